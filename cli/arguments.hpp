@@ -1,0 +1,39 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "io/exports/exporter.hpp"
+#include "io/plot/plot.hpp"
+#include "io/run/hatch.hpp"
+
+namespace burin::cli {
+
+enum class Command : std::uint8_t { kHatch, kExport, kInfo, kCheck, kPlot, kReport, kCompare, kBatch, kSchema };
+
+/// The command line, parsed. Each command uses the members that it has options for.
+struct Arguments {
+  Command command = Command::kHatch;
+  std::vector<fs::path> inputs;
+  fs::path output;
+  std::vector<std::string> settings;
+  int threads = 0;
+  std::string instructionSet;
+  bool quiet = false, json = false, profile = false, dryRun = false, resume = false;
+  HatchOptions hatch;  ///< its layers are those of every command
+  ExportOptions exporting;
+  PlotOptions plot;
+  int layer = 0;
+  bool skipGeometry = false;
+  std::vector<std::string> variations;
+  int sample = 0;
+  bool csv = false, html = false;
+  fs::path planFolder;
+};
+
+/// Gives an exit status instead if it has printed help, or what is wrong.
+std::variant<Arguments, int> parseArguments(int count, const char* const* words);
+
+}  // namespace burin::cli

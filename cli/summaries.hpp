@@ -1,0 +1,19 @@
+// The text that the commands print.
+#pragma once
+
+#include <string>
+
+#include "io/run/batch.hpp"
+
+namespace burin::cli {
+
+std::string summaryOf(const HatchResult& result, const fs::path& plan, double seconds);
+std::string summaryOf(const std::vector<BatchEntry>& entries);
+/// Of describeSlices() and describePlan().
+std::string slicesAsText(const Json& slices);
+std::string planAsText(const Json& plan);
+
+Json profileAsJson();
+std::string profileAsText();
+
+}  // namespace burin::cli

@@ -1,0 +1,39 @@
+#include "host/analysis/metrics.hpp"
+
+namespace burin {
+
+void Metrics::add(const Metrics& other, double weight) {
+  scanTime += other.scanTime * weight;
+  tally.add(other.tally, weight);
+  for (std::size_t bin = 0; bin < lengths.size(); ++bin) lengths[bin] += other.lengths[bin] * weight;
+  shortVectors += other.shortVectors * weight;
+  busyTimes.resize(other.busyTimes.size());
+  for (std::size_t laser = 0; laser < busyTimes.size(); ++laser) busyTimes[laser] += other.busyTimes[laser] * weight;
+  heatPeak = std::max(heatPeak, other.heatPeak);
+  heatUnevenness += other.heatUnevenness * weight;
+}
+
+void addBusyTimes(std::span<const Block> blocks, std::vector<double>& busyTimes) {
+  for (const Block& block : blocks) busyTimes[block.laser - 1] += block.duration;
+}
+
+Metrics metricsOf(const PlanHeader& plan, const LayerPlan& layer) {
+  Metrics metrics;
+  metrics.scanTime = layer.header.scanTime;
+  metrics.tally = layer.tally;
+  metrics.busyTimes.resize(plan.job.machine.lasers.size());
+  addBusyTimes(layer.blocks, metrics.busyTimes);
+  for (const Block& block : layer.blocks) {
+    layer.forEachMark(block, [&](PlatePoint from, PlatePoint to) {
+      const double length = distanceBetween(from, to);
+      ++metrics.lengths[static_cast<std::size_t>(std::ranges::upper_bound(kLengthBins, length) - kLengthBins.begin())];
+      if (isPairs(block.kind) && length < kShortVector) ++metrics.shortVectors;
+    });
+  }
+  const HeatScore heat = scoreHeat(plan, layer);
+  metrics.heatPeak = heat.peak;
+  metrics.heatUnevenness = heat.unevenness * layer.header.scanTime;
+  return metrics;
+}
+
+}  // namespace burin

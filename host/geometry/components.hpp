@@ -1,0 +1,10 @@
+#pragma once
+
+#include "host/geometry/area.hpp"
+
+namespace burin {
+
+/// The same area with one cluster for each connected piece: its outer loop, then its holes.
+Area splitIntoComponents(PathsView area);
+
+}  // namespace burin

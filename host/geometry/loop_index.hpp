@@ -1,0 +1,116 @@
+#pragma once
+
+#include <cstdint>
+#include <utility>
+#include <vector>
+
+#include "host/geometry/box_tree.hpp"
+
+namespace burin {
+
+/// An edge, known by its loop and by the place of its first vertex among all the points.
+struct EdgeId {
+  std::uint32_t loop, vertex;
+};
+
+struct Segment {
+  GridPoint from, to;
+};
+
+/// Finds what lies near what among a set of loops. A loop's own tree is built when it is first needed, so one index
+/// must not be used from two threads.
+class LoopIndex {
+ public:
+  static constexpr std::uint32_t kNoLoop = 0xFFFFFFFF;
+
+  void reset(PathsView loops);
+
+  [[nodiscard]] PathsView loops() const { return loops_; }
+  [[nodiscard]] const Box& box(std::uint32_t loop) const { return boxes_[loop]; }
+  [[nodiscard]] Segment segment(EdgeId edge) const {
+    const std::uint32_t next = edge.vertex + 1 == loops_.starts[edge.loop + 1] ? loops_.starts[edge.loop] : edge.vertex + 1;
+    return {loops_.points[edge.vertex], loops_.points[next]};
+  }
+
+  /// The pairs of loops whose boxes meet.
+  void findNeighbours(std::vector<std::pair<std::uint32_t, std::uint32_t>>& pairs) const;
+
+  /// The winding number a hair to the left of a point, and far less than a hair above it.
+  int windingAt(GridPoint point, std::uint32_t ignoredLoop = kNoLoop);
+
+  /// Visits the loops that wind round a point.
+  template <class Visit>
+  void forEachLoopAround(GridPoint point, const Visit& visit) {
+    forEachLoopIn(boxOf(point, point), [&](std::uint32_t loop) {
+      if (windingOf(loop, treeOf(loop), point) != 0) visit(loop);
+    });
+  }
+
+  /// Visits the edges whose boxes meet `box`.
+  template <class Visit>
+  void forEachEdgeIn(const Box& box, const Visit& visit) {
+    forEachLoopIn(box, [&](std::uint32_t loop) {
+      anyEdgeIn(loop, box, [&](EdgeId edge) {
+        visit(edge);
+        return false;
+      });
+    });
+  }
+
+  /// Visits every pair of edges, one from each loop, that may meet. The loops may be the same one.
+  template <class Visit>
+  void forEachClosePair(std::uint32_t loopA, std::uint32_t loopB, const Visit& visit) {
+    const auto visitLeaves = [&](const BoxForest::Node& a, const BoxForest::Node& b) {
+      for (std::uint32_t i = a.first; i < a.end; ++i) {
+        const Segment first = segment({loopA, i});
+        const Box firstBox = boxOf(first.from, first.to);
+        if (!firstBox.meets(b.box)) continue;
+        for (std::uint32_t j = loopA == loopB ? std::max(b.first, i + 2) : b.first; j < b.end; ++j) {
+          const Segment second = segment({loopB, j});
+          if (firstBox.meets(boxOf(second.from, second.to))) visit(EdgeId{loopA, i}, first, EdgeId{loopB, j}, second);
+        }
+      }
+    };
+    if (loopA == loopB) return edges_.forEachPairWithin(treeOf(loopA), visitLeaves);
+    // Most holes lie well clear of their outline, and then need no tree.
+    const bool firstIsWider = boxes_[loopA].width() >= boxes_[loopB].width();
+    if (!anyEdgeIn(firstIsWider ? loopA : loopB, boxes_[firstIsWider ? loopB : loopA], [](EdgeId) { return true; })) return;
+    const std::uint32_t treeA = treeOf(loopA);
+    edges_.forEachPair(treeA, treeOf(loopB), visitLeaves);
+  }
+
+ private:
+  template <class Visit>
+  void forEachLoopIn(const Box& box, const Visit& visit) const {
+    if (order_.empty()) return;
+    loopTree_.anyLeaf(0, box, [&](const BoxForest::Node& leaf) {
+      for (std::uint32_t i = leaf.first; i < leaf.end; ++i) {
+        if (boxes_[loopAt(i)].meets(box)) visit(loopAt(i));
+      }
+      return false;
+    });
+  }
+
+  template <class Visit>
+  bool anyEdgeIn(std::uint32_t loop, const Box& box, const Visit& visit) {
+    return edges_.anyLeaf(treeOf(loop), box, [&](const BoxForest::Node& leaf) {
+      for (std::uint32_t vertex = leaf.first; vertex < leaf.end; ++vertex) {
+        const Segment edge = segment({loop, vertex});
+        if (boxOf(edge.from, edge.to).meets(box) && visit(EdgeId{loop, vertex})) return true;
+      }
+      return false;
+    });
+  }
+
+  [[nodiscard]] std::uint32_t loopAt(std::uint32_t place) const { return static_cast<std::uint32_t>(order_[place]); }
+  std::uint32_t treeOf(std::uint32_t loop);
+  [[nodiscard]] int windingOf(std::uint32_t loop, std::uint32_t node, GridPoint point) const;
+
+  PathsView loops_;
+  std::vector<Box> boxes_;
+  std::vector<std::uint64_t> order_;  ///< loops (low half) along a Z curve (high half)
+  std::vector<std::uint32_t> roots_;
+  BoxForest loopTree_, edges_;
+};
+
+}  // namespace burin

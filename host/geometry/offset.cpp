@@ -1,0 +1,137 @@
+#include "host/geometry/offset.hpp"
+
+#include "host/geometry/library_offset.hpp"
+#include "host/geometry/overlay.hpp"
+#include "host/geometry/wavefront.hpp"
+#include "kernels/parallel.hpp"
+#include "kernels/workspace.hpp"
+
+namespace burin {
+namespace {
+
+constexpr std::size_t kPointsPerShare = 200000;
+
+class Offsetter {
+ public:
+  void insetClusters(const Area& source, std::uint32_t first, std::uint32_t end, std::span<Inset> insets,
+                     double arcTolerance) {
+    for (Inset& inset : insets) {
+      inset.area.clear();
+      inset.erasedClusters.clear();
+      inset.fallbacks = 0;
+    }
+    fronts_.resize(std::max(fronts_.size(), insets.size()));
+    for (std::uint32_t cluster = first; cluster < end; ++cluster) {
+      const PathsView loops = source.cluster(cluster);
+      advance(loops, insets, arcTolerance);
+      for (std::size_t i = 0; i < insets.size(); ++i) {
+        if (insets[i].distance == 0) {
+          insets[i].area.addCluster(loops);
+          continue;
+        }
+        resolve(loops, fronts_[i], arcTolerance, insets[i]);
+        if (fronts_[i].outcome.erased) insets[i].erasedClusters.push_back(cluster);
+      }
+    }
+  }
+
+  /// Reversed, an area's outside lies on the left, so the same wavefront grows it.
+  Area grow(const Area& source, double distance, double arcTolerance) {
+    Paths reversed;
+    reversed.addReversed(source.view());
+    Paths moved;
+    bool sound = true;
+    for (std::uint32_t loop = 0; loop < reversed.size(); ++loop) {
+      wavefront_.start(reversed[loop]);
+      sound = wavefront_.advance(distance, arcTolerance, moved).sound && sound;
+    }
+    reversed.clear();
+    if (sound) {
+      reversed.addReversed(moved.view());
+    } else {
+      libraryInset(source.view(), -distance, arcTolerance, reversed);
+    }
+    Area result;
+    overlay(reversed.view(), 1, result);
+    return result;
+  }
+
+ private:
+  struct Front {
+    Paths loops;
+    Wavefront::Outcome outcome;
+  };
+
+  void advance(PathsView loops, std::span<const Inset> insets, double arcTolerance) {
+    for (Front& front : fronts_) {
+      front.loops.clear();
+      front.outcome = {};
+    }
+    for (std::uint32_t loop = 0; loop < loops.size(); ++loop) {
+      wavefront_.start(loops[loop]);
+      for (std::size_t i = 0; i < insets.size(); ++i) {
+        if (insets[i].distance == 0) continue;
+        Front& front = fronts_[i];
+        const Wavefront::Outcome outcome = wavefront_.advance(insets[i].distance, arcTolerance, front.loops);
+        front.outcome = {front.outcome.sound && outcome.sound, front.outcome.erased || outcome.erased};
+      }
+    }
+  }
+
+  void resolve(PathsView source, Front& front, double arcTolerance, Inset& inset) {
+    Paths& out = inset.area.loops;
+    if (front.outcome.sound && front.loops.size() == 1 && starSense(front.loops[0], boxOf(front.loops[0])) > 0) {
+      out.add(front.loops[0]);
+    } else {
+      resolved_.clear();
+      const OverlayFindings findings = overlay(front.loops.view(), 1, resolved_);
+      front.outcome.erased = front.outcome.erased || !findings.clean();
+      // Winding numbers only fall as the front advances, so one above 1 would prove it wrong.
+      if (front.outcome.sound && findings.highestWinding <= 1) {
+        out.add(resolved_.view());
+      } else {
+        libraryInset(source, inset.distance, arcTolerance, out);
+        ++inset.fallbacks;
+      }
+    }
+    inset.area.endCluster();
+  }
+
+  Wavefront wavefront_;
+  std::vector<Front> fronts_;
+  Area resolved_;
+};
+
+}  // namespace
+
+void insetAll(const Area& source, std::span<Inset> insets, double arcTolerance) {
+  const std::size_t clusters = source.clusterCount();
+  const std::size_t shares = std::min(sharesFor(source.loops.points.size(), kPointsPerShare), clusters);
+  if (shares < 2) {
+    return Workspace<Offsetter>()->insetClusters(source, 0, source.clusterCount(), insets, arcTolerance);
+  }
+  Workspace<Offsetter>()->insetClusters(source, 0, 0, insets, arcTolerance);
+  std::vector<std::vector<Inset>> parts(shares, {insets.begin(), insets.end()});
+  parallelFor(shares, [&](std::size_t share) {
+    Workspace<Offsetter>()->insetClusters(source, static_cast<std::uint32_t>(clusters * share / shares),
+                                          static_cast<std::uint32_t>(clusters * (share + 1) / shares), parts[share],
+                                          arcTolerance);
+  });
+  for (const std::vector<Inset>& part : parts) {
+    for (std::size_t i = 0; i < insets.size(); ++i) {
+      insets[i].area.addClusters(part[i].area);
+      std::ranges::copy(part[i].erasedClusters, std::back_inserter(insets[i].erasedClusters));
+      insets[i].fallbacks += part[i].fallbacks;
+    }
+  }
+}
+
+Area offsetInwards(const Area& source, double distance, double arcTolerance) {
+  if (distance < 0) return Workspace<Offsetter>()->grow(source, -distance, arcTolerance);
+  Inset inset;
+  inset.distance = distance;
+  insetAll(source, {&inset, 1}, arcTolerance);
+  return std::move(inset.area);
+}
+
+}  // namespace burin

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "host/geometry/area.hpp"
+
+namespace burin {
+
+/// How far, in grid units, a rounded corner may stray beyond the true arc.
+constexpr double kArcTolerance = 100;
+
+struct Inset {
+  double distance = 0;  ///< in grid units, not negative
+  Area area;            ///< has the clusters of the source, in their order; some may be empty
+  std::vector<std::uint32_t> erasedClusters;  ///< those that may have lost a narrow feature
+  std::uint32_t fallbacks = 0;                ///< clusters that the general library had to do
+};
+
+/// Computes the points further from the outline than each inset's distance.
+void insetAll(const Area& source, std::span<Inset> insets, double arcTolerance = kArcTolerance);
+
+/// The same for one distance; a negative one grows the area. Clusters are not kept.
+Area offsetInwards(const Area& source, double distance, double arcTolerance = kArcTolerance);
+
+}  // namespace burin

@@ -1,0 +1,28 @@
+// Booleans on loops, by winding number.
+#pragma once
+
+#include <cstdint>
+
+#include "host/geometry/area.hpp"
+
+namespace burin {
+
+/// What an overlay met. Loops with no fault pass through it unchanged.
+struct OverlayFindings {
+  std::uint32_t selfCrossing = 0;  ///< loops that cross or touch themselves
+  std::uint32_t overlapping = 0;   ///< loops that cross or touch another, or lie buried in the area
+  std::uint32_t stray = 0;         ///< loops that lie outside the area altogether
+  int highestWinding = 0;
+  bool rounded = false;  ///< a crossing was rounded to the grid
+
+  [[nodiscard]] bool clean() const { return selfCrossing + overlapping + stray == 0; }
+};
+
+/// Adds to `out` the area where tidy loops (see Paths::endTidyLoop) wind at least `threshold` times, in clusters.
+OverlayFindings overlay(PathsView loops, int threshold, Area& out);
+
+Area unite(PathsView a, PathsView b);
+Area intersect(PathsView a, PathsView b);
+Area subtract(PathsView from, PathsView away);
+
+}  // namespace burin

@@ -1,0 +1,198 @@
+#include "host/geometry/wavefront.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <limits>
+
+namespace burin {
+namespace {
+
+constexpr double kNever = std::numeric_limits<double>::infinity();
+
+/// Below this, 1 + cos(turn) is too small to give a vertex a meaningful velocity.
+constexpr double kHairpin = 1e-7;
+
+/// A corner sharper than 60 degrees loses a tip longer than the inset.
+constexpr double kSharpShrink = 1.74;
+
+/// In grid units, how far apart the two ends of an edge may be when it is due to vanish.
+constexpr double kMeetingTolerance = 2;
+
+/// The tangent of half the widest turn that a mitre can take and stay within the tolerance of the arc.
+double widestFanFor(double distance, double arcTolerance) {
+  const double excess = arcTolerance / distance;
+  return std::min(std::sqrt(excess * (2 + excess)), 1.001);
+}
+
+}  // namespace
+
+void Wavefront::start(Path loop) {
+  loop_ = loop;
+  const std::size_t count = loop.size();
+  for (auto* values : {&normalX_, &normalY_, &length_, &velocityX_, &velocityY_, &shrink_}) values->resize(count + 1);
+  double* __restrict normalX = normalX_.data();
+  double* __restrict normalY = normalY_.data();
+  double* __restrict length = length_.data();
+  double* __restrict velocityX = velocityX_.data();
+  double* __restrict velocityY = velocityY_.data();
+  double* __restrict shrink = shrink_.data();
+  const auto measure = [&](std::size_t edge, GridPoint from, GridPoint to) {
+    const double dx = to.x - from.x;
+    const double dy = to.y - from.y;
+    length[edge] = std::sqrt(dx * dx + dy * dy);
+    normalX[edge] = -dy / length[edge];
+    normalY[edge] = dx / length[edge];
+  };
+  measure(0, loop.back(), loop.front());
+  for (std::size_t i = 1; i < count; ++i) measure(i, loop[i - 1], loop[i]);
+  measure(count, loop.back(), loop.front());
+#pragma GCC ivdep
+  for (std::size_t i = 0; i < count; ++i) {
+    const double scale = 1 / (1 + (normalX[i] * normalX[i + 1] + normalY[i] * normalY[i + 1]));
+    velocityX[i] = (normalX[i] + normalX[i + 1]) * scale;
+    velocityY[i] = (normalY[i] + normalY[i + 1]) * scale;
+    shrink[i] = (normalX[i] * normalY[i + 1] - normalY[i] * normalX[i + 1]) * scale;
+  }
+  shrink[count] = shrink[0];
+}
+
+bool Wavefront::advanceDirectly(double distance, double widestFan, Paths& out) const {
+  const std::size_t count = loop_.size();
+  for (std::size_t i = 0; i < count; ++i) {
+    const bool plain = shrink_[i] >= -widestFan && shrink_[i] <= kSharpShrink &&
+                       length_[i + 1] > distance * (shrink_[i] + shrink_[i + 1]) &&
+                       normalX_[i] * normalX_[i + 1] + normalY_[i] * normalY_[i + 1] > -0.9;
+    if (!plain) return false;
+  }
+  out.points.resize(out.points.size() + count);
+  GridPoint* moved = out.pending().data();
+  for (std::size_t i = 0; i < count; ++i) {
+    moved[i] = {roundToGrid(loop_[i].x + distance * velocityX_[i]), roundToGrid(loop_[i].y + distance * velocityY_[i])};
+  }
+  return true;
+}
+
+void Wavefront::buildNodes(double widestFan) {
+  const double fanSquared = widestFan * widestFan;
+  const Vector step{(1 - fanSquared) / (1 + fanSquared), 2 * widestFan / (1 + fanSquared)};
+  nodes_.clear();
+  const auto add = [&](Vector origin, Vector velocity, Vector normal, double shrink) {
+    const std::uint32_t index = size32(nodes_);
+    nodes_.push_back({origin, velocity, normal, shrink, kNever, index - 1, index + 1});
+  };
+  for (std::size_t i = 0; i < loop_.size(); ++i) {
+    const Vector origin{static_cast<double>(loop_[i].x), static_cast<double>(loop_[i].y)};
+    Vector normal{normalX_[i], normalY_[i]};
+    const Vector goal{normalX_[i + 1], normalY_[i + 1]};
+    const auto cosineLeft = [&] { return normal.x * goal.x + normal.y * goal.y; };
+    // A needle's tip opens into a fan whichever way it turns: that sweeps only what is near the outline anyway.
+    const bool needle = 1 + cosineLeft() < kHairpin;
+    if (!needle && shrink_[i] >= -widestFan) {
+      add(origin, {velocityX_[i], velocityY_[i]}, goal, shrink_[i]);
+      continue;
+    }
+    outcome_.erased = outcome_.erased || needle;
+    while (cosineLeft() < step.x) {
+      const Vector velocity{normal.x + widestFan * normal.y, normal.y - widestFan * normal.x};
+      normal = {normal.x * step.x + normal.y * step.y, normal.y * step.x - normal.x * step.y};
+      add(origin, velocity, normal, -widestFan);
+    }
+    const double shrink = (normal.x * goal.y - normal.y * goal.x) / (1 + cosineLeft());
+    add(origin, {normal.x - shrink * normal.y, normal.y + shrink * normal.x}, goal, shrink);
+  }
+  alive_ = size32(nodes_);
+  nodes_.front().previous = alive_ - 1;
+  nodes_.back().next = 0;
+  survivor_ = 0;
+}
+
+void Wavefront::schedule(std::uint32_t node, double distance) {
+  Node& from = nodes_[node];
+  const Node& to = nodes_[from.next];
+  const double rate = from.shrink + to.shrink;
+  const double length = (to.origin.x - from.origin.x) * from.normal.y - (to.origin.y - from.origin.y) * from.normal.x;
+  from.collapseTime = kNever;
+  if (length > distance * rate || rate <= 0) return;
+  from.collapseTime = length / rate;
+  events_.emplace_back(from.collapseTime, node);
+  std::push_heap(events_.begin(), events_.end(), std::greater<>());
+}
+
+std::uint32_t Wavefront::insertAfter(std::uint32_t node, Node inserted) {
+  const std::uint32_t index = size32(nodes_);
+  inserted.previous = node;
+  inserted.next = nodes_[node].next;
+  nodes_[inserted.next].previous = index;
+  nodes_[node].next = index;
+  nodes_.push_back(inserted);
+  ++alive_;
+  return index;
+}
+
+/// Drops the edge that starts at `node`. False if the whole loop went with it.
+bool Wavefront::collapse(std::uint32_t node, double time, double distance) {
+  const Node from = nodes_[node];
+  const Node to = nodes_[from.next];
+  const auto placeOf = [&](const Node& vertex) {
+    return Vector{vertex.origin.x + time * vertex.velocity.x, vertex.origin.y + time * vertex.velocity.y};
+  };
+  const Vector place = placeOf(from.shrink < to.shrink ? from : to);
+  const Vector other = placeOf(from.shrink < to.shrink ? to : from);
+  if (!(std::abs(place.x - other.x) + std::abs(place.y - other.y) < kMeetingTolerance)) outcome_.sound = false;
+  if (alive_ == 3) return false;
+
+  nodes_[node].collapseTime = nodes_[from.next].collapseTime = kNever;
+  nodes_[from.previous].next = to.next;
+  nodes_[to.next].previous = from.previous;
+  alive_ -= 2;
+  const auto through = [&](Vector velocity, Vector normal, double shrink) {
+    return Node{{place.x - time * velocity.x, place.y - time * velocity.y}, velocity, normal, shrink, kNever, 0, 0};
+  };
+  const auto moves = [](Vector normal) { return normal.x != 0 || normal.y != 0; };
+  const Vector before = nodes_[from.previous].normal;
+  const Vector after = to.normal;
+  const double opening = 1 + before.x * after.x + before.y * after.y;
+  survivor_ = from.previous;
+  if (moves(before) && moves(after) && from.shrink * to.shrink < 1 && opening > kHairpin) {
+    const Vector velocity{(before.x + after.x) / opening, (before.y + after.y) / opening};
+    survivor_ = insertAfter(survivor_, through(velocity, after, (before.x * after.y - before.y * after.x) / opening));
+  } else {
+    // The neighbours face each other, so they have no corner to share. Each goes straight on, tied to this place.
+    outcome_.erased = true;
+    if (moves(before)) survivor_ = insertAfter(survivor_, through(before, {0, 0}, 0));
+    survivor_ = insertAfter(survivor_, through({0, 0}, {0, 0}, 0));
+    if (moves(after)) survivor_ = insertAfter(survivor_, through(after, after, 0));
+  }
+  schedule(from.previous, distance);
+  schedule(survivor_, distance);
+  return true;
+}
+
+Wavefront::Outcome Wavefront::advance(double distance, double arcTolerance, Paths& out) {
+  outcome_ = {};
+  const double widestFan = widestFanFor(distance, arcTolerance);
+  if (!advanceDirectly(distance, widestFan, out)) {
+    buildNodes(widestFan);
+    events_.clear();
+    for (std::uint32_t node = 0; node < alive_; ++node) schedule(node, distance);
+    while (!events_.empty()) {
+      std::pop_heap(events_.begin(), events_.end(), std::greater<>());
+      const auto [time, node] = events_.back();
+      events_.pop_back();
+      if (nodes_[node].collapseTime != time) continue;
+      outcome_.erased = outcome_.erased || std::max(nodes_[node].shrink, nodes_[nodes_[node].next].shrink) > kSharpShrink;
+      if (!collapse(node, time, distance)) return {outcome_.sound, true};
+    }
+    for (std::uint32_t i = 0, node = survivor_; i < alive_; ++i, node = nodes_[node].next) {
+      const Node& vertex = nodes_[node];
+      outcome_.erased = outcome_.erased || vertex.shrink > kSharpShrink;
+      out.points.push_back({roundToGrid(vertex.origin.x + distance * vertex.velocity.x),
+                            roundToGrid(vertex.origin.y + distance * vertex.velocity.y)});
+    }
+  }
+  if (!out.endTidyLoop()) outcome_.erased = true;
+  return outcome_;
+}
+
+}  // namespace burin

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <cstdint>
+#include <utility>
+#include <vector>
+
+#include "host/geometry/area.hpp"
+
+namespace burin {
+
+/// Moves every edge of a loop to its left at unit speed, dropping each edge as it shrinks to nothing.
+///
+/// No edge ever moves backwards, so the winding number of a point falls by one each time an edge passes over it.
+/// Hence, however the moved loops of an area cross, they wind positively exactly round its inset. Dropping edges on
+/// the way only saves the overlay from meeting a small loop at every corner.
+///
+/// An inner corner opens into a fan of edges tangent to the true arc, so nothing ends up nearer than the distance.
+class Wavefront {
+ public:
+  /// Loads a tidy loop, which must outlive the calls to advance().
+  void start(Path loop);
+
+  struct Outcome {
+    bool sound = true;    ///< the ends of every dropped edge met, as they must
+    bool erased = false;  ///< a tip, a wall or the whole loop was narrow enough to vanish
+  };
+
+  /// Adds the loop as it stands after `distance`, if any is left. Arcs stray at most `arcTolerance` further in.
+  Outcome advance(double distance, double arcTolerance, Paths& out);
+
+ private:
+  struct Vector {
+    double x, y;
+  };
+  /// A vertex at origin + time * velocity, and the edge from it to the next.
+  struct Node {
+    Vector origin, velocity;
+    Vector normal;  ///< zero for an edge that stands still
+    double shrink;  ///< how fast the vertex eats into each of its edges: the tangent of half its turn
+    double collapseTime;
+    std::uint32_t previous, next;
+  };
+
+  bool advanceDirectly(double distance, double widestFan, Paths& out) const;
+  void buildNodes(double widestFan);
+  void schedule(std::uint32_t node, double distance);
+  bool collapse(std::uint32_t node, double time, double distance);
+  std::uint32_t insertAfter(std::uint32_t node, Node inserted);
+
+  Path loop_;
+  Buffer<double> normalX_, normalY_, length_;    ///< of the edge that ends at each vertex, and of the first again
+  Buffer<double> velocityX_, velocityY_, shrink_;  ///< of each vertex
+  std::vector<Node> nodes_;
+  std::vector<std::pair<double, std::uint32_t>> events_;
+  std::uint32_t survivor_ = 0, alive_ = 0;
+  Outcome outcome_;
+};
+
+}  // namespace burin

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "host/motion/motion.hpp"
+
+namespace burin {
+
+/// Bit n stands for laser n + 1.
+using LaserSet = std::uint64_t;
+constexpr std::size_t kMaxLasers = 64;
+
+/// How far rounding to float32 may carry a run-in, or a point on the edge of a field, beyond it.
+constexpr double kFieldSlack = 2e-4;
+
+inline LaserSet onlyLaser(std::size_t laser) { return LaserSet{1} << (laser - 1); }
+
+/// What each laser can scan: its field, within the plate.
+class Reach {
+ public:
+  explicit Reach(const Machine& machine);
+
+  [[nodiscard]] std::size_t laserCount() const { return fields_.size(); }
+  [[nodiscard]] const Bounds& field(std::size_t laser) const { return fields_[laser - 1]; }
+  [[nodiscard]] bool unlimited() const { return unlimited_; }
+  [[nodiscard]] bool onPlate(const Bounds& box) const { return plate_.holds(box); }
+
+  [[nodiscard]] LaserSet lasersHolding(const Bounds& box) const {
+    LaserSet lasers = 0;
+    for (std::size_t i = 0; i < fields_.size(); ++i) lasers |= LaserSet{fields_[i].holds(box)} << i;
+    return lasers;
+  }
+
+  /// Whether the fields together leave no gap in a box on the plate, with `margin` to spare.
+  [[nodiscard]] bool covers(const Bounds& box, double margin) const;
+
+ private:
+  std::vector<Bounds> fields_;
+  Bounds plate_;
+  bool unlimited_ = true;
+};
+
+Bounds boundsOf(std::span<const PlatePoint> points);
+
+/// Where the scanner goes during a block, run-ins included.
+Bounds travelOf(const Motion& motion, BlockKind kind, std::span<const PlatePoint> points, const Beam& beam);
+
+}  // namespace burin

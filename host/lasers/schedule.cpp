@@ -1,0 +1,212 @@
+#include "host/lasers/schedule.hpp"
+
+#include <map>
+#include <tuple>
+
+#include "host/lasers/plume.hpp"
+#include "host/motion/motion.hpp"
+
+namespace burin {
+namespace {
+
+constexpr double kNever = Bounds::kFar;
+
+/// A laser looks at this many of its next blocks, and then at as many spread over the rest.
+constexpr std::size_t kLookAhead = 24;
+
+class Scheduler {
+ public:
+  Scheduler(const PlanHeader& plan, std::span<const AdjacentTimes> byStyle, const LayerPlan& layer, bool heedPlume)
+      : motion_(plan.job.machine), plume_(plan.job.machine), byStyle_(byStyle), blocks_(layer.blocks) {
+    lasers_.resize(plan.job.machine.lasers.size());
+    for (std::size_t i = 0; i < lasers_.size(); ++i) lasers_[i].free = plan.job.machine.lasers[i].syncDelayUs * 1e-6;
+    stages_.resize(plan.parts.size() * kStageCount);
+    items_.reserve(blocks_.size());
+    for (const Block& block : blocks_) {
+      const Beam& beam = plan.styles[block.style].beam;
+      const auto points = layer.pointsOf(block);
+      lasers_[block.laser - 1].queue.push_back(size32(items_));
+      items_.push_back({motion_.entryOf(points, beam), motion_.exitOf(points, beam)});
+      ++stageOf(block).unscheduled;
+      if (heedPlume) boxes_.push_back(plume_.boxOf(points));
+    }
+    if (std::ranges::any_of(byStyle, &AdjacentTimes::apply)) adjacent_ = findAdjacent(blocks_, byStyle);
+  }
+
+  double run() {
+    double scanTime = 0;
+    for (std::size_t done = 0; done < blocks_.size();) {
+      // Taking the laser that is free first means that only the last block of each other laser can still be running.
+      LaserState* next = nullptr;
+      for (LaserState& laser : lasers_) {
+        if (laser.done < laser.queue.size() && !laser.blocked && (next == nullptr || laser.free < next->free)) next = &laser;
+      }
+      if (next == nullptr) throw std::logic_error("the lasers wait for each other");
+      if (!advance(*next)) continue;
+      scanTime = std::max(scanTime, next->free);
+      ++done;
+    }
+    return scanTime;
+  }
+
+  /// Call after run().
+  void deliver(LayerPlan& layer) const {
+    std::vector<Block> sorted;
+    sorted.reserve(blocks_.size());
+    for (const LaserState& laser : lasers_) {
+      for (const std::uint32_t index : laser.queue) sorted.emplace_back(blocks_[index]).start = items_[index].start;
+    }
+    layer.tally.add(waits_);
+    layer.tally.add(Count::kAdjacentLate, countLateNeighbours());
+    layer.blocks.swap(sorted);
+  }
+
+ private:
+  struct Item {
+    Vec entry, exit;
+    double start = kNever;
+  };
+  struct LaserState {
+    std::vector<std::uint32_t> queue;  ///< those done, in the order they were, and then the rest
+    std::size_t done = 0;
+    double free = 0;  ///< when it can next choose
+    bool blocked = false;  ///< until some stage is scheduled to its end
+  };
+  struct StageState {
+    std::size_t unscheduled = 0;
+    double end = 0;
+  };
+  /// The earliest start of a block as each rule is added.
+  struct Candidate {
+    std::size_t place = 0;
+    double arrival = 0, afterStages = 0, afterNeighbours = 0, afterPlume = kNever;
+  };
+
+  StageState& stageOf(const Block& block) { return stages_[block.part * kStageCount + static_cast<std::size_t>(block.stage)]; }
+  [[nodiscard]] double endOf(std::uint32_t index) const { return items_[index].start + blocks_[index].duration; }
+
+  [[nodiscard]] Candidate consider(const LaserState& laser, std::size_t place) const {
+    const std::uint32_t index = laser.queue[place];
+    const Block& block = blocks_[index];
+    Candidate candidate{place};
+    if (laser.done == 0) {
+      candidate.arrival = laser.free + motion_.transitTime(0);
+    } else {
+      const std::uint32_t last = laser.queue[laser.done - 1];
+      candidate.arrival = endOf(last) + motion_.transitTime(lengthOf(items_[index].entry - items_[last].exit));
+    }
+    double start = candidate.arrival;
+    for (std::size_t stage = 0; stage < static_cast<std::size_t>(block.stage); ++stage) {
+      const StageState& earlier = stages_[block.part * kStageCount + stage];
+      if (earlier.unscheduled > 0) return candidate;
+      start = std::max(start, earlier.end);
+    }
+    candidate.afterStages = start;
+    if (!adjacent_.empty() && byStyle_[block.style].least > 0) {
+      for (const std::uint32_t other : adjacent_[index]) {
+        if (items_[other].start != kNever) start = std::max(start, endOf(other) + byStyle_[block.style].least);
+      }
+    }
+    candidate.afterNeighbours = start;
+    for (std::size_t i = 0; i < lasers_.size() && !boxes_.empty(); ++i) {
+      if (&lasers_[i] == &laser || lasers_[i].done == 0) continue;
+      const std::uint32_t running = lasers_[i].queue[lasers_[i].done - 1];
+      if (plume_.conflict(boxes_[index], boxes_[running])) start = std::max(start, endOf(running));
+    }
+    candidate.afterPlume = start;
+    return candidate;
+  }
+
+  [[nodiscard]] Candidate choose(const LaserState& laser) const {
+    Candidate best;
+    const std::size_t stride = (laser.queue.size() - laser.done) / kLookAhead + 1;
+    for (std::size_t place = laser.done; place < laser.queue.size(); place += place < laser.done + kLookAhead ? 1 : stride) {
+      const Candidate candidate = consider(laser, place);
+      if (candidate.afterPlume == candidate.arrival) return candidate;
+      if (candidate.afterPlume < best.afterPlume) best = candidate;
+    }
+    return best;
+  }
+
+  bool advance(LaserState& laser) {
+    Candidate chosen = choose(laser);
+    if (chosen.afterPlume == kNever) {
+      laser.blocked = true;
+      return false;
+    }
+    const auto front = laser.queue.begin() + static_cast<std::ptrdiff_t>(laser.done++);
+    const auto picked = laser.queue.begin() + static_cast<std::ptrdiff_t>(chosen.place);
+    std::rotate(front, picked, picked + 1);
+    // A laser that was blocked may lag the others; it must not start beside a block that is no longer their last.
+    items_[*front].start = std::max(chosen.afterPlume, boxes_.empty() ? 0 : clock_);
+    clock_ = std::max(clock_, laser.free);
+    laser.free = endOf(*front);
+    waits_.add(Count::kAdjacentWait, chosen.afterNeighbours - chosen.afterStages);
+    waits_.add(Count::kPlumeWait, items_[*front].start - chosen.afterNeighbours);
+    StageState& stage = stageOf(blocks_[*front]);
+    stage.end = std::max(stage.end, laser.free);
+    if (--stage.unscheduled == 0) {
+      for (LaserState& other : lasers_) other.blocked = false;
+    }
+    return true;
+  }
+
+  [[nodiscard]] std::size_t countLateNeighbours() const {
+    std::size_t late = 0;
+    for (std::uint32_t index = 0; index < adjacent_.size(); ++index) {
+      const double most = byStyle_[blocks_[index].style].most.value_or(kNever);
+      for (const std::uint32_t other : adjacent_[index]) late += items_[index].start - endOf(other) > most ? 1 : 0;
+    }
+    return late;
+  }
+
+  Motion motion_;
+  PlumeRule plume_;
+  std::span<const AdjacentTimes> byStyle_;
+  std::span<const Block> blocks_;
+  std::vector<Item> items_;
+  std::vector<Bounds> boxes_;
+  std::vector<std::vector<std::uint32_t>> adjacent_;
+  std::vector<LaserState> lasers_;
+  std::vector<StageState> stages_;
+  double clock_ = 0;  ///< every block that is not its laser's last has ended by then
+  Tally waits_;
+};
+
+}  // namespace
+
+std::vector<std::vector<std::uint32_t>> findAdjacent(std::span<const Block> blocks, std::span<const AdjacentTimes> byStyle) {
+  using Island = std::tuple<std::uint32_t, std::uint32_t, std::int32_t, std::int32_t>;
+  std::multimap<Island, std::uint32_t> islands;
+  for (std::uint32_t index = 0; index < blocks.size(); ++index) {
+    const Block& block = blocks[index];
+    if (block.kind == BlockKind::kHatch && byStyle[block.style].apply()) {
+      islands.emplace(Island{block.part, block.style, block.islandI, block.islandJ}, index);
+    }
+  }
+  std::vector<std::vector<std::uint32_t>> adjacent(blocks.size());
+  for (const auto& [island, index] : islands) {
+    const auto [part, style, i, j] = island;
+    for (const auto& [di, dj] : {std::pair{1, 0}, {0, 1}, {1, 1}}) {
+      if (di == dj && !byStyle[style].hexagonal) continue;
+      for (auto [other, end] = islands.equal_range({part, style, i + di, j + dj}); other != end; ++other) {
+        adjacent[index].push_back(other->second);
+        adjacent[other->second].push_back(index);
+      }
+    }
+  }
+  return adjacent;
+}
+
+void schedule(const PlanHeader& plan, std::span<const AdjacentTimes> byStyle, LayerPlan& layer) {
+  const bool heedPlume = plan.job.machine.lasers.size() > 1 && PlumeRule(plan.job.machine).applies();
+  Scheduler scheduler(plan, byStyle, layer, heedPlume);
+  layer.header.scanTime = scheduler.run();
+  if (heedPlume) {
+    const double unhindered = Scheduler(plan, byStyle, layer, false).run();
+    layer.tally.add(Count::kPlumeCost, std::max(layer.header.scanTime - unhindered, 0.0));
+  }
+  scheduler.deliver(layer);
+}
+
+}  // namespace burin

@@ -1,0 +1,67 @@
+// The one model of the scanner, behind block times, estimates and frames.
+//
+// A block starts and ends at rest. Between blocks the scanner jumps, waits out the jump delay, and then holds still
+// until the next block's start.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "host/bounds.hpp"
+#include "host/plan.hpp"
+#include "kernels/cpu/measure.hpp"
+
+namespace burin {
+
+constexpr double kFrameTime = 10e-6;
+
+/// A straight stretch of constant acceleration, or a pause if the speed stays 0.
+struct Move {
+  Vec from, direction;
+  double speed = 0, acceleration = 0, duration = 0;
+  bool marks = false;
+
+  [[nodiscard]] double speedAt(double time) const { return speed + acceleration * time; }
+  [[nodiscard]] Vec placeAt(double time) const { return from + direction * ((speed + acceleration * time / 2) * time); }
+};
+
+class MoveSink {
+ public:
+  virtual ~MoveSink() = default;
+  virtual void add(const Move& move) = 0;
+};
+
+class Motion {
+ public:
+  explicit Motion(const Machine& machine);
+
+  /// How far beyond its marks a beam's path runs, to be at full speed while it melts.
+  [[nodiscard]] double runOut(const Beam& beam) const;
+
+  /// Where the scanner rests before and after a block.
+  [[nodiscard]] Vec entryOf(std::span<const PlatePoint> points, const Beam& beam) const;
+  [[nodiscard]] Vec exitOf(std::span<const PlatePoint> points, const Beam& beam) const;
+
+  /// From the end of one block until the next may start.
+  [[nodiscard]] double transitTime(double distance) const { return kernels::restToRestTime(distance, jumps_) + jumpDelay_; }
+
+  /// Sets a block's duration and lengths. Agrees with walk(), and is much faster.
+  void measure(Block& block, std::span<const PlatePoint> points, const Beam& beam) const;
+
+  /// Lists a block's moves.
+  void walk(BlockKind kind, std::span<const PlatePoint> points, const Beam& beam, MoveSink& sink) const;
+  void jump(Vec from, Vec to, MoveSink& sink) const;
+
+ private:
+  [[nodiscard]] bool skywrites(const Beam& beam) const {
+    return beam.pathMode == PathMode::kConstantBuildSpeed && jumps_.inverseAcceleration > 0;
+  }
+  template <class Sink>
+  class Walker;
+
+  kernels::MoveLimits jumps_;
+  double jumpDelay_, markDelay_, polygonDelay_;
+  double finalDelay_;  ///< a block ends a frame or more after its laser has gone off
+};
+
+}  // namespace burin

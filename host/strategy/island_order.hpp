@@ -1,0 +1,15 @@
+#pragma once
+
+#include <span>
+
+#include "host/plan.hpp"
+
+namespace burin {
+
+/// Reorders the measured blocks of one field, which come in rows.
+void orderIslands(std::span<Block> islands, const PlanHeader& plan, const LayerPlan& layer, const HatchSettings& hatch);
+
+/// Sorts a hatch block's vectors by line and along it, so that each line is finished before the next begins.
+void sortByLine(std::span<PlatePoint> points, Direction lines, double space);
+
+}  // namespace burin

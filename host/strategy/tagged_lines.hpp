@@ -1,0 +1,34 @@
+#pragma once
+
+#include <vector>
+
+#include "host/geometry/area.hpp"
+#include "host/plan.hpp"
+
+namespace burin {
+
+/// Paths on the grid, each to become a block.
+struct TaggedLines {
+  Paths paths;
+  std::vector<Block> blocks;  ///< with all but the place, the part and the times
+
+  void endLine(const Block& block) {
+    paths.endPath();
+    blocks.push_back(block);
+  }
+  void clear() {
+    paths.clear();
+    blocks.clear();
+  }
+};
+
+inline Block blockFor(BlockKind kind, Region region, Stage stage, std::uint32_t style) {
+  Block block;
+  block.kind = kind;
+  block.region = region;
+  block.stage = stage;
+  block.style = style;
+  return block;
+}
+
+}  // namespace burin

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <vector>
+
+#include "host/build/level.hpp"
+
+namespace burin {
+
+/// Where a region applies. Its area may reach beyond the solid, and overlap territories that come before it.
+struct Territory {
+  Region region = Region::kCore;
+  const Exposure* exposure = nullptr;
+  Area area;
+};
+
+/// The regions of one part's layer, the one that wins first. The last has no area and takes all that is left.
+std::vector<Territory> findTerritories(const LevelWindow& window, const Outline& outline,
+                                       const LayerStrategy& strategy);
+
+/// Divides an area among territories, with no gap and no overlap. A piece narrower on average than `sliverWidth`
+/// (grid units) goes to its neighbour.
+std::vector<Area> divideAmong(std::span<const Territory> territories, const Area& whole, double sliverWidth);
+
+}  // namespace burin

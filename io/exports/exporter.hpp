@@ -1,0 +1,95 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "io/files/writer.hpp"
+#include "io/plan/plan_reader.hpp"
+
+namespace burin {
+
+struct ExportOptions {
+  std::string format;
+  LayerRange layers;
+  std::optional<Rectangle> field;     ///< for the lasers that the job gave none
+  int laser = 0;                      ///< only this one; 0 for all
+  bool zChannel = false;              ///< frames
+  bool withPower = false;             ///< Common Layer Interface
+  bool withPaths = false;             ///< AP238
+  bool withThickness = true;          ///< scan-2016
+  std::vector<std::string> settings;  ///< KEY=VALUE, for the keys that only exports use
+};
+
+/// What an exporter is made from. `layers` is already within the plan.
+struct ExportSource {
+  const PlanReader& plan;
+  PlanHeader header;  ///< the plan's, with the export's own settings
+  ExportOptions options;
+};
+
+/// Every format is written as pieces, one or more a layer, in parallel. The pieces are the files of a folder, or are
+/// then joined into one file.
+class Exporter {
+ public:
+  virtual ~Exporter() = default;
+
+  [[nodiscard]] virtual bool makesFolder() const = 0;
+  /// File names; every layer has equally many.
+  [[nodiscard]] virtual std::vector<std::string> piecesOf(int layer) const = 0;
+  [[nodiscard]] virtual double estimateBytes(const LayerSummary& layer) const = 0;
+  /// From any thread.
+  virtual void writePiece(const LayerPlan& layer, std::size_t piece, Writer& out) const = 0;
+
+  /// For one file.
+  virtual void join(std::span<const fs::path> pieces, Writer& out) const {
+    writeStart(out);
+    for (const fs::path& piece : pieces) out.putFile(piece);
+    writeEnd(out);
+  }
+  virtual void writeStart(Writer& /*out*/) const {}
+  virtual void writeEnd(Writer& /*out*/) const {}
+  /// For a folder: its manifest.json, if it has one.
+  [[nodiscard]] virtual std::string manifest() const { return {}; }
+
+  /// What the format cannot hold of this plan. Asked after the pieces are written.
+  [[nodiscard]] virtual std::vector<std::string> warnings() const { return {}; }
+};
+
+enum class ScanDialect : std::uint8_t { k2016, k2020 };
+enum class FrameFormat : std::uint8_t { kWords, kVcd, kCsv };
+
+std::unique_ptr<Exporter> makeScanExporter(const ExportSource& source, ScanDialect dialect);
+std::unique_ptr<Exporter> makeFrameExporter(const ExportSource& source, FrameFormat format, int bits);
+std::unique_ptr<Exporter> makeCommonLayerExporter(const ExportSource& source, bool binary);
+std::unique_ptr<Exporter> makeOvfExporter(const ExportSource& source);
+std::unique_ptr<Exporter> makeLampsExporter(const ExportSource& source);
+std::unique_ptr<Exporter> makeStepExporter(const ExportSource& source);
+
+/// The part that the formats of one file share.
+class OneFileExporter : public Exporter {
+ public:
+  [[nodiscard]] bool makesFolder() const override { return false; }
+  [[nodiscard]] std::vector<std::string> piecesOf(int layer) const override { return {fmt::format("{:06}", layer)}; }
+};
+
+/// The blocks of a layer that an export covers.
+inline std::span<const Block> blocksFor(const ExportOptions& options, const LayerPlan& layer) {
+  return options.laser == 0 ? layer.blocks : layer.blocksOf(static_cast<std::size_t>(options.laser));
+}
+
+/// The same by their start, for a format that has one beam.
+inline std::vector<Block> blocksInTime(const ExportOptions& options, const LayerPlan& layer) {
+  std::vector<Block> blocks(blocksFor(options, layer).begin(), blocksFor(options, layer).end());
+  std::ranges::stable_sort(blocks, {}, &Block::start);
+  return blocks;
+}
+
+/// A warning if a format with one beam is given several.
+inline std::vector<std::string> warnOfLostLasers(const ExportSource& source) {
+  if (source.header.job.machine.lasers.size() == 1 || source.options.laser != 0) return {};
+  return {fmt::format("{} has no lasers, so all are written as one, in the order of time; --laser exports one alone", source.options.format)};
+}
+
+}  // namespace burin

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <string_view>
+
+#include "io/files/descriptor.hpp"
+
+struct XXH3_state_s;
+
+namespace burin {
+
+/// XXH3, 64 bits, of everything added.
+class Checksum {
+ public:
+  Checksum();
+  Checksum& add(std::string_view bytes);
+  /// Adds as much of a stretch of a file as there is.
+  Checksum& add(const Descriptor& file, std::uint64_t offset, std::uint64_t size);
+  [[nodiscard]] std::uint64_t value() const;
+
+ private:
+  std::unique_ptr<XXH3_state_s, void (*)(XXH3_state_s*)> state_;
+};
+
+/// Of a file's contents, or of the names and contents of the files in a folder.
+std::uint64_t checksumOfInput(const fs::path& path);
+
+}  // namespace burin

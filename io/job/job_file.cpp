@@ -1,0 +1,219 @@
+#include "io/job/job_file.hpp"
+
+#include <fmt/format.h>
+
+#include <nlohmann/json.hpp>
+#include <set>
+
+#include "host/limits.hpp"
+#include "io/files/embedded.hpp"
+#include "io/files/text.hpp"
+#include "io/step/step_job.hpp"
+
+namespace burin {
+namespace {
+
+constexpr std::string_view kProfileFolder = "datasets/profiles/";
+constexpr std::uint64_t kLargestJob = 64 << 20;
+
+std::string startOf(const InputFile& file) { return lowered(trimmed(toUtf8(file.head(256)))); }
+
+bool hasDecimalCommaBefore(std::string_view text, std::size_t end) {
+  const std::size_t comma = text.substr(0, end).find_last_not_of("0123456789 \r\n}");
+  const auto isDigit = [&](std::size_t at) { return at < text.size() && text[at] >= '0' && text[at] <= '9'; };
+  return comma != std::string_view::npos && text[comma] == ',' && isDigit(comma - 1) && isDigit(comma + 1);
+}
+
+/// A path that was typed on Windows is taken as meant, unless a file really has backslashes in its name.
+fs::path resolve(const fs::path& folder, std::string name) {
+  std::error_code ignored;
+  if (!fs::exists(folder / name, ignored)) std::ranges::replace(name, '\\', '/');
+  const fs::path canonical = fs::weakly_canonical(fs::absolute(folder / name), ignored);
+  return canonical.empty() ? folder / name : canonical;
+}
+
+void resolveParts(Json& job, const fs::path& folder) {
+  if (!job.contains("parts") || !job["parts"].is_array()) return;
+  for (Json& part : job["parts"]) {
+    for (const char* key : {"file", "future_holes"}) {
+      if (!part.is_object() || !part.contains(key) || !part[key].is_string() || part[key].get<std::string>().empty()) continue;
+      part[key] = resolve(folder, part[key].get<std::string>()).string();
+    }
+  }
+}
+
+/// Parts add up; everything else is overridden key by key. A null stays, to take back what a part would inherit.
+void mergeJobs(Json& job, Json other) {
+  if (job.contains("parts") && job["parts"].is_array() && other.contains("parts") && other["parts"].is_array()) {
+    other["parts"].insert(other["parts"].begin(), job["parts"].begin(), job["parts"].end());
+  }
+  job.update(other, true);
+}
+
+class JobLoader {
+ public:
+  std::vector<fs::path> files;
+
+  Json loadFile(const fs::path& path, int depth) {
+    files.push_back(path);
+    const InputFile file(path);
+    if (depth > limits::kNesting || files.size() > 1000) throw InputError("{}: includes are nested beyond the limit; do they form a circle?", file.name());
+    Json job = startOf(file).starts_with("iso-10303-21") ? jobFromStep(file) : parseJobText(file);
+    resolveParts(job, path.parent_path());
+    job.erase("$schema");
+    Json base = Json::object();
+    include(base, job.value("include", Json()), path.parent_path(), file.name(), depth);
+    job.erase("include");
+    mergeJobs(base, std::move(job));
+    return base;
+  }
+
+  void include(Json& job, const Json& names, const fs::path& folder, const std::string& origin, int depth) {
+    for (const Json& name : names.is_array() || names.is_null() ? names : Json::array({names})) {
+      if (!name.is_string()) throw InputError("{}: include: must be a profile's name, a file, or a list of those", origin);
+      mergeJobs(job, loadIncluded(name.get<std::string>(), folder, origin, depth));
+    }
+  }
+
+ private:
+  Json loadIncluded(const std::string& name, const fs::path& folder, const std::string& origin, int depth) {
+    for (const EmbeddedFile& file : embeddedFiles()) {
+      if (sameWord(file.path, fmt::format("{}{}.json", kProfileFolder, trimmed(name)))) return parseJobText({name, std::string(file.contents)});
+    }
+    const fs::path path = resolve(folder, name);
+    if (std::error_code ignored; fs::is_regular_file(path, ignored)) return loadFile(path, depth + 1);
+    throw InputError("{}: include: \"{}\" is neither a file nor a profile; the profiles are {}", origin, printable(name), fmt::join(profileNames(), ", "));
+  }
+};
+
+std::string keyOf(const std::string& setting) {
+  std::string key = lowered(trimmed(setting.substr(0, setting.find('='))));
+  std::erase(key, ']');
+  std::ranges::replace(key, '[', '.');
+  return key;
+}
+
+}  // namespace
+
+Json parseJobText(const InputFile& file) {
+  if (file.size() > kLargestJob) throw InputError("{}: a job may have {} at most", file.name(), formatBytes(kLargestJob));
+  const InputFile text(file.name(), toUtf8(file.whole()));
+  const std::string source = text.whole();
+  std::vector<std::set<std::string>> seen;
+  const auto watch = [&](int depth, Json::parse_event_t event, Json& parsed) {
+    if (depth > limits::kNesting) throw InputError("{}: it is nested more than {} deep, which is the limit", file.name(), limits::kNesting);
+    if (event == Json::parse_event_t::object_start) seen.emplace_back();
+    if (event == Json::parse_event_t::object_end) seen.pop_back();
+    if (event != Json::parse_event_t::key) return true;
+    if (!seen.back().insert(lowered(trimmed(parsed.get<std::string>()))).second) {
+      throw InputError("{}: the key \"{}\" is given twice in one object", file.name(), printable(parsed.get<std::string>()));
+    }
+    if (seen.back().size() > 1000) throw InputError("{}: an object has more than 1000 keys, which is the limit", file.name());
+    return true;
+  };
+  const std::function<Json(Json&)> withLoweredKeys = [&](Json& json) {
+    if (!json.is_structured()) return std::move(json);
+    Json result = json.is_object() ? Json::object() : Json::array();
+    for (const auto& item : json.items()) {
+      (json.is_object() ? result[lowered(trimmed(item.key()))] : result.emplace_back()) = withLoweredKeys(item.value());
+    }
+    return result;
+  };
+  try {
+    Json job = Json::parse(source, watch, true, true);
+    if (!job.is_object()) text.failAtLine(0, "a job must be a JSON object");
+    return withLoweredKeys(job);
+  } catch (const Json::parse_error& error) {
+    const std::string_view message = error.what();
+    text.failAtLine(error.byte - 1, hasDecimalCommaBefore(source, error.byte)
+                                        ? "a number has a decimal comma; write it with a point"
+                                        : "this is not valid JSON: " + printable(message.substr(message.find(": ") + 2, 200)));
+  } catch (const Json::out_of_range& error) {
+    throw InputError("{}: {}", file.name(), printable(std::string_view(error.what()).substr(0, 200)));
+  }
+}
+
+void applySetting(Json& job, const std::string& setting) {
+  const std::size_t equals = setting.find('=');
+  const std::string key = keyOf(setting);
+  if (equals == std::string::npos || key.empty()) throw InputError("--set {}: write KEY=VALUE, as in strategy.hatch.space=0.08", setting);
+  if (std::ranges::count(key, '.') + std::ranges::count(setting, '[') + std::ranges::count(setting, '{') > 1000) throw InputError("--set {}: it is nested beyond the limit", key);
+  Json* place = &job;
+  for (std::size_t start = 0, end = 0; start <= key.size(); start = end + 1) {
+    end = std::min(key.find('.', start), key.size());
+    const std::string step = key.substr(start, end - start);
+    const bool isIndex = !step.empty() && step.size() < 9 && step.find_first_not_of("0123456789") == std::string::npos;
+    if (isIndex && (place->is_array() || place->is_null())) {
+      if (std::stoul(step) > place->size()) throw InputError("--set {}: {} has {} entries, numbered from 0", key, key.substr(0, start - 1), place->size());
+      place = &(*place)[std::stoul(step)];
+    } else if (place->is_object() || place->is_null()) {
+      place = &(*place)[step];
+    } else {
+      throw InputError("--set {}: {} has no key \"{}\"", key, key.substr(0, start - 1), step);
+    }
+  }
+  const std::string text(trimmed(setting.substr(equals + 1)));
+  Json value = Json::parse(text, nullptr, false);
+  if (value.is_discarded()) value = text;
+  if (place->is_object() && value.is_object()) {
+    place->update(value, true);
+  } else {
+    *place = std::move(value);
+  }
+}
+
+bool isJobFile(const fs::path& path) {
+  if (endsWithWord(path.string(), ".json")) return true;
+  if (std::error_code ignored; !fs::is_regular_file(path, ignored)) return false;
+  const InputFile file(path);
+  const std::string start = startOf(file);
+  return start.starts_with("iso-10303-21") || (start.starts_with('{') && start.find('\0') == std::string::npos);
+}
+
+LoadedJob loadJob(const JobRequest& request) {
+  JobLoader loader;
+  Json job = Json::object();
+  for (const std::string& setting : request.settings) {
+    if (keyOf(setting) != "include") continue;
+    Json holder;
+    applySetting(holder, setting);
+    loader.include(job, holder["include"], {}, "--set", 0);
+  }
+  std::vector<std::string> jobFiles;
+  Json parts = Json::array();
+  for (const fs::path& input : request.inputs) {
+    if (!isJobFile(input)) {
+      parts.push_back({{"file", input.string()}});
+      continue;
+    }
+    mergeJobs(job, loader.loadFile(input, 0));
+    jobFiles.push_back(input.string());
+  }
+  if (!parts.empty()) mergeJobs(job, {{"parts", parts}});
+  for (const std::string& setting : request.settings) {
+    if (keyOf(setting) != "include") applySetting(job, setting);
+  }
+  resolveParts(job, {});
+  try {
+    LoadedJob loaded{jobFromJson(std::move(job)), std::move(loader.files)};
+    for (const PartSettings& part : loaded.job.parts) {
+      loaded.files.emplace_back(part.file);
+      if (!part.futureHoles.empty()) loaded.files.emplace_back(part.futureHoles);
+    }
+    return loaded;
+  } catch (const KeyError& error) {
+    const auto blames = [&](const std::string& setting) { return error.key().starts_with(keyOf(setting)) || keyOf(setting).starts_with(error.key()); };
+    if (jobFiles.empty() || std::ranges::any_of(request.settings, blames)) throw InputError("--set {}", error.what());
+    throw InputError("{}: {}", fmt::join(jobFiles, ", "), error.what());
+  }
+}
+
+std::vector<std::string> profileNames() {
+  std::vector<std::string> names;
+  for (const EmbeddedFile& file : embeddedFiles()) {
+    if (file.path.starts_with(kProfileFolder)) names.push_back(fs::path(file.path).stem().string());
+  }
+  return names;
+}
+
+}  // namespace burin

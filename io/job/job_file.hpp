@@ -1,0 +1,37 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "host/settings.hpp"
+#include "io/files/input_file.hpp"
+#include "io/job/job_json.hpp"
+
+namespace burin {
+
+/// What the command line says of a job.
+struct JobRequest {
+  std::vector<fs::path> inputs;       ///< job files, and slice files or folders
+  std::vector<std::string> settings;  ///< KEY=VALUE
+};
+
+struct LoadedJob {
+  Job job;                      ///< its paths are absolute
+  std::vector<fs::path> files;  ///< everything that it was read from or names
+};
+
+/// Merges profiles, job files, further parts and settings, in that order.
+LoadedJob loadJob(const JobRequest& request);
+
+/// Whether an input is a job, as JSON or as AP238, rather than geometry.
+bool isJobFile(const fs::path& path);
+
+/// Allows comments and any encoding, and lowers the case of keys. Refuses repeated keys and deep nesting.
+Json parseJobText(const InputFile& file);
+
+/// Applies KEY=VALUE. Parts of the key are joined by dots, and may be places in a list, from 0.
+void applySetting(Json& job, const std::string& setting);
+
+std::vector<std::string> profileNames();
+
+}  // namespace burin

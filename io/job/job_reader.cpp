@@ -1,0 +1,127 @@
+#include <fmt/format.h>
+
+#include <cmath>
+#include <nlohmann/json.hpp>
+#include <numeric>
+
+#include "io/files/text.hpp"
+#include "io/job/contradictions.hpp"
+#include "io/job/inheritance.hpp"
+#include "io/job/job_json.hpp"
+#include "io/job/keys.hpp"
+
+namespace burin {
+namespace {
+
+std::size_t editDistance(std::string_view a, std::string_view b) {
+  std::vector<std::size_t> row(b.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (const char letter : a) {
+    std::size_t diagonal = row[0]++;
+    for (std::size_t j = 1; j < row.size(); ++j) {
+      diagonal = std::exchange(row[j], std::min({row[j] + 1, row[j - 1] + 1, diagonal + (letter == b[j - 1] ? 0 : 1)}));
+    }
+  }
+  return row.back();
+}
+
+/// A name that holds the other whole ("speed" and "scan_speed") is nearer than its length suggests.
+std::string_view nearestOf(std::string_view wrong, std::span<const char* const> names) {
+  return std::ranges::min(names, {}, [&](std::string_view name) {
+    const bool contained = wrong.size() > 3 && (name.find(wrong) != std::string_view::npos || wrong.find(name) != std::string_view::npos);
+    return editDistance(wrong.substr(0, 100), name) * (contained ? 1 : 4);
+  });
+}
+
+std::string shown(const Json& json) { return printable(dumpJson(json).substr(0, 60)); }
+
+double readNumber(const Json& json, const std::string& path, keys::Limits limits, bool whole) {
+  if (json.is_string() && !parseNumber(json.get<std::string>())) throw KeyError(path, whyNotANumber(json.get<std::string>()));
+  if (!json.is_number()) throw KeyError(path, "must be a number, not " + shown(json));
+  const auto value = json.get<double>();
+  if (whole && value != std::floor(value)) throw KeyError(path, "must be a whole number, not " + shown(json));
+  if (!(value >= limits.low && value <= limits.high)) {
+    throw KeyError(path, fmt::format("{} is outside its limits, {:.10g} to {:.10g}", shown(json), limits.low, limits.high));
+  }
+  return value;
+}
+
+std::size_t readChoice(const Json& json, const std::string& path, std::span<const char* const> names) {
+  const std::string word = json.is_string() ? lowered(trimmed(json.get<std::string>())) : "";
+  const auto found = std::ranges::find(names, std::string_view(word));
+  if (found != names.end()) return static_cast<std::size_t>(found - names.begin());
+  throw KeyError(path, fmt::format("{} is not one of {}; did you mean \"{}\"?", shown(json), fmt::join(names, ", "), nearestOf(word, names)));
+}
+
+template <class T>
+void readValue(const Json& json, const std::string& path, keys::Limits limits, T& value);
+
+class ObjectReader {
+ public:
+  ObjectReader(const Json& json, const std::string& path) : json_(json), prefix_(path.empty() ? "" : path + ".") {
+    if (!json.is_object()) throw KeyError(path, "must be an object, not " + shown(json));
+  }
+
+  template <class T>
+  void operator()(const char* name, T& member, keys::Limits limits, const char* /*meaning*/) {
+    names_.push_back(name);
+    const auto found = json_.find(name);
+    if (found != json_.end() && !found->is_null()) readValue(*found, prefix_ + name, limits, member);
+  }
+
+  void refuseUnknownKeys() const {
+    for (const auto& item : json_.items()) {
+      if (std::ranges::find(names_, std::string_view(item.key())) != names_.end()) continue;
+      throw KeyError(prefix_ + printable(item.key()), fmt::format("unknown key; did you mean \"{}\"?", nearestOf(item.key(), names_)));
+    }
+  }
+
+ private:
+  const Json& json_;
+  std::string prefix_;
+  std::vector<const char*> names_;
+};
+
+template <class T>
+void readValue(const Json& json, const std::string& path, keys::Limits limits, T& value) {
+  if constexpr (std::is_same_v<T, bool>) {
+    if (!json.is_boolean()) throw KeyError(path, "must be true or false, not " + shown(json));
+    value = json.get<bool>();
+  } else if constexpr (std::is_arithmetic_v<T>) {
+    value = static_cast<T>(readNumber(json, path, limits, std::is_integral_v<T>));
+  } else if constexpr (std::is_enum_v<T>) {
+    value = static_cast<T>(readChoice(json, path, keys::namesOf(value)));
+  } else if constexpr (std::is_same_v<T, std::string>) {
+    if (!json.is_string()) throw KeyError(path, "must be text, not " + shown(json));
+    value = json.get<std::string>();
+  } else if constexpr (keys::kIsOptional<T>) {
+    readValue(json, path, limits, value.emplace());
+  } else if constexpr (keys::kIsVector<T> || keys::kIsArray<T>) {
+    if constexpr (keys::kIsVector<T>) {
+      if (!json.is_array()) throw KeyError(path, "must be a list, not " + shown(json));
+      value.assign(json.size(), {});
+    } else if (!json.is_array() || (json.size() != value.size() && (value.size() != 3 || json.size() != 2))) {
+      throw KeyError(path, fmt::format("must be a list of {} numbers, not {}", value.size(), shown(json)));
+    }
+    for (std::size_t i = 0; i < json.size(); ++i) readValue(json[i], fmt::format("{}.{}", path, i), limits, value[i]);
+  } else {
+    ObjectReader reader(json, path);
+    keys::describe(reader, value);
+    reader.refuseUnknownKeys();
+  }
+}
+
+}  // namespace
+
+Job jobFromJson(Json json) {
+  // The job's own strategy is read first, so that a fault in it is not blamed on a part that inherited it.
+  Job job;
+  spellOutInheritance(json);
+  if (json.is_object() && json.contains("strategy") && !json["strategy"].is_null()) readValue(json["strategy"], "strategy", {}, job.strategy);
+  readValue(json, "", {}, job);
+  if (job.machine.lasers.empty()) job.machine.lasers.resize(1);
+  refuseContradictions(job);
+  return job;
+}
+
+}  // namespace burin

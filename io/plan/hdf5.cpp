@@ -1,0 +1,83 @@
+#include "io/plan/hdf5.hpp"
+
+#include <array>
+
+namespace burin::h5 {
+
+std::unique_lock<std::recursive_mutex> lock() {
+  static std::recursive_mutex mutex;
+  std::unique_lock held(mutex);
+  // After a failed write, the library's own clean-up at exit can crash on the file that it could not close.
+  [[maybe_unused]] static const herr_t noCleanUp = H5dont_atexit();
+  [[maybe_unused]] thread_local const herr_t silenced = H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+  return held;
+}
+
+void throwLastError() {
+  std::string innermost = "HDF5 failed";
+  const auto keep = [](unsigned depth, const H5E_error2_t* error, void* text) -> herr_t {
+    if (depth == 0 && error->desc != nullptr) *static_cast<std::string*>(text) = error->desc;
+    return 0;
+  };
+  H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, keep, &innermost);
+  H5Eclear2(H5E_DEFAULT);
+  constexpr std::string_view kSystemCause = "error message = '";
+  if (const std::size_t at = innermost.find(kSystemCause); at != std::string::npos) {
+    innermost.erase(0, at + kSystemCause.size());
+    innermost.erase(std::min(innermost.find('\''), innermost.size()));
+  }
+  throw Error(innermost);
+}
+
+Handle textType() {
+  Handle type(H5Tcopy(H5T_C_S1));
+  checked(H5Tset_size(type, H5T_VARIABLE));
+  checked(H5Tset_cset(type, H5T_CSET_UTF8));
+  return type;
+}
+
+Handle accessList() {
+  Handle list(H5Pcreate(H5P_FILE_ACCESS));
+  H5AC_cache_config_t cache{};
+  cache.version = H5AC__CURR_CACHE_CONFIG_VERSION;
+  checked(H5Pget_mdc_config(list, &cache));
+  cache.set_initial_size = true;
+  cache.initial_size = cache.min_size = cache.max_size = 128 << 10;
+  checked(H5Pset_mdc_config(list, &cache));
+  return list;
+}
+
+void writeAttribute(hid_t object, const char* name, hid_t type, const void* value) {
+  const Handle scalar(H5Screate(H5S_SCALAR));
+  const Handle attribute(H5Acreate2(object, name, type, scalar, H5P_DEFAULT, H5P_DEFAULT));
+  checked(H5Awrite(attribute, type, value));
+}
+
+void writeText(hid_t object, const char* name, const std::string& text) {
+  const char* letters = text.c_str();
+  writeAttribute(object, name, textType(), static_cast<const void*>(&letters));
+}
+
+void readAttribute(hid_t object, const char* name, hid_t type, void* value) {
+  const Handle attribute(H5Aopen(object, name, H5P_DEFAULT));
+  if (H5Sget_simple_extent_npoints(Handle(H5Aget_space(attribute))) != 1) throw Error(std::string(name) + " is not a single value");
+  checked(H5Aread(attribute, type, value));
+}
+
+std::string readText(hid_t object, const char* name) {
+  char* letters = nullptr;
+  readAttribute(object, name, textType(), static_cast<void*>(&letters));
+  std::string text = letters == nullptr ? "" : letters;
+  H5free_memory(letters);
+  return text;
+}
+
+std::size_t rowCount(hid_t dataset, hsize_t columns) {
+  const Handle space(H5Dget_space(dataset));
+  std::array<hsize_t, H5S_MAX_RANK> sizes{};
+  const int rank = checked(H5Sget_simple_extent_dims(space, sizes.data(), nullptr));
+  if (rank != (columns == 0 ? 1 : 2) || sizes[1] != columns || sizes[0] >= 1U << 30) throw Error("a dataset has the wrong shape");
+  return sizes[0];
+}
+
+}  // namespace burin::h5

@@ -1,0 +1,139 @@
+#include "io/plan/plan_reader.hpp"
+
+#include <nlohmann/json.hpp>
+
+#include "io/files/input_file.hpp"
+#include "io/job/job_json.hpp"
+#include "io/plan/layout.hpp"
+
+namespace burin {
+
+using h5::checked;
+using h5::Handle;
+
+namespace {
+
+template <class Rows>
+void readRows(hid_t parent, const std::string& path, hid_t type, hsize_t columns, Rows& rows) {
+  const Handle dataset(H5Dopen2(parent, path.c_str(), H5P_DEFAULT));
+  rows.clear();
+  rows.resize(h5::rowCount(dataset, columns));
+  if (!rows.empty()) checked(H5Dread(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, rows.data()));
+}
+
+template <class Work>
+void readingLayer(const std::string& name, int number, const Work& work) {
+  const auto held = h5::lock();
+  try {
+    work();
+  } catch (const h5::Error& error) {
+    throw InputError("{}: layer {} is damaged or missing: {}", name, number, error.what());
+  }
+}
+
+}  // namespace
+
+struct PlanReader::State {
+  Handle file, blockType;
+};
+
+bool isPlanFile(const fs::path& path) {
+  std::error_code ignored;
+  return fs::is_regular_file(path, ignored) && InputFile(path).head(4) == "\x89HDF";
+}
+
+PlanReader::PlanReader(const fs::path& path) : state_(std::make_unique<State>()), name_(path.string()) {
+  if (InputFile(path).head(4) != "\x89HDF") throw InputError("{}: this is not a burin plan; make one with burin hatch", name_);
+  const auto held = h5::lock();
+  try {
+    open();
+  } catch (const h5::Error& error) {
+    throw InputError("{}: the plan is damaged: {}", name_, error.what());
+  }
+}
+
+PlanReader::~PlanReader() = default;
+
+void PlanReader::open() {
+  state_->file = Handle(H5Fopen(name_.c_str(), H5F_ACC_RDONLY, h5::accessList()));
+  const hid_t file = state_->file;
+  if (checked(H5Aexists(file, "format")) == 0 || h5::readText(file, "format") != layout::kFormatName) {
+    throw InputError("{}: this HDF5 file is not a burin plan", name_);
+  }
+  int version = 0;
+  h5::readAttribute(file, "format_version", H5T_NATIVE_INT, &version);
+  if (version != kPlanFormatVersion) {
+    throw InputError("{}: it has format_version {}, and this burin reads version {}{}", name_, version, kPlanFormatVersion,
+                     version > kPlanFormatVersion ? "; it needs a newer burin" : "");
+  }
+  state_->blockType = layout::blockType();
+  const std::string job = h5::readText(file, "job");
+  provenance_.version = h5::readText(file, "burin_version");
+  provenance_.backend = h5::readText(file, "backend");
+  h5::readAttribute(file, "fingerprint", H5T_NATIVE_UINT64, &provenance_.fingerprint);
+  h5::readAttribute(file, "checksum", H5T_NATIVE_UINT64, &checksum_);
+  layout::readTables(file, header_, provenance_);
+  readRows(file, "statistics", layout::summaryType(), 0, layers_);
+  std::uint64_t summaries = 0;
+  for (const LayerSummary& summary : layers_) summaries += layout::checksumOfSummary(summary);
+  if (layers_.empty() || checksum_ != layout::checksumOfHeader(job, header_, summaries)) {
+    throw h5::Error("the checksum of its job, parts, styles and statistics does not match");
+  }
+  header_.job = jobFromJson(Json::parse(job));
+}
+
+std::vector<fs::path> PlanReader::files() const {
+  std::vector<fs::path> paths{name_};
+  for (const Provenance::Input& input : provenance_.inputs) paths.emplace_back(input.path);
+  return paths;
+}
+
+LayerRange PlanReader::clamp(LayerRange wanted) const {
+  const LayerRange own = range();
+  if (wanted.first > own.last || wanted.last < own.first) {
+    throw InputError("{}: it has layers {} to {}, and none from {} to {}", name_, own.first, own.last, wanted.first, wanted.last);
+  }
+  return {std::max(wanted.first, own.first), std::min(wanted.last, own.last)};
+}
+
+void PlanReader::checkBlocks(int number, std::span<const Block> blocks, std::size_t pointCount) const {
+  for (std::size_t row = 0; row < blocks.size(); ++row) {
+    const Block& block = blocks[row];
+    const bool hasPoints = std::uint64_t{block.first} + block.count <= pointCount && block.count >= 2 && (!isPairs(block.kind) || block.count % 2 == 0);
+    const bool hasRows = block.part < header_.parts.size() && block.style < header_.styles.size() && block.laser >= 1 &&
+                         block.laser <= header_.job.machine.lasers.size();
+    const bool hasCodes = block.kind <= BlockKind::kStrokes && block.region <= Region::kCan && block.stage <= Stage::kPostContour;
+    if (!hasPoints || !hasRows || !hasCodes) {
+      throw InputError("{}: layer {} is damaged: block {} refers to points, a part, a style or a laser that is not there", name_, number, row);
+    }
+  }
+}
+
+std::vector<Block> PlanReader::readBlocks(int number) const {
+  std::vector<Block> blocks;
+  readingLayer(name_, number, [&] { readRows(state_->file, layout::layerPath(number) + "/blocks", state_->blockType, 0, blocks); });
+  checkBlocks(number, blocks, summaryOf(number).pointCount);
+  return blocks;
+}
+
+bool PlanReader::readUnchecked(int number, LayerPlan& layer) const {
+  layer.header.number = number;
+  layer.tally = summaryOf(number).tally;
+  readingLayer(name_, number, [&] {
+    const Handle group(H5Gopen2(state_->file, layout::layerPath(number).c_str(), H5P_DEFAULT));
+    h5::readAttribute(group, "z", H5T_NATIVE_DOUBLE, &layer.header.z);
+    h5::readAttribute(group, "thickness", H5T_NATIVE_DOUBLE, &layer.header.thickness);
+    h5::readAttribute(group, "rotation", H5T_NATIVE_DOUBLE, &layer.header.rotation);
+    h5::readAttribute(group, "scan_time", H5T_NATIVE_DOUBLE, &layer.header.scanTime);
+    readRows(group, "points", H5T_NATIVE_FLOAT, 2, layer.points);
+    readRows(group, "blocks", state_->blockType, 0, layer.blocks);
+  });
+  checkBlocks(number, layer.blocks, layer.points.size());
+  return checksumOf(layer) == summaryOf(number).checksum;
+}
+
+void PlanReader::read(int number, LayerPlan& layer) const {
+  if (!readUnchecked(number, layer)) throw InputError("{}: layer {} is damaged: its checksum does not match", name_, number);
+}
+
+}  // namespace burin

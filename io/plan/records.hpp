@@ -1,0 +1,53 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "host/bounds.hpp"
+#include "host/plan.hpp"
+
+namespace burin {
+
+constexpr int kPlanFormatVersion = 1;
+
+/// Where a plan came from.
+struct Provenance {
+  struct Input {
+    std::string path;
+    std::uint64_t checksum = 0;
+  };
+
+  std::string version, backend;
+  std::vector<Input> inputs;
+  std::vector<std::string> warnings;  ///< about the inputs
+  std::uint64_t fingerprint = 0;  ///< of all that decides the plan's contents
+};
+
+/// A row of /statistics. It has no padding, so its bytes can be stored and hashed.
+struct LayerSummary {
+  LayerHeader header;
+  std::uint64_t pointCount = 0, blockCount = 0;
+  std::uint64_t checksum = 0;
+  Bounds extent;  ///< of the points
+  Tally tally;
+};
+
+/// Of a layer's header, points and blocks, in that order, as they lie in memory.
+std::uint64_t checksumOf(const LayerPlan& layer);
+
+/// Sums over layers.
+struct PlanTotals {
+  int layers = 0;
+  double scanTime = 0;
+  Tally tally;
+
+  void add(const LayerHeader& header, const Tally& counts) {
+    ++layers;
+    scanTime += header.scanTime;
+    tally.add(counts);
+  }
+  [[nodiscard]] double buildTime(const Machine& machine) const { return machine.preheatTime + scanTime + layers * machine.timeBetweenLayers(); }
+};
+
+}  // namespace burin

@@ -1,0 +1,170 @@
+#include "io/plan/skeleton.hpp"
+
+#include <fcntl.h>
+
+#include <algorithm>
+#include <array>
+
+#include "io/plan/layout.hpp"
+
+namespace burin {
+
+using h5::checked;
+using h5::Handle;
+
+struct Skeleton::State {
+  struct Hole {
+    std::uint64_t start, end;
+  };
+
+  fs::path path;
+  LayerRange range;
+  Descriptor raw;
+  Handle file, groupCreation, datasetCreation, blockType, summaryType, statistics;
+  std::vector<Hole> holes;
+  std::uint64_t summaryChecksums = 0;
+
+  /// Without times in it, the same job gives the same file.
+  static Handle timelessList(hid_t kind) {
+    Handle list(H5Pcreate(kind));
+    checked(H5Pset_obj_track_times(list, false));
+    return list;
+  }
+
+  void create() {
+    const Handle access = h5::accessList();
+    checked(H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18));
+    checked(H5Pset_meta_block_size(access, 1 << 15));
+    file = Handle(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, timelessList(H5P_FILE_CREATE), access));
+    raw = Descriptor(path, O_RDWR);
+    groupCreation = timelessList(H5P_GROUP_CREATE);
+    // Room for a layer's links and attributes from the start keeps its header in one piece.
+    checked(H5Pset_est_link_info(groupCreation, 16, 8));
+    datasetCreation = timelessList(H5P_DATASET_CREATE);
+    checked(H5Pset_alloc_time(datasetCreation, H5D_ALLOC_TIME_EARLY));
+    checked(H5Pset_fill_time(datasetCreation, H5D_FILL_TIME_NEVER));
+    blockType = layout::blockType();
+    summaryType = layout::summaryType();
+    Handle(H5Gcreate2(file, "layers", H5P_DEFAULT, timelessList(H5P_GROUP_CREATE), H5P_DEFAULT)).close();
+    const hsize_t rows = static_cast<hsize_t>(range.last - range.first) + 1;
+    statistics = Handle(H5Dcreate2(file, "statistics", summaryType, Handle(H5Screate_simple(1, &rows, nullptr)), H5P_DEFAULT, datasetCreation, H5P_DEFAULT));
+  }
+
+  std::uint64_t addPlain(hid_t group, const char* name, hid_t type, std::span<const hsize_t> shape) const {
+    const Handle space(H5Screate_simple(static_cast<int>(shape.size()), shape.data(), nullptr));
+    const Handle dataset(H5Dcreate2(group, name, type, space, H5P_DEFAULT, datasetCreation, H5P_DEFAULT));
+    return shape[0] == 0 ? 0 : H5Dget_offset(dataset);
+  }
+
+  /// HDF5 places a chunk only by writing it, so zeros are written and their room is given back.
+  [[nodiscard]] Placement addChunked(hid_t group, const LayerRecord& record) const {
+    const std::array<hsize_t, 2> shape{record.summary.pointCount, 2};
+    const std::array<hsize_t, 2> chunk{record.chunkRows(), 2};
+    const Handle creation = timelessList(H5P_DATASET_CREATE);
+    checked(H5Pset_chunk(creation, 2, chunk.data()));
+    checked(H5Pset_shuffle(creation));
+    checked(H5Pset_deflate(creation, 1));
+    const Handle dataset(H5Dcreate2(group, "points", H5T_IEEE_F32LE, Handle(H5Screate_simple(2, shape.data(), nullptr)), H5P_DEFAULT, creation, H5P_DEFAULT));
+    const std::string zeros(std::ranges::max(record.chunkSizes), '\0');
+    Placement offsets;
+    for (const std::uint64_t size : record.chunkSizes) {
+      const std::array<hsize_t, 2> corner{offsets.size() * chunk[0], 0};
+      checked(H5Dwrite_chunk(dataset, H5P_DEFAULT, 0, corner.data(), size, zeros.data()));
+      unsigned filters = 0;
+      haddr_t address = 0;
+      hsize_t stored = 0;
+      checked(H5Dget_chunk_info_by_coord(dataset, corner.data(), &filters, &address, &stored));
+      offsets.push_back(address);
+      // Where this is not supported, the skeleton merely takes more room.
+      ::fallocate(raw.number(), FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, static_cast<off_t>(address), static_cast<off_t>(size));
+    }
+    return offsets;
+  }
+
+  void addSummary(const LayerSummary& summary) {
+    const auto row = static_cast<hsize_t>(summary.header.number - range.first);
+    const hsize_t one = 1;
+    const Handle space(H5Dget_space(statistics));
+    checked(H5Sselect_hyperslab(space, H5S_SELECT_SET, &row, nullptr, &one, nullptr));
+    checked(H5Dwrite(statistics, summaryType, Handle(H5Screate_simple(1, &one, nullptr)), space, H5P_DEFAULT, &summary));
+    summaryChecksums += layout::checksumOfSummary(summary);
+  }
+
+  Placement add(const LayerRecord& record) {
+    const LayerSummary& summary = record.summary;
+    const Handle group(H5Gcreate2(file, layout::layerPath(summary.header.number).c_str(), H5P_DEFAULT, groupCreation, H5P_DEFAULT));
+    h5::writeAttribute(group, "z", H5T_IEEE_F64LE, &summary.header.z);
+    h5::writeAttribute(group, "thickness", H5T_IEEE_F64LE, &summary.header.thickness);
+    h5::writeAttribute(group, "rotation", H5T_IEEE_F64LE, &summary.header.rotation);
+    h5::writeAttribute(group, "scan_time", H5T_IEEE_F64LE, &summary.header.scanTime);
+    Placement offsets = record.chunkSizes.empty()
+                            ? Placement{addPlain(group, "points", H5T_IEEE_F32LE, std::array<hsize_t, 2>{summary.pointCount, 2})}
+                            : addChunked(group, record);
+    offsets.push_back(addPlain(group, "blocks", blockType, std::array<hsize_t, 1>{summary.blockCount}));
+    addSummary(summary);
+    const std::vector<std::uint64_t> sizes = record.pieceSizes();
+    for (std::size_t i = 0; i < sizes.size(); ++i) {
+      if (sizes[i] == 0) continue;
+      if (holes.empty() || holes.back().end != offsets[i]) holes.push_back({offsets[i], offsets[i]});
+      holes.back().end += sizes[i];
+    }
+    return offsets;
+  }
+
+  void close(const PlanHeader& header, const std::string& job, const Provenance& provenance) {
+    const std::uint64_t checksum = layout::checksumOfHeader(job, header, summaryChecksums);
+    h5::writeText(file, "format", layout::kFormatName);
+    h5::writeAttribute(file, "format_version", H5T_STD_I32LE, &kPlanFormatVersion);
+    h5::writeText(file, "job", job);
+    h5::writeText(file, "burin_version", provenance.version);
+    h5::writeText(file, "backend", provenance.backend);
+    h5::writeAttribute(file, "fingerprint", H5T_STD_U64LE, &provenance.fingerprint);
+    h5::writeAttribute(file, "checksum", H5T_STD_U64LE, &checksum);
+    layout::writeTables(file, header, provenance);
+    statistics.close();
+    file.close();
+  }
+
+  template <class Work>
+  auto writing(const Work& work) {
+    const auto held = h5::lock();
+    try {
+      return work();
+    } catch (const h5::Error& error) {
+      throw std::runtime_error("cannot write " + path.string() + ": " + error.what());
+    }
+  }
+};
+
+Skeleton::Skeleton(const fs::path& path, LayerRange range) : state_(std::make_unique<State>()) {
+  state_->path = path;
+  state_->range = range;
+  fs::remove(path);
+  state_->writing([&] { state_->create(); });
+}
+
+Skeleton::~Skeleton() = default;
+
+Placement Skeleton::addLayer(const LayerRecord& record) {
+  return state_->writing([&] { return state_->add(record); });
+}
+
+void Skeleton::finishInto(const Descriptor& bulk, const PlanHeader& header, const std::string& job, const Provenance& provenance) {
+  state_->writing([&] { state_->close(header, job, provenance); });
+  const std::uint64_t size = state_->raw.size();
+  std::ranges::sort(state_->holes, {}, &State::Hole::start);
+  state_->holes.push_back({size, size});
+  std::string bytes;
+  std::uint64_t offset = 0;
+  for (const State::Hole& hole : state_->holes) {
+    for (; offset < hole.start; offset += bytes.size()) {
+      bytes.resize(std::min<std::uint64_t>(hole.start - offset, 1 << 18));
+      state_->raw.readAt(offset, bytes);
+      bulk.writeAt(offset, bytes);
+    }
+    offset = hole.end;
+  }
+  bulk.resize(size);
+}
+
+}  // namespace burin

@@ -1,0 +1,44 @@
+#pragma once
+
+#include "host/build/pipeline.hpp"
+#include "io/files/work_folder.hpp"
+#include "io/job/job_file.hpp"
+#include "io/plan/records.hpp"
+#include "io/run/listener.hpp"
+#include "io/run/team.hpp"
+
+namespace burin {
+
+struct HatchOptions {
+  LayerRange layers;
+  kernels::BackendChoice backend = kernels::BackendChoice::kAuto;
+  bool compress = false;
+  Resume resume = Resume::kNo;
+};
+
+struct HatchResult {
+  PlanTotals totals;
+  double buildTime = 0;
+  double bytes = 0;
+  std::size_t parts = 0, lasers = 0;
+  int layersKept = 0;     ///< from an earlier run
+  int layersSampled = 0;  ///< if the figures are estimates
+  bool alreadyWhole = false;
+  std::string backend;
+};
+
+/// Loads a job and opens its files. Throws InputError if it has no parts.
+std::unique_ptr<Build> openBuild(const LoadedJob& loaded);
+
+std::unique_ptr<kernels::Backend> openBackend(kernels::BackendChoice choice, Listener& listener, std::optional<int> localRank = std::nullopt);
+
+/// Plans a job into a file. With a team, rank 0 calls this and the others call helpHatch().
+HatchResult hatchToFile(const JobRequest& request, const fs::path& output, const HatchOptions& options, Listener& listener, Team* team = nullptr);
+
+/// Never throws: rank 0 reports what goes wrong.
+void helpHatch(const JobRequest& request, const fs::path& output, const HatchOptions& options, Listener& listener, Team& team);
+
+/// Reads every layer, checks the lasers' reach, and estimates the result from a sample of layers. Writes nothing.
+HatchResult dryRun(const JobRequest& request, const fs::path& output, const HatchOptions& options, Listener& listener);
+
+}  // namespace burin

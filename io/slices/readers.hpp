@@ -1,0 +1,48 @@
+// One reader for each input format. Each throws InputError, with the file and the place, for what it cannot read.
+#pragma once
+
+#include <functional>
+
+#include "host/mesh/mesh.hpp"
+#include "host/slices.hpp"
+#include "io/files/input_file.hpp"
+#include "io/files/zip_reader.hpp"
+
+namespace burin {
+
+struct ReadOptions {
+  std::optional<double> unit;  ///< in place of the file's
+  ShortCoordinates shortCoordinates = ShortCoordinates::kAuto;
+  bool rehatch = false;     ///< take finished paths as outlines
+  bool trustFlags = true;   ///< otherwise only its winding tells a hole
+  bool asStored = false;    ///< a 3MF's slice stacks, rather than the build items that place them
+  MeshSlicing mesh;
+};
+
+/// XML files of one layer each, from a folder or an archive.
+struct LayerFiles {
+  std::string path;
+  std::vector<std::string> names;
+  std::function<InputFile(std::size_t)> read;
+};
+
+/// A member of an ILT archive is given its `beam`, and is then taken as finished paths.
+std::shared_ptr<const SliceSource> readCommonLayer(InputFile file, const ReadOptions& options, const std::optional<SourceStyle>& beam = {},
+                                                   const std::string& member = {});
+std::shared_ptr<const SliceSource> readSlc(InputFile file, const ReadOptions& options);
+std::shared_ptr<const SliceSource> readStl(const InputFile& file, const ReadOptions& options);
+std::shared_ptr<const SliceSource> readOvf(InputFile file);
+std::shared_ptr<const SliceSource> readLayerXml(LayerFiles files, const ReadOptions& options);
+std::shared_ptr<const SliceSource> readScanXml(LayerFiles files, const ReadOptions& options);
+Sources readIlt(const ZipReader& archive, const ReadOptions& options);
+Sources read3mf(const ZipReader& archive, const ReadOptions& options);
+
+/// Recognises the format by content.
+Sources openSources(const InputFile& file, const ReadOptions& options);
+/// The same for a file or a folder.
+Sources openSources(const fs::path& path, const ReadOptions& options);
+ReadOptions readOptionsOf(const PartSettings& part, const Job& job);
+/// A SourceOpener.
+Sources openPart(const std::string& file, const PartSettings& part, const Job& job);
+
+}  // namespace burin

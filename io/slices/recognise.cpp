@@ -1,0 +1,106 @@
+// Chooses the reader for an input by what is in it.
+#include <cctype>
+
+#include "io/files/xml.hpp"
+#include "io/slices/ovf_fields.hpp"
+#include "io/slices/reading.hpp"
+
+namespace burin {
+namespace {
+
+constexpr std::size_t kSniffedBytes = 1 << 16;
+
+bool isLayerFile(const std::string& name) {
+  const std::string bare = fs::path(name).filename().string();
+  return endsWithWord(bare, ".xml") && !sameWord(bare, "layer_header.xml") && !bare.starts_with('.');
+}
+
+/// Takes the XML files among `names` in the order of their numbers, which is not always that of the alphabet.
+Sources openLayerFiles(const std::string& path, const std::vector<std::string>& names, const std::function<InputFile(std::size_t)>& read,
+                       const ReadOptions& options) {
+  std::vector<std::size_t> order;
+  for (std::size_t index = 0; index < names.size(); ++index) {
+    if (names.size() == 1 || isLayerFile(names[index])) order.push_back(index);
+  }
+  if (order.empty()) throw InputError("{}: it holds no LAYER or SCAN XML files, nor anything else that burin reads", path);
+  std::ranges::stable_sort(order, {}, [&](std::size_t index) { return layerNumberOf(names[index]); });
+  LayerFiles files{path, {}, [order, read](std::size_t index) { return read(order[index]); }};
+  for (const std::size_t index : order) files.names.push_back(names[index]);
+  for (std::size_t index = 1; index < order.size(); ++index) {
+    const int step = layerNumberOf(files.names[index]) - layerNumberOf(files.names[index - 1]);
+    if (step == 1) continue;
+    throw InputError("{}: {} and {} {}", path, files.names[index - 1], files.names[index],
+                     step == 0 ? "do not have different layer numbers in their names" : "follow each other, so the layers between them are missing");
+  }
+  const XmlFile first(files.read(0));
+  if (!XmlFile::child(first.root(), "VertexList").empty()) return {readLayerXml(std::move(files), options)};
+  if (!XmlFile::child(first.root(), "VelocityProfileList").empty()) return {readScanXml(std::move(files), options)};
+  first.fail(first.root(), "this is neither LAYER XML, which has a <VertexList>, nor SCAN XML, which has a <VelocityProfileList>");
+}
+
+Sources openArchive(const InputFile& file, const ReadOptions& options) {
+  const auto archive = std::make_shared<ZipReader>(file);
+  const auto holds = [&](const char* extension) {
+    return std::ranges::any_of(archive->members(), [&](const std::string& member) { return endsWithWord(member, extension); });
+  };
+  if (holds(".model")) return read3mf(*archive, options);
+  if (holds(".cli")) return readIlt(*archive, options);
+  return openLayerFiles(file.name(), archive->members(), [archive](std::size_t member) { return archive->read(member); }, options);
+}
+
+}  // namespace
+
+int layerNumberOf(const std::string& name) {
+  const std::string stem = fs::path(name).stem().string();
+  const std::size_t end = stem.find_last_of("0123456789") + 1;
+  const std::size_t start = end == 0 ? 0 : stem.find_last_not_of("0123456789", end - 1) + 1;
+  return static_cast<int>(std::min(parseNumber(stem.substr(start, end - start)).value_or(0), 1e9));
+}
+
+Sources openSources(const InputFile& file, const ReadOptions& options) {
+  const std::string start = file.head(kSniffedBytes);
+  const std::string lowerCase = lowered(start);
+  const std::string_view text = trimmed(std::string_view(lowerCase).substr(start.starts_with("\xEF\xBB\xBF") ? 3 : 0));
+  if (start.empty()) throw InputError("{}: the file is empty", file.name());
+  if (start.starts_with("PK\3\4") || start.starts_with("PK\5\6")) return openArchive(file, options);
+  if (start.starts_with(ovf::kMagic)) return {readOvf(file)};
+  if (start.starts_with("\x89HDF")) throw InputError("{}: this is a plan or another HDF5 file, not slices", file.name());
+  if (text.starts_with("eos 1993 sli")) {
+    throw InputError("{}: this is an EOS SLI file, whose format is not public; export the slices as Common Layer Interface (.cli)", file.name());
+  }
+  if (text.find("$$headerstart") != std::string_view::npos) return {readCommonLayer(file, options)};
+  if (file.hasStlLength() || text.starts_with("solid")) return {readStl(file, options)};
+  if (text.starts_with('-') && text.find("-slcver") != std::string_view::npos) return {readSlc(file, options)};
+  if (text.starts_with('<')) return openLayerFiles(file.name(), {file.name()}, [file](std::size_t /*index*/) { return file; }, options);
+  // A damaged file gets the message of the format that its name claims.
+  if (endsWithWord(file.name(), ".stl")) return {readStl(file, options)};
+  if (endsWithWord(file.name(), ".cli")) return {readCommonLayer(file, options)};
+  file.failAtByte(0, "the format is not one that burin reads: Common Layer Interface, LAYER or SCAN XML, SLC, 3MF, STL, ILT or OVF");
+}
+
+Sources openSources(const fs::path& path, const ReadOptions& options) {
+  std::error_code ignored;
+  if (!fs::is_directory(path, ignored)) return openSources(InputFile(path), options);
+  const std::vector<fs::path> files = filesIn(path);
+  std::vector<std::string> names;
+  Sources sources;
+  for (const fs::path& file : files) {
+    const std::string& name = names.emplace_back(file.filename().string());
+    for (const char* extension : {".cli", ".slc", ".stl", ".3mf", ".ilt", ".sli"}) {
+      if (endsWithWord(name, extension)) std::ranges::move(openSources(file, options), std::back_inserter(sources));
+    }
+  }
+  if (sources.empty() || std::ranges::any_of(names, isLayerFile)) {
+    std::ranges::move(openLayerFiles(path.string(), names, [files](std::size_t index) { return InputFile(files[index]); }, options), std::back_inserter(sources));
+  }
+  return sources;
+}
+
+ReadOptions readOptionsOf(const PartSettings& part, const Job& job) {
+  const MeshSlicing mesh{job.layerThickness, part.scale[2], part.translate[2], part.maxGap};
+  return {part.unit, part.shortCoordinates, part.rehatch, part.trustFlags, false, mesh};
+}
+
+Sources openPart(const std::string& file, const PartSettings& part, const Job& job) { return openSources(fs::path(file), readOptionsOf(part, job)); }
+
+}  // namespace burin

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <utility>
+#include <vector>
+
+namespace burin {
+
+/// Leaves new elements unset, so that growing an array about to be filled does not write it twice.
+template <class T>
+struct UnsetAllocator : std::allocator<T> {
+  template <class U>
+  struct rebind {  // NOLINT(readability-identifier-naming): the standard's name
+    using other = UnsetAllocator<U>;
+  };
+  template <class U>
+  void construct(U* place) noexcept {
+    ::new (static_cast<void*>(place)) U;
+  }
+  template <class U, class... Args>
+  void construct(U* place, Args&&... args) {
+    ::new (static_cast<void*>(place)) U(std::forward<Args>(args)...);
+  }
+};
+
+template <class T>
+using Buffer = std::vector<T, UnsetAllocator<T>>;
+
+/// Appends with one block copy; a vector with an allocator of its own would copy element by element.
+template <class T, class Range>
+void append(Buffer<T>& buffer, const Range& values) {
+  const std::size_t before = buffer.size();
+  buffer.resize(before + values.size());
+  std::copy(values.begin(), values.end(), buffer.data() + before);
+}
+
+/// Sizes an empty buffer with room to spare, so that neither what is appended nor the next layer has to move it.
+template <class T>
+void resizeRoomily(Buffer<T>& buffer, std::size_t size) {
+  if (buffer.capacity() < size + size / 4) buffer.reserve(2 * size);
+  buffer.resize(size);
+}
+
+/// Arrays of one layer are indexed with 32 bits; the limits on input keep them that small.
+template <class Container>
+std::uint32_t size32(const Container& container) {
+  return static_cast<std::uint32_t>(container.size());
+}
+
+}  // namespace burin

@@ -1,0 +1,151 @@
+#include <algorithm>
+#include <atomic>
+#include <numeric>
+
+#include "kernels/backend.hpp"
+#include "kernels/cpu/instruction_set.hpp"
+#include "kernels/cpu/simd.hpp"
+#include "kernels/cpu/strips.hpp"
+#include "kernels/parallel.hpp"
+#include "kernels/workspace.hpp"
+
+namespace burin::kernels {
+namespace {
+
+/// Below these sizes, sharing one layer among threads costs more than it saves.
+constexpr std::size_t kVerticesPerShare = 200000;
+constexpr std::size_t kLinesPerShare = 500000;
+
+/// The crossings and pieces of some successive sweeps.
+struct Share {
+  Buffer<double> crossings;
+  Buffer<Piece> pieces;
+};
+
+void cutSweeps(const HatchTask& task, std::span<const Sweep> sweeps, Share& share) {
+  const Workspace<StripFinder> finder;
+  const Workspace<Buffer<Strip>> strips;
+  share.crossings.clear();
+  share.pieces.clear();
+  for (const Sweep& sweep : sweeps) {
+    strips->clear();
+    finder->find(task, sweep, share.crossings, *strips);
+    simd::cutStrips(task.families.data(), share.crossings.data(), *strips, share.pieces);
+  }
+}
+
+/// One pass of a radix sort, over just the values that the digit takes.
+void sortByDigit(std::span<const Piece> from, Piece* to, int shift, std::vector<std::uint32_t>& places) {
+  const auto digit = [shift](const Piece& piece) { return piece.key >> shift & kCellMask; };
+  std::uint64_t least = kCellMask;
+  std::uint64_t most = 0;
+  for (const Piece& piece : from) {
+    least = std::min(least, digit(piece));
+    most = std::max(most, digit(piece));
+  }
+  places.assign(most - least + 2, 0);
+  for (const Piece& piece : from) ++places[digit(piece) - least + 1];
+  std::partial_sum(places.begin(), places.end(), places.begin());
+  for (const Piece& piece : from) to[places[digit(piece) - least]++] = piece;
+}
+
+class LayerHatcher {
+ public:
+  void hatch(HatchTask& task) {
+    task.clearOutput();
+    findPieces(task);
+    sortPieces();
+    writePoints(task);
+  }
+
+ private:
+  void findPieces(const HatchTask& task) {
+    const std::size_t count = std::min(sharesFor(task.vertices.size(), kVerticesPerShare), task.sweeps.size());
+    if (count <= 1) return cutSweeps(task, task.sweeps, all_);
+    shares_.resize(count);
+    parallelFor(count, [&](std::size_t share) {
+      cutSweeps(task, shareOf(std::span(task.sweeps), share, count), shares_[share]);
+    });
+    all_.crossings.clear();
+    all_.pieces.clear();
+    for (Share& share : shares_) {
+      for (Piece& piece : share.pieces) {
+        piece.strip.left += size32(all_.crossings);
+        piece.strip.right += size32(all_.crossings);
+      }
+      append(all_.crossings, share.crossings);
+      append(all_.pieces, share.pieces);
+    }
+    all_.crossings.reserve(all_.crossings.size() + simd::kPadding);
+  }
+
+  void sortPieces() {
+    for (auto first = all_.pieces.begin(); first != all_.pieces.end();) {
+      const auto last = std::partition_point(first, all_.pieces.end(), [&](const Piece& piece) {
+        return fieldOfKey(piece.key) == fieldOfKey(first->key);
+      });
+      spare_.resize(static_cast<std::size_t>(last - first));
+      sortByDigit({first, last}, spare_.data(), 0, places_);
+      sortByDigit(spare_, &*first, kCellBits, places_);
+      first = last;
+    }
+  }
+
+  void writePoints(HatchTask& task) {
+    const std::span<const Piece> pieces = all_.pieces;
+    std::size_t lines = 0;
+    for (const Piece& piece : pieces) lines += static_cast<std::size_t>(piece.strip.lineCount);
+    counts_.resize(pieces.size());
+    const std::size_t shares = sharesFor(lines, kLinesPerShare);
+    if (shares == 1) {
+      // Alone, a thread need not count first: pages of the upper bound that it never reaches cost nothing.
+      resizeRoomily(task.points, 2 * lines);
+      task.shortVectors =
+          simd::writePoints(task.families.data(), all_.crossings.data(), pieces, task.points, counts_.data());
+    } else {
+      countThenWrite(task, shares);
+    }
+    for (std::size_t i = 0; i < pieces.size(); ++i) extendRuns(task.runs, pieces[i].key, 0, counts_[i]);
+    task.points.resize(task.runs.empty() ? 0 : task.runs.back().first + task.runs.back().count);
+  }
+
+  void countThenWrite(HatchTask& task, std::size_t shares) {
+    const std::span<const Piece> pieces = all_.pieces;
+    std::vector<std::size_t> starts(shares + 1);
+    parallelFor(shares, [&](std::size_t share) {
+      const auto counts = shareOf(std::span(counts_), share, shares);
+      simd::countPoints(task.families.data(), all_.crossings.data(), shareOf(pieces, share, shares), counts.data());
+      starts[share + 1] = std::accumulate(counts.begin(), counts.end(), std::size_t{0});
+    });
+    std::partial_sum(starts.begin(), starts.end(), starts.begin());
+    resizeRoomily(task.points, starts.back());
+    std::atomic<std::uint64_t> shortVectors = 0;
+    parallelFor(shares, [&](std::size_t share) {
+      shortVectors += simd::writePoints(task.families.data(), all_.crossings.data(), shareOf(pieces, share, shares),
+                                        std::span(task.points).subspan(starts[share], starts[share + 1] - starts[share]),
+                                        shareOf(std::span(counts_), share, shares).data());
+    });
+    task.shortVectors = shortVectors;
+  }
+
+  Share all_;
+  std::vector<Share> shares_;
+  Buffer<Piece> spare_;
+  std::vector<std::uint32_t> places_;
+  Buffer<std::uint32_t> counts_;
+};
+
+class CpuBackend final : public Backend {
+ public:
+  void hatch(std::span<HatchTask* const> tasks) override {
+    const Workspace<LayerHatcher> hatcher;
+    for (HatchTask* task : tasks) hatcher->hatch(*task);
+  }
+  [[nodiscard]] std::string name() const override { return "cpu (" + currentInstructionSet() + ")"; }
+};
+
+}  // namespace
+
+std::unique_ptr<Backend> makeCpuBackend() { return std::make_unique<CpuBackend>(); }
+
+}  // namespace burin::kernels

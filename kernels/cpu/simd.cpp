@@ -1,0 +1,259 @@
+#include "kernels/cpu/simd.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cstring>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernels/cpu/simd.cpp"
+#include <hwy/foreach_target.h>
+
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace burin::kernels::simd::HWY_NAMESPACE {
+namespace hn = hwy::HWY_NAMESPACE;
+
+constexpr std::size_t kMostLanes = 8;
+using Doubles = hn::CappedTag<double, kMostLanes>;
+using Floats = hn::Rebind<float, Doubles>;
+using Ints = hn::Rebind<std::int32_t, Doubles>;
+using Vector = hn::Vec<Doubles>;
+
+constexpr std::array<double, kMostLanes + 1> kParity{0, 1, 0, 1, 0, 1, 0, 1, 0};
+constexpr std::array<double, kMostLanes> kSteps{0, 1, 2, 3, 4, 5, 6, 7};
+
+HWY_INLINE Vector all(double value) { return hn::Set(Doubles(), value); }
+HWY_INLINE Vector load(const double* values) { return hn::LoadU(Doubles(), values); }
+HWY_INLINE Vector linesFrom(std::int32_t line) { return hn::Add(all(line), load(kSteps.data())); }
+
+void toFrameLanes(const LineFamily& family, const GridPoint* vertices, std::size_t count, const FrameLoop& loop) {
+  const Doubles d;
+  const Ints ints;
+  const Vector cosine = all(family.onPlate.x);
+  const Vector sine = all(family.onPlate.y);
+  const Vector space = all(family.space);
+  const Vector shiftX = all(family.shift.x);
+  const Vector shiftY = all(family.shift.y);
+  const FrameLoop out = loop;
+  for (std::size_t i = 0; i < count; i += hn::Lanes(d)) {
+    hn::Vec<Ints> gridX;
+    hn::Vec<Ints> gridY;
+    hn::LoadInterleaved2(ints, &vertices[i].x, gridX, gridY);
+    const Vector x = hn::Add(hn::PromoteTo(d, gridX), shiftX);
+    const Vector y = hn::Add(hn::PromoteTo(d, gridY), shiftY);
+    const Vector w = hn::Sub(hn::Div(hn::Sub(hn::Mul(y, cosine), hn::Mul(x, sine)), space), all(0.5));
+    hn::StoreU(hn::Add(hn::Mul(x, cosine), hn::Mul(y, sine)), d, out.u + i);
+    hn::StoreU(w, d, out.w + i);
+    hn::StoreU(hn::DemoteTo(ints, hn::Ceil(w)), ints, out.line + i);
+  }
+  out.u[count] = out.u[0];
+  out.w[count] = out.w[0];
+  out.line[count] = out.line[0];
+  for (std::size_t i = 0; i < count; i += hn::Lanes(d)) {
+    const Vector run = hn::Sub(load(out.u + i + 1), load(out.u + i));
+    hn::StoreU(hn::Div(run, hn::Sub(load(out.w + i + 1), load(out.w + i))), d, out.slope + i);
+  }
+}
+
+// Every edge stores a whole vector even if it crosses fewer lines, or none: the next edge overwrites the excess.
+template <std::ptrdiff_t kStep>
+HWY_INLINE void crossRun(FrameLoop loop, std::ptrdiff_t low, std::ptrdiff_t high, std::int32_t firstLine, double* out) {
+  const Doubles d;
+  const auto lanes = static_cast<std::int32_t>(hn::Lanes(d));
+  for (std::ptrdiff_t vertex = low; vertex != high; vertex += kStep) {
+    const Vector u = all(loop.u[vertex]);
+    const Vector w = all(loop.w[vertex]);
+    const Vector slope = all(loop.slope[kStep > 0 ? vertex : vertex - 1]);
+    const std::int32_t end = loop.line[vertex + kStep];
+    std::int32_t line = loop.line[vertex];
+    do {
+      hn::StoreU(hn::Add(u, hn::Mul(hn::Sub(linesFrom(line), w), slope)), d, out + (line - firstLine));
+      line += lanes;
+    } while (line < end);
+  }
+}
+
+void crossEdgesLanes(const FrameLoop& loop, std::ptrdiff_t low, std::ptrdiff_t high, std::int32_t firstLine,
+                     double* out) {
+  if (low < high) {
+    crossRun<1>(loop, low, high, firstLine, out);
+  } else {
+    crossRun<-1>(loop, low, high, firstLine, out);
+  }
+}
+
+struct ExtentOf {
+  const double* crossings;
+
+  Interval operator()(const Strip& strip) const {
+    const Doubles d;
+    const double* left = crossings + strip.left;
+    const double* right = crossings + strip.right;
+    const auto count = static_cast<std::size_t>(strip.lineCount);
+    Vector low = all(left[0]);
+    Vector high = all(right[0]);
+    for (std::size_t i = 0; i < count; i += hn::Lanes(d)) {
+      const auto real = hn::FirstN(d, count - i);
+      low = hn::Min(low, hn::IfThenElse(real, load(left + i), low));
+      high = hn::Max(high, hn::IfThenElse(real, load(right + i), high));
+    }
+    return {hn::GetLane(hn::MinOfLanes(d, low)), hn::GetLane(hn::MaxOfLanes(d, high))};
+  }
+};
+
+HWY_FLATTEN void cutStripsLanes(const LineFamily* families, const double* crossings, std::span<const Strip> strips,
+                                Buffer<Piece>& pieces) {
+  for (const Strip& strip : strips) {
+    forEachPiece(families[strip.family], strip, ExtentOf{crossings},
+                 [&](const Piece& piece) { pieces.push_back(piece); });
+  }
+}
+
+struct AlignedClip {
+  Interval window;
+
+  HWY_INLINE void operator()(Vector /*lines*/, Vector& low, Vector& high) const {
+    low = hn::Max(low, all(window.low));
+    high = hn::Min(high, all(window.high));
+  }
+};
+
+struct SlantedClip {
+  Window window;
+
+  HWY_INLINE void operator()(Vector lines, Vector& low, Vector& high) const {
+    for (const Slab& slab : window.slabs) {
+      const Vector lean = hn::Mul(all(slab.slope), lines);
+      low = hn::Max(low, hn::Add(all(slab.low), lean));
+      high = hn::Min(high, hn::Add(all(slab.high), lean));
+    }
+  }
+};
+
+/// Where vectors go. Without kWrite they are only counted.
+struct Output {
+  PlatePoint* points;
+  std::size_t used, room;
+  std::uint64_t shortVectors;
+};
+
+template <bool kWrite, class Clip>
+HWY_INLINE void emitStrip(const LineFamily& family, const double* crossings, Strip strip, Clip clip, Output& out) {
+  const Doubles d;
+  const Floats floats;
+  const std::size_t lanes = hn::Lanes(d);
+  const auto count = static_cast<std::size_t>(strip.lineCount);
+  const Vector alongX = all(family.onPlate.x * kMmPerGrid);
+  const Vector alongY = all(family.onPlate.y * kMmPerGrid);
+  const Vector space = all(family.space);
+  const Vector minLength = all(family.minLength);
+  const Vector backwardsAbove = all(family.oneWay ? 2 : 0);
+  Vector lines = linesFrom(strip.firstLine);
+  for (std::size_t i = 0; i < count; i += lanes, lines = hn::Add(lines, all(static_cast<double>(lanes)))) {
+    Vector low = load(crossings + strip.left + i);
+    Vector high = load(crossings + strip.right + i);
+    clip(lines, low, high);
+    Vector length = hn::Sub(high, low);
+    if (count - i < lanes) length = hn::IfThenElseZero(hn::FirstN(d, count - i), length);
+    const auto kept = hn::Ge(length, minLength);
+    const bool whole = hn::AllTrue(d, kept);
+    if (!whole) {
+      out.shortVectors += hn::CountTrue(d, hn::AndNot(kept, hn::Ge(length, all(kShortestVector))));
+      if (hn::AllFalse(d, kept)) continue;
+    }
+    if constexpr (!kWrite) {
+      out.used += 2 * hn::CountTrue(d, kept);
+      continue;
+    }
+    const std::size_t odd = (static_cast<std::size_t>(strip.firstLine) + i) & 1;
+    const auto backwards = hn::Gt(load(kParity.data() + odd), backwardsAbove);
+    const Vector from = hn::IfThenElse(backwards, high, low);
+    const Vector to = hn::IfThenElse(backwards, low, high);
+    const Vector v = hn::Mul(hn::Add(lines, all(0.5)), space);
+    const Vector baseX = hn::Sub(hn::Zero(d), hn::Mul(v, alongY));
+    const Vector baseY = hn::Add(hn::Zero(d), hn::Mul(v, alongX));
+    const auto fromX = hn::DemoteTo(floats, hn::Add(hn::Mul(from, alongX), baseX));
+    const auto fromY = hn::DemoteTo(floats, hn::Add(hn::Mul(from, alongY), baseY));
+    const auto toX = hn::DemoteTo(floats, hn::Add(hn::Mul(to, alongX), baseX));
+    const auto toY = hn::DemoteTo(floats, hn::Add(hn::Mul(to, alongY), baseY));
+    if (whole) {
+      hn::StoreInterleaved4(fromX, fromY, toX, toY, floats, &out.points[out.used].x);
+      out.used += 2 * lanes;
+      continue;
+    }
+    std::array<PlatePoint, 2 * kMostLanes> spare;
+    hn::StoreInterleaved4(fromX, fromY, toX, toY, floats, &spare[0].x);
+    std::array<std::uint8_t, 8> keptBits{};
+    hn::StoreMaskBits(d, kept, keptBits.data());
+    for (std::size_t lane = 0; lane < lanes && out.used < out.room; ++lane) {
+      std::memcpy(out.points + out.used, &spare[2 * lane], 2 * sizeof(PlatePoint));
+      out.used += 2 * (std::size_t{keptBits[0]} >> lane & 1);
+    }
+  }
+}
+
+template <bool kWrite>
+HWY_INLINE std::uint64_t emitPieces(const LineFamily* families, const double* crossings, std::span<const Piece> pieces,
+                                    Output out, std::uint32_t* counts) {
+  for (const Piece& piece : pieces) {
+    const LineFamily& family = families[piece.strip.family];
+    const Cell cell = cellOfKey(piece.key);
+    const std::size_t before = out.used;
+    if (isAligned(family)) {
+      emitStrip<kWrite>(family, crossings, piece.strip, AlignedClip{alignedWindow(family, cell)}, out);
+    } else {
+      emitStrip<kWrite>(family, crossings, piece.strip, SlantedClip{windowOf(family, cell)}, out);
+    }
+    *counts++ = static_cast<std::uint32_t>(out.used - before);
+  }
+  return out.shortVectors;
+}
+
+void countPointsLanes(const LineFamily* families, const double* crossings, std::span<const Piece> pieces,
+                      std::uint32_t* counts) {
+  emitPieces<false>(families, crossings, pieces, {nullptr, 0, 0, 0}, counts);
+}
+
+std::uint64_t writePointsLanes(const LineFamily* families, const double* crossings, std::span<const Piece> pieces,
+                               std::span<PlatePoint> out, std::uint32_t* counts) {
+  return emitPieces<true>(families, crossings, pieces, {out.data(), 0, out.size(), 0}, counts);
+}
+
+}  // namespace burin::kernels::simd::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace burin::kernels::simd {
+
+HWY_EXPORT(toFrameLanes);
+HWY_EXPORT(crossEdgesLanes);
+HWY_EXPORT(cutStripsLanes);
+HWY_EXPORT(countPointsLanes);
+HWY_EXPORT(writePointsLanes);
+
+void toFrame(const LineFamily& family, const GridPoint* vertices, std::size_t count, const FrameLoop& loop) {
+  HWY_DYNAMIC_DISPATCH(toFrameLanes)(family, vertices, count, loop);
+}
+
+void crossEdges(const FrameLoop& loop, std::ptrdiff_t low, std::ptrdiff_t high, std::int32_t firstLine, double* out) {
+  HWY_DYNAMIC_DISPATCH(crossEdgesLanes)(loop, low, high, firstLine, out);
+}
+
+void cutStrips(const LineFamily* families, const double* crossings, std::span<const Strip> strips,
+               Buffer<Piece>& pieces) {
+  HWY_DYNAMIC_DISPATCH(cutStripsLanes)(families, crossings, strips, pieces);
+}
+
+void countPoints(const LineFamily* families, const double* crossings, std::span<const Piece> pieces,
+                 std::uint32_t* counts) {
+  HWY_DYNAMIC_DISPATCH(countPointsLanes)(families, crossings, pieces, counts);
+}
+
+std::uint64_t writePoints(const LineFamily* families, const double* crossings, std::span<const Piece> pieces,
+                          std::span<PlatePoint> out, std::uint32_t* counts) {
+  return HWY_DYNAMIC_DISPATCH(writePointsLanes)(families, crossings, pieces, out, counts);
+}
+
+}  // namespace burin::kernels::simd
+#endif
