@@ -33,4 +33,6 @@ endif()
 enable_language(CUDA)
 find_package(CUDAToolkit REQUIRED)
 set(BURIN_HAS_CUDA TRUE)
+# CMake 3.25 does not know the C++20 flag of every nvcc.
+set(BURIN_NVCC_FLAGS -std=c++20 --fmad=false -Xcompiler=-ffp-contract=off)
 message(STATUS "burin: CUDA back end for ${CMAKE_CUDA_ARCHITECTURES}")

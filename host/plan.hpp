@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "host/bounds.hpp"
 #include "host/settings.hpp"
 #include "host/tally.hpp"
 #include "kernels/buffer.hpp"
@@ -54,6 +55,7 @@ struct LayerPlan {
   LayerHeader header;
   Buffer<PlatePoint> points;
   std::vector<Block> blocks;  ///< by laser, then in scan order
+  Bounds extent;  ///< holds every point: the box of the lines and of the hatch areas
   Tally tally;
 
   [[nodiscard]] std::span<const PlatePoint> pointsOf(const Block& block) const {

@@ -152,6 +152,7 @@ BURIN_HD inline Strip linesInCell(const LineFamily& family, const Strip& strip, 
 
 /// The first index from `index` on at which the family hatches, in the row or column numbered `other`.
 BURIN_HD inline std::int32_t firstOwnCell(const LineFamily& family, std::int32_t index, std::int32_t other) {
+  if (family.period <= 2) return index + ((family.phase - index - other) & (family.period - 1));
   const std::int32_t ahead = (family.phase - index - other) % family.period;
   return index + (ahead < 0 ? ahead + family.period : ahead);
 }

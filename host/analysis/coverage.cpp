@@ -99,7 +99,7 @@ class PartCheck {
     const double touch = fromInput ? -1 : touchRadius();
     layer.forEachMark(block, [&](PlatePoint from, PlatePoint to) {
       for (const PlatePoint end : {from, to}) {
-        if (!fromInput && !extent_.grown(allowed_.outset).holds(vecOf(end))) outside_ = vecOf(end);
+        if (outside_.empty() && !fromInput && !extent_.grown(allowed_.outset).holds(vecOf(end))) outside_.push_back(vecOf(end));
       }
       grid_.forEachNear(vecOf(from), vecOf(to), std::max(allowed_.reach, touch), [&](SampleGrid::Sample& sample, double distance, bool abreast) {
         sample.covered = sample.covered || distance <= allowed_.reach;
@@ -117,7 +117,7 @@ class PartCheck {
       for (int column = 0; column < grid_.columns(); ++column) {
         const SampleGrid::Sample sample = grid_.at(column, row);
         if (allowed_.filled && sample.inside && !sample.inRim && !sample.covered && gapSamples++ == 0) gap = grid_.placeOf(column, row);
-        if (!outside_ && sample.touched && !sample.inside && !sample.atEdge) outside_ = grid_.placeOf(column, row);
+        if (outside_.empty() && sample.touched && !sample.inside && !sample.atEdge) outside_.push_back(grid_.placeOf(column, row));
         if (!doubled && sample.exposures > 1 && isWidelyDoubled(column, row)) doubled = grid_.placeOf(column, row);
       }
     }
@@ -126,7 +126,7 @@ class PartCheck {
                                    static_cast<double>(gapSamples) * grid_.pitch() * grid_.pitch(), part, gap->x, gap->y));
     }
     if (doubled) faults.push_back(fmt::format("double exposure: part \"{}\" is hatched twice at ({:.2f}, {:.2f})", part, doubled->x, doubled->y));
-    if (outside_) faults.push_back(fmt::format("outside: a mark lies outside part \"{}\" at ({:.2f}, {:.2f})", part, outside_->x, outside_->y));
+    for (const Vec place : outside_) faults.push_back(fmt::format("outside: a mark lies outside part \"{}\" at ({:.2f}, {:.2f})", part, place.x, place.y));
   }
 
  private:
@@ -173,7 +173,7 @@ class PartCheck {
   const Allowances& allowed_;
   Bounds extent_;
   SampleGrid grid_;
-  std::optional<Vec> outside_;
+  std::vector<Vec> outside_;  ///< the first such place, if any
 };
 
 }  // namespace

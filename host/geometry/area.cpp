@@ -1,25 +1,31 @@
 #include "host/geometry/area.hpp"
 
+#include "kernels/vectorised.hpp"
+
 namespace burin {
 namespace {
 
-bool hasStraightVertex(Path loop) {
-  GridPoint a = loop[loop.size() - 2];
-  GridPoint b = loop.back();
-  for (const GridPoint c : loop) {
-    if (turnOf(a, b, c) == 0) return true;
-    a = b;
-    b = c;
-  }
-  return false;
+BURIN_VECTORISED bool hasStraightVertex(Path loop) {
+  const std::size_t last = loop.size() - 1;
+  std::int64_t found = turnOf(loop[last - 1], loop[last], loop[0]) == 0 || turnOf(loop[last], loop[0], loop[1]) == 0 ? 1 : 0;
+  for (std::size_t i = 1; i < last; ++i) found |= turnOf(loop[i - 1], loop[i], loop[i + 1]) == 0 ? 1 : 0;
+  return found != 0;
 }
 
 }  // namespace
 
-Box boxOf(Path points) {
-  Box box;
-  for (const GridPoint point : points) box.add(point);
-  return box;
+BURIN_VECTORISED Box boxOf(Path points) {
+  std::int32_t minX = Box().minX;
+  std::int32_t minY = minX;
+  std::int32_t maxX = Box().maxX;
+  std::int32_t maxY = maxX;
+  for (const GridPoint& point : points) {
+    minX = std::min(minX, +point.x);
+    minY = std::min(minY, +point.y);
+    maxX = std::max(maxX, +point.x);
+    maxY = std::max(maxY, +point.y);
+  }
+  return {minX, minY, maxX, maxY};
 }
 
 bool Paths::endTidyLoop() {
@@ -67,7 +73,7 @@ void Paths::addReversed(PathsView paths) {
   }
 }
 
-std::int64_t doubledArea(Path loop) {
+BURIN_VECTORISED std::int64_t doubledArea(Path loop) {
   std::uint64_t sum = 0;  // partial sums may wrap; the total fits
   for (std::size_t i = 2; i < loop.size(); ++i) sum += static_cast<std::uint64_t>(turnOf(loop[0], loop[i - 1], loop[i]));
   return static_cast<std::int64_t>(sum);
@@ -85,17 +91,29 @@ double perimeterOf(Path loop) {
   return sum;
 }
 
-int starSense(Path loop, const Box& box) {
+BURIN_VECTORISED std::int64_t taxicabLength(Path line) {
+  std::int64_t sum = 0;
+  for (std::size_t i = 1; i < line.size(); ++i) sum += std::int64_t{std::abs(line[i].x - line[i - 1].x)} + std::abs(line[i].y - line[i - 1].y);
+  return sum;
+}
+
+BURIN_VECTORISED int starSense(Path loop, const Box& box) {
+  constexpr std::size_t kChunk = 64;
   const GridPoint centre = box.centre();
-  const int sense = turnOf(centre, loop.back(), loop.front()) > 0 ? 1 : -1;
-  int halfTurns = 0;
-  GridPoint from = loop.back();
-  for (const GridPoint to : loop) {
-    if (turnOf(centre, from, to) * sense <= 0) return 0;
-    halfTurns += static_cast<int>((from.y <= centre.y) != (to.y <= centre.y));
-    from = to;
+  // Sign bits: of a turn that is not to the left, and of one that is not to the right.
+  std::int64_t notLeft = turnOf(centre, loop.back(), loop.front()) - 1;
+  std::int64_t notRight = -notLeft - 2;
+  int halfTurns = static_cast<int>((loop.back().y <= centre.y) != (loop.front().y <= centre.y));
+  for (std::size_t first = 1; first < loop.size() && (notLeft & notRight) >= 0; first += kChunk) {
+    for (std::size_t i = first, end = std::min(first + kChunk, loop.size()); i < end; ++i) {
+      const std::int64_t turn = turnOf(centre, loop[i - 1], loop[i]);
+      notLeft |= turn - 1;
+      notRight |= ~turn;
+      halfTurns += static_cast<int>((loop[i - 1].y <= centre.y) != (loop[i].y <= centre.y));
+    }
   }
-  return halfTurns == 2 ? sense : 0;
+  if (halfTurns != 2 || (notLeft & notRight) < 0) return 0;
+  return notLeft >= 0 ? 1 : -1;
 }
 
 }  // namespace burin

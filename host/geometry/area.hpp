@@ -14,7 +14,7 @@ namespace burin {
 using Path = std::span<const GridPoint>;
 
 /// Twice the signed area of a triangle, exactly: positive if it turns left.
-inline std::int64_t turnOf(GridPoint a, GridPoint b, GridPoint c) {
+inline std::int64_t turnOf(const GridPoint& a, const GridPoint& b, const GridPoint& c) {
   return std::int64_t{b.x - a.x} * (c.y - a.y) - std::int64_t{b.y - a.y} * (c.x - a.x);
 }
 
@@ -130,6 +130,8 @@ std::int64_t doubledArea(Path loop);
 double areaInMm2(PathsView loops);
 /// In grid units.
 double perimeterOf(Path loop);
+/// Along x plus along y: between 1 and 1.42 times the true length, and much cheaper.
+std::int64_t taxicabLength(Path line);
 
 /// A cheap proof that a loop is simple: it circles the centre of its box once without ever turning back.
 /// Returns 1 if it does so counter-clockwise, -1 if clockwise, and 0 if the proof fails.

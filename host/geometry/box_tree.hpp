@@ -18,6 +18,8 @@ class BoxForest {
     std::uint32_t advances;
   };
 
+  static constexpr std::uint32_t kLeafItems = 8;
+
   void clear() { nodes_.clear(); }
   [[nodiscard]] const Node& operator[](std::uint32_t node) const { return nodes_[node]; }
 
@@ -68,8 +70,6 @@ class BoxForest {
   }
 
  private:
-  static constexpr std::uint32_t kLeafItems = 4;
-
   template <class Describe>
   void fill(std::uint32_t index, std::uint32_t first, std::uint32_t end, const Describe& describe) {
     Node node{{}, first, end, 0, 0};

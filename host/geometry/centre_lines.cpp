@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "host/geometry/chords.hpp"
+#include "host/cgal/chords.hpp"
 #include "host/geometry/simplify.hpp"
 
 namespace burin {

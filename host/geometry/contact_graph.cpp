@@ -4,7 +4,7 @@
 #include <numeric>
 
 #include "host/error.hpp"
-#include "host/geometry/exact_order.hpp"
+#include "host/cgal/exact_order.hpp"
 #include "host/limits.hpp"
 
 namespace burin {
@@ -52,6 +52,7 @@ void ContactGraph::addTouch(EdgeId id, Segment edge, EdgeId touching, GridPoint 
 ContactGraph::Contact ContactGraph::add(EdgeId idA, Segment a, EdgeId idB, Segment b) {
   const std::int64_t bFrom = turnOf(a.from, a.to, b.from);
   const std::int64_t bTo = turnOf(a.from, a.to, b.to);
+  if ((bFrom > 0 && bTo > 0) || (bFrom < 0 && bTo < 0)) return Contact::kNone;
   const std::int64_t aFrom = turnOf(b.from, b.to, a.from);
   const std::int64_t aTo = turnOf(b.from, b.to, a.to);
   if (places_.size() > limits::kContactsPerLayer) {
@@ -211,6 +212,29 @@ void ContactGraph::appendArc(std::uint32_t arc, Paths& out) const {
     next = loops.points + loops.starts[from.edge.loop];
   }
   append(out.points, Path(next, loops.points + to.edge.vertex + 1));
+}
+
+double ContactGraph::longestDropped() const {
+  double longest = 0;
+  Paths scratch;
+  for (std::size_t loop = 0; loop + 1 < firstArcs_.size(); ++loop) {
+    double first = -1;  // a run may go on past the loop's last arc into its first
+    double run = 0;
+    for (std::uint32_t arc = firstArcs_[loop]; arc < firstArcs_[loop + 1]; ++arc) {
+      if (arcs_[arc].onBoundary) {
+        if (first < 0) first = run;
+        run = 0;
+        continue;
+      }
+      scratch.clear();
+      appendArc(arc, scratch);
+      scratch.points.push_back(places_[splits_[arcs_[arc].following].node]);
+      for (std::size_t i = 1; i < scratch.points.size(); ++i) run += distanceBetween(scratch.points[i - 1], scratch.points[i]);
+      longest = std::max(longest, run);
+    }
+    longest = std::max(longest, run + first);
+  }
+  return longest;
 }
 
 void ContactGraph::traceFrom(std::uint32_t loop, Paths& out) {

@@ -22,6 +22,8 @@ class ContactGraph {
   /// Finds the arcs that part winding numbers below `threshold` from the others. Returns the highest winding number.
   int selectBoundary(int threshold);
   [[nodiscard]] bool involves(std::uint32_t loop) const { return !empty() && firstArcs_[loop] != firstArcs_[loop + 1]; }
+  /// The length of the longest stretch of any loop that is not on the boundary.
+  [[nodiscard]] double longestDropped() const;
   /// Adds the boundary loops that run along this loop and have not been added yet.
   void traceFrom(std::uint32_t loop, Paths& out);
 

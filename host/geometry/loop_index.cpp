@@ -2,6 +2,8 @@
 
 #include <bit>
 
+#include "kernels/vectorised.hpp"
+
 namespace burin {
 namespace {
 
@@ -14,14 +16,28 @@ std::uint64_t spreadBits(std::uint32_t value) {
   return (value | value << 1) & 0x55555555U;
 }
 
-/// Eight directions, 45 degrees apart.
-std::uint32_t advancesOf(Segment edge) {
-  const std::int32_t dx = edge.to.x - edge.from.x;
-  const std::int32_t dy = edge.to.y - edge.from.y;
-  const auto signs = [](std::int32_t value, std::int32_t against) {
-    return static_cast<std::uint32_t>(value > against) | static_cast<std::uint32_t>(value < against) << 1;
+struct EdgeArrays {
+  std::int32_t* __restrict minX;
+  std::int32_t* __restrict minY;
+  std::int32_t* __restrict maxX;
+  std::int32_t* __restrict maxY;
+  std::uint32_t* __restrict advances;  ///< in eight directions, 45 degrees apart
+};
+
+BURIN_VECTORISED void describeEdges(Path loop, EdgeArrays out) {
+  const auto describe = [&](std::size_t i, std::int32_t fromX, std::int32_t fromY, std::int32_t toX, std::int32_t toY) {
+    out.minX[i] = std::min(fromX, toX);
+    out.minY[i] = std::min(fromY, toY);
+    out.maxX[i] = std::max(fromX, toX);
+    out.maxY[i] = std::max(fromY, toY);
+    const std::int32_t dx = toX - fromX;
+    const std::int32_t dy = toY - fromY;
+    const auto signs = [](std::int32_t value, std::int32_t against, std::uint32_t bit) { return (value > against ? bit : 0) | (value < against ? 2 * bit : 0); };
+    out.advances[i] = signs(dx, 0, 1) | signs(dy, 0, 4) | signs(dx, dy, 16) | signs(dx, -dy, 64);
   };
-  return signs(dx, 0) | signs(dy, 0) << 2 | signs(dx, dy) << 4 | signs(dx, -dy) << 6;
+#pragma GCC ivdep
+  for (std::size_t i = 0; i < loop.size() - 1; ++i) describe(i, loop[i].x, loop[i].y, loop[i + 1].x, loop[i + 1].y);
+  describe(loop.size() - 1, loop.back().x, loop.back().y, loop[0].x, loop[0].y);
 }
 
 /// What a path from one height to another adds to the winding number of a point at `y` that is to the right of it.
@@ -67,18 +83,23 @@ void LoopIndex::findNeighbours(std::vector<std::pair<std::uint32_t, std::uint32_
 }
 
 std::uint32_t LoopIndex::treeOf(std::uint32_t loop) {
-  if (roots_[loop] == kNoTree) {
-    roots_[loop] = edges_.build(loops_.starts[loop], loops_.starts[loop + 1], [&](BoxForest::Node& leaf) {
-      leaf.advances = 0xFF;
-      leaf.box.add(loops_.points[leaf.first]);
-      for (std::uint32_t vertex = leaf.first; vertex < leaf.end; ++vertex) {
-        const Segment edge = segment({loop, vertex});
-        leaf.box.add(edge.to);
-        leaf.advances &= advancesOf(edge);
-      }
-    });
+  if (roots_[loop] != kNoTree) return roots_[loop];
+  if (const std::size_t room = loops_.allPoints().size() + BoxForest::kLeafItems; advances_.size() < room) {
+    for (auto* values : {&minX_, &minY_, &maxX_, &maxY_}) values->resize(room);
+    advances_.resize(room);
   }
-  return roots_[loop];
+  const std::size_t start = loops_.starts[loop] - loops_.starts[0];
+  describeEdges(loops_[loop], {&minX_[start], &minY_[start], &maxX_[start], &maxY_[start], &advances_[start]});
+  return roots_[loop] = edges_.build(loops_.starts[loop], loops_.starts[loop + 1], [&](BoxForest::Node& leaf) {
+    Box box;
+    std::uint32_t advances = 0xFF;
+    for (std::uint32_t vertex = leaf.first; vertex < leaf.end; ++vertex) {
+      box.add(edgeBox(vertex));
+      advances &= advances_[vertex - loops_.starts[0]];
+    }
+    leaf.box = box;
+    leaf.advances = advances;
+  });
 }
 
 int LoopIndex::windingOf(std::uint32_t loop, std::uint32_t node, GridPoint point) const {
@@ -95,10 +116,10 @@ int LoopIndex::windingOf(std::uint32_t loop, std::uint32_t node, GridPoint point
   return winding;
 }
 
-int LoopIndex::windingAt(GridPoint point, std::uint32_t ignoredLoop) {
+int LoopIndex::windingAt(GridPoint point) {
   int winding = 0;
   forEachLoopIn(boxOf(point, point), [&](std::uint32_t loop) {
-    if (loop != ignoredLoop) winding += windingOf(loop, treeOf(loop), point);
+    winding += windingOf(loop, treeOf(loop), point);
   });
   return winding;
 }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+#include <bit>
 #include <cstdint>
 #include <utility>
 #include <vector>
@@ -36,7 +38,9 @@ class LoopIndex {
   void findNeighbours(std::vector<std::pair<std::uint32_t, std::uint32_t>>& pairs) const;
 
   /// The winding number a hair to the left of a point, and far less than a hair above it.
-  int windingAt(GridPoint point, std::uint32_t ignoredLoop = kNoLoop);
+  int windingAt(GridPoint point);
+  /// One loop's share of that.
+  int windingAt(GridPoint point, std::uint32_t loop) { return boxes_[loop].meets(boxOf(point, point)) ? windingOf(loop, treeOf(loop), point) : 0; }
 
   /// Visits the loops that wind round a point.
   template <class Visit>
@@ -61,13 +65,15 @@ class LoopIndex {
   template <class Visit>
   void forEachClosePair(std::uint32_t loopA, std::uint32_t loopB, const Visit& visit) {
     const auto visitLeaves = [&](const BoxForest::Node& a, const BoxForest::Node& b) {
-      for (std::uint32_t i = a.first; i < a.end; ++i) {
-        const Segment first = segment({loopA, i});
-        const Box firstBox = boxOf(first.from, first.to);
-        if (!firstBox.meets(b.box)) continue;
-        for (std::uint32_t j = loopA == loopB ? std::max(b.first, i + 2) : b.first; j < b.end; ++j) {
-          const Segment second = segment({loopB, j});
-          if (firstBox.meets(boxOf(second.from, second.to))) visit(EdgeId{loopA, i}, first, EdgeId{loopB, j}, second);
+      for (std::uint32_t own = edgesMeeting(a, b.box); own != 0; own &= own - 1) {
+        const std::uint32_t i = a.first + static_cast<std::uint32_t>(std::countr_zero(own));
+        std::uint32_t others = edgesMeeting(b, edgeBox(i));
+        // An edge meets its neighbour only at their vertex, as the loop is tidy.
+        if (loopA == loopB && i + 2 > b.first) others &= ~0U << (i + 2 - b.first);
+        for (; others != 0; others &= others - 1) {
+          const EdgeId first{loopA, i};
+          const EdgeId second{loopB, b.first + static_cast<std::uint32_t>(std::countr_zero(others))};
+          visit(first, segment(first), second, segment(second));
         }
       }
     };
@@ -79,7 +85,7 @@ class LoopIndex {
     edges_.forEachPair(treeA, treeOf(loopB), visitLeaves);
   }
 
- private:
+  /// Visits the loops whose boxes meet `box`.
   template <class Visit>
   void forEachLoopIn(const Box& box, const Visit& visit) const {
     if (order_.empty()) return;
@@ -91,12 +97,30 @@ class LoopIndex {
     });
   }
 
+ private:
+  /// A bit for each edge of a leaf whose box meets `box`. All are tested at once.
+  [[nodiscard]] std::uint32_t edgesMeeting(const BoxForest::Node& leaf, const Box& box) const {
+    const std::size_t first = leaf.first - loops_.starts[0];
+    std::uint32_t bits = 0;
+#pragma GCC unroll 1
+    for (std::size_t i = 0; i < BoxForest::kLeafItems; ++i) {
+      // A negative difference means apart.
+      const std::int32_t apart = (box.maxX - minX_[first + i]) | (maxX_[first + i] - box.minX) | (box.maxY - minY_[first + i]) | (maxY_[first + i] - box.minY);
+      bits |= kBits[i] & ~static_cast<std::uint32_t>(apart >> 31);
+    }
+    return bits & ((1U << (leaf.end - leaf.first)) - 1);
+  }
+
+  [[nodiscard]] Box edgeBox(std::uint32_t vertex) const {
+    const std::size_t place = vertex - loops_.starts[0];
+    return {minX_[place], minY_[place], maxX_[place], maxY_[place]};
+  }
+
   template <class Visit>
   bool anyEdgeIn(std::uint32_t loop, const Box& box, const Visit& visit) {
     return edges_.anyLeaf(treeOf(loop), box, [&](const BoxForest::Node& leaf) {
-      for (std::uint32_t vertex = leaf.first; vertex < leaf.end; ++vertex) {
-        const Segment edge = segment({loop, vertex});
-        if (boxOf(edge.from, edge.to).meets(box) && visit(EdgeId{loop, vertex})) return true;
+      for (std::uint32_t found = edgesMeeting(leaf, box); found != 0; found &= found - 1) {
+        if (visit(EdgeId{loop, leaf.first + static_cast<std::uint32_t>(std::countr_zero(found))})) return true;
       }
       return false;
     });
@@ -106,7 +130,11 @@ class LoopIndex {
   std::uint32_t treeOf(std::uint32_t loop);
   [[nodiscard]] int windingOf(std::uint32_t loop, std::uint32_t node, GridPoint point) const;
 
+  static constexpr std::array<std::uint32_t, BoxForest::kLeafItems> kBits{1, 2, 4, 8, 16, 32, 64, 128};
+
   PathsView loops_;
+  std::vector<std::int32_t> minX_, minY_, maxX_, maxY_;  ///< of each edge of the loops that have trees; padded
+  std::vector<std::uint32_t> advances_;
   std::vector<Box> boxes_;
   std::vector<std::uint64_t> order_;  ///< loops (low half) along a Z curve (high half)
   std::vector<std::uint32_t> roots_;

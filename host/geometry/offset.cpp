@@ -11,6 +11,9 @@ namespace {
 
 constexpr std::size_t kPointsPerShare = 200000;
 
+/// In insets. Where less of the front than this is cut away, the beams on either side of the neck all but close it.
+constexpr double kLongestUnnoticed = 3;
+
 class Offsetter {
  public:
   void insetClusters(const Area& source, std::uint32_t first, std::uint32_t end, std::span<Inset> insets,
@@ -84,8 +87,8 @@ class Offsetter {
       out.add(front.loops[0]);
     } else {
       resolved_.clear();
-      const OverlayFindings findings = overlay(front.loops.view(), 1, resolved_);
-      front.outcome.erased = front.outcome.erased || !findings.clean();
+      const OverlayFindings findings = overlay(front.loops.view(), 1, resolved_, true);
+      front.outcome.erased = front.outcome.erased || findings.stray > 0 || resolved_.empty() || findings.longestDropped > kLongestUnnoticed * inset.distance;
       // Winding numbers only fall as the front advances, so one above 1 would prove it wrong.
       if (front.outcome.sound && findings.highestWinding <= 1) {
         out.add(resolved_.view());

@@ -8,12 +8,13 @@ namespace {
 
 class Overlay {
  public:
-  OverlayFindings run(PathsView loops, int threshold, Area& out) {
+  OverlayFindings run(PathsView loops, int threshold, Area& out, bool measureDropped) {
     findings_ = {};
     index_.reset(loops);
     graph_.reset(index_);
     findContacts();
     if (!graph_.empty()) findings_.highestWinding = graph_.selectBoundary(threshold);
+    if (!graph_.empty() && measureDropped) findings_.longestDropped = graph_.longestDropped();
 
     order_.clear();
     for (std::uint32_t loop = 0; loop < loops.size(); ++loop) {
@@ -36,7 +37,7 @@ class Overlay {
  private:
   struct LoopState {
     int starSense = 0;
-    bool hasNeighbour = false;
+    int winding = 0;  ///< of the other loops round its first vertex
     bool meetsAnother = false;
   };
 
@@ -62,8 +63,8 @@ class Overlay {
     for (const auto& [a, b] : neighbours_) {
       clusters_.join(a, b);
       const bool met = addContacts(a, b);
-      for (const std::uint32_t loop : {a, b}) {
-        states_[loop].hasNeighbour = true;
+      for (const auto& [loop, other] : {std::pair{a, b}, std::pair{b, a}}) {
+        if (!met) states_[loop].winding += index_.windingAt(loops[loop][0], other);
         if (met && !std::exchange(states_[loop].meetsAnother, true)) ++findings_.overlapping;
       }
     }
@@ -74,7 +75,7 @@ class Overlay {
     const Path points = index_.loops()[loop];
     const LoopState& state = states_[loop];
     const bool counterClockwise = state.starSense != 0 ? state.starSense > 0 : doubledArea(points) > 0;
-    const int onLeft = (state.hasNeighbour ? index_.windingAt(points[0], loop) : 0) + (counterClockwise ? 1 : 0);
+    const int onLeft = state.winding + (counterClockwise ? 1 : 0);
     findings_.highestWinding = std::max(findings_.highestWinding, onLeft);
     if (onLeft == threshold) {
       out.add(points);
@@ -108,8 +109,8 @@ Area combine(PathsView a, PathsView b, bool reverseSecond, int threshold) {
 
 }  // namespace
 
-OverlayFindings overlay(PathsView loops, int threshold, Area& out) {
-  return Workspace<Overlay>()->run(loops, threshold, out);
+OverlayFindings overlay(PathsView loops, int threshold, Area& out, bool measureDropped) {
+  return Workspace<Overlay>()->run(loops, threshold, out, measureDropped);
 }
 
 Area unite(PathsView a, PathsView b) { return combine(a, b, false, 1); }

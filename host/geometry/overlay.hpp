@@ -14,12 +14,11 @@ struct OverlayFindings {
   std::uint32_t stray = 0;         ///< loops that lie outside the area altogether
   int highestWinding = 0;
   bool rounded = false;  ///< a crossing was rounded to the grid
-
-  [[nodiscard]] bool clean() const { return selfCrossing + overlapping + stray == 0; }
+  double longestDropped = 0;  ///< of the stretches cut out of loops that cross; only if asked for
 };
 
 /// Adds to `out` the area where tidy loops (see Paths::endTidyLoop) wind at least `threshold` times, in clusters.
-OverlayFindings overlay(PathsView loops, int threshold, Area& out);
+OverlayFindings overlay(PathsView loops, int threshold, Area& out, bool measureDropped = false);
 
 Area unite(PathsView a, PathsView b);
 Area intersect(PathsView a, PathsView b);

@@ -5,6 +5,8 @@
 #include <functional>
 #include <limits>
 
+#include "kernels/vectorised.hpp"
+
 namespace burin {
 namespace {
 
@@ -13,8 +15,11 @@ constexpr double kNever = std::numeric_limits<double>::infinity();
 /// Below this, 1 + cos(turn) is too small to give a vertex a meaningful velocity.
 constexpr double kHairpin = 1e-7;
 
-/// A corner sharper than 60 degrees loses a tip longer than the inset.
-constexpr double kSharpShrink = 1.74;
+/// A vertex that has come this many times the distance has left a tip behind: from a corner under 39 degrees, say.
+constexpr double kLongTrail = 3;
+
+/// At most 0.42 above the true speed of a vertex, without a square root.
+double speedOf(double shrink) { return std::max(shrink, 1.0) + 0.42; }
 
 /// In grid units, how far apart the two ends of an edge may be when it is due to vanish.
 constexpr double kMeetingTolerance = 2;
@@ -27,7 +32,7 @@ double widestFanFor(double distance, double arcTolerance) {
 
 }  // namespace
 
-void Wavefront::start(Path loop) {
+BURIN_VECTORISED void Wavefront::start(Path loop) {
   loop_ = loop;
   const std::size_t count = loop.size();
   for (auto* values : {&normalX_, &normalY_, &length_, &velocityX_, &velocityY_, &shrink_}) values->resize(count + 1);
@@ -37,12 +42,12 @@ void Wavefront::start(Path loop) {
   double* __restrict velocityX = velocityX_.data();
   double* __restrict velocityY = velocityY_.data();
   double* __restrict shrink = shrink_.data();
-  const auto measure = [&](std::size_t edge, GridPoint from, GridPoint to) {
+  const auto measure = [&](std::size_t edge, const GridPoint& from, const GridPoint& to) {
     const double dx = to.x - from.x;
     const double dy = to.y - from.y;
     length[edge] = std::sqrt(dx * dx + dy * dy);
-    normalX[edge] = -dy / length[edge];
-    normalY[edge] = dx / length[edge];
+    normalX[edge] = -dy * (1 / length[edge]);
+    normalY[edge] = dx * (1 / length[edge]);
   };
   measure(0, loop.back(), loop.front());
   for (std::size_t i = 1; i < count; ++i) measure(i, loop[i - 1], loop[i]);
@@ -57,18 +62,20 @@ void Wavefront::start(Path loop) {
   shrink[count] = shrink[0];
 }
 
-bool Wavefront::advanceDirectly(double distance, double widestFan, Paths& out) const {
+BURIN_VECTORISED bool Wavefront::advanceDirectly(double distance, double widestFan, Paths& out) const {
   const std::size_t count = loop_.size();
+  std::int64_t awkward = 0;
   for (std::size_t i = 0; i < count; ++i) {
-    const bool plain = shrink_[i] >= -widestFan && shrink_[i] <= kSharpShrink &&
-                       length_[i + 1] > distance * (shrink_[i] + shrink_[i + 1]) &&
-                       normalX_[i] * normalX_[i + 1] + normalY_[i] * normalY_[i + 1] > -0.9;
-    if (!plain) return false;
+    awkward |= (shrink_[i] >= -widestFan ? 0 : 1) | (speedOf(shrink_[i]) <= kLongTrail ? 0 : 1) |
+               (length_[i + 1] > distance * (shrink_[i] + shrink_[i + 1]) ? 0 : 1) |
+               (normalX_[i] * normalX_[i + 1] + normalY_[i] * normalY_[i + 1] > -0.9 ? 0 : 1);
   }
+  if (awkward != 0) return false;
   out.points.resize(out.points.size() + count);
-  GridPoint* moved = out.pending().data();
+  GridPoint* __restrict moved = out.pending().data();
   for (std::size_t i = 0; i < count; ++i) {
-    moved[i] = {roundToGrid(loop_[i].x + distance * velocityX_[i]), roundToGrid(loop_[i].y + distance * velocityY_[i])};
+    moved[i].x = roundToGrid(loop_[i].x + distance * velocityX_[i]);
+    moved[i].y = roundToGrid(loop_[i].y + distance * velocityY_[i]);
   }
   return true;
 }
@@ -76,10 +83,12 @@ bool Wavefront::advanceDirectly(double distance, double widestFan, Paths& out) c
 void Wavefront::buildNodes(double widestFan) {
   const double fanSquared = widestFan * widestFan;
   const Vector step{(1 - fanSquared) / (1 + fanSquared), 2 * widestFan / (1 + fanSquared)};
-  nodes_.clear();
+  nodes_.resize(2 * loop_.size());
+  std::uint32_t index = 0;
   const auto add = [&](Vector origin, Vector velocity, Vector normal, double shrink) {
-    const std::uint32_t index = size32(nodes_);
-    nodes_.push_back({origin, velocity, normal, shrink, kNever, index - 1, index + 1});
+    if (index == nodes_.size()) nodes_.resize(2 * nodes_.size());
+    nodes_[index] = {origin, velocity, normal, shrink, 0, kNever, index - 1, index + 1};
+    ++index;
   };
   for (std::size_t i = 0; i < loop_.size(); ++i) {
     const Vector origin{static_cast<double>(loop_[i].x), static_cast<double>(loop_[i].y)};
@@ -92,7 +101,7 @@ void Wavefront::buildNodes(double widestFan) {
       add(origin, {velocityX_[i], velocityY_[i]}, goal, shrink_[i]);
       continue;
     }
-    outcome_.erased = outcome_.erased || needle;
+    outcome_.erased = outcome_.erased || (needle && shrink_[i] > 0);
     while (cosineLeft() < step.x) {
       const Vector velocity{normal.x + widestFan * normal.y, normal.y - widestFan * normal.x};
       normal = {normal.x * step.x + normal.y * step.y, normal.y * step.x - normal.x * step.y};
@@ -101,13 +110,13 @@ void Wavefront::buildNodes(double widestFan) {
     const double shrink = (normal.x * goal.y - normal.y * goal.x) / (1 + cosineLeft());
     add(origin, {normal.x - shrink * normal.y, normal.y + shrink * normal.x}, goal, shrink);
   }
-  alive_ = size32(nodes_);
+  nodes_.resize(alive_ = index);
   nodes_.front().previous = alive_ - 1;
   nodes_.back().next = 0;
   survivor_ = 0;
 }
 
-void Wavefront::schedule(std::uint32_t node, double distance) {
+inline void Wavefront::schedule(std::uint32_t node, double distance) {
   Node& from = nodes_[node];
   const Node& to = nodes_[from.next];
   const double rate = from.shrink + to.shrink;
@@ -146,8 +155,9 @@ bool Wavefront::collapse(std::uint32_t node, double time, double distance) {
   nodes_[from.previous].next = to.next;
   nodes_[to.next].previous = from.previous;
   alive_ -= 2;
+  const double trail = std::max(from.trail + time * speedOf(from.shrink), to.trail + time * speedOf(to.shrink));
   const auto through = [&](Vector velocity, Vector normal, double shrink) {
-    return Node{{place.x - time * velocity.x, place.y - time * velocity.y}, velocity, normal, shrink, kNever, 0, 0};
+    return Node{{place.x - time * velocity.x, place.y - time * velocity.y}, velocity, normal, shrink, trail - time * speedOf(shrink), kNever, 0, 0};
   };
   const auto moves = [](Vector normal) { return normal.x != 0 || normal.y != 0; };
   const Vector before = nodes_[from.previous].normal;
@@ -159,7 +169,6 @@ bool Wavefront::collapse(std::uint32_t node, double time, double distance) {
     survivor_ = insertAfter(survivor_, through(velocity, after, (before.x * after.y - before.y * after.x) / opening));
   } else {
     // The neighbours face each other, so they have no corner to share. Each goes straight on, tied to this place.
-    outcome_.erased = true;
     if (moves(before)) survivor_ = insertAfter(survivor_, through(before, {0, 0}, 0));
     survivor_ = insertAfter(survivor_, through({0, 0}, {0, 0}, 0));
     if (moves(after)) survivor_ = insertAfter(survivor_, through(after, after, 0));
@@ -181,14 +190,14 @@ Wavefront::Outcome Wavefront::advance(double distance, double arcTolerance, Path
       const auto [time, node] = events_.back();
       events_.pop_back();
       if (nodes_[node].collapseTime != time) continue;
-      outcome_.erased = outcome_.erased || std::max(nodes_[node].shrink, nodes_[nodes_[node].next].shrink) > kSharpShrink;
       if (!collapse(node, time, distance)) return {outcome_.sound, true};
     }
-    for (std::uint32_t i = 0, node = survivor_; i < alive_; ++i, node = nodes_[node].next) {
-      const Node& vertex = nodes_[node];
-      outcome_.erased = outcome_.erased || vertex.shrink > kSharpShrink;
-      out.points.push_back({roundToGrid(vertex.origin.x + distance * vertex.velocity.x),
-                            roundToGrid(vertex.origin.y + distance * vertex.velocity.y)});
+    out.points.resize(out.points.size() + alive_);
+    std::uint32_t node = survivor_;
+    for (GridPoint& point : out.pending()) {
+      const Node& vertex = nodes_[std::exchange(node, nodes_[node].next)];
+      outcome_.erased = outcome_.erased || vertex.trail + distance * speedOf(vertex.shrink) > kLongTrail * distance;
+      point = {roundToGrid(vertex.origin.x + distance * vertex.velocity.x), roundToGrid(vertex.origin.y + distance * vertex.velocity.y)};
     }
   }
   if (!out.endTidyLoop()) outcome_.erased = true;

@@ -37,6 +37,7 @@ class Wavefront {
     Vector origin, velocity;
     Vector normal;  ///< zero for an edge that stands still
     double shrink;  ///< how fast the vertex eats into each of its edges: the tangent of half its turn
+    double trail;   ///< how far it has come, with the vertices that merged into it, less time * its speed
     double collapseTime;
     std::uint32_t previous, next;
   };
@@ -50,7 +51,7 @@ class Wavefront {
   Path loop_;
   Buffer<double> normalX_, normalY_, length_;    ///< of the edge that ends at each vertex, and of the first again
   Buffer<double> velocityX_, velocityY_, shrink_;  ///< of each vertex
-  std::vector<Node> nodes_;
+  Buffer<Node> nodes_;
   std::vector<std::pair<double, std::uint32_t>> events_;
   std::uint32_t survivor_ = 0, alive_ = 0;
   Outcome outcome_;

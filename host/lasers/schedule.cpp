@@ -56,7 +56,7 @@ class Scheduler {
     for (const LaserState& laser : lasers_) {
       for (const std::uint32_t index : laser.queue) sorted.emplace_back(blocks_[index]).start = items_[index].start;
     }
-    layer.tally.add(waits_);
+    layer.tally.add(tally_);
     layer.tally.add(Count::kAdjacentLate, countLateNeighbours());
     layer.blocks.swap(sorted);
   }
@@ -79,6 +79,7 @@ class Scheduler {
   /// The earliest start of a block as each rule is added.
   struct Candidate {
     std::size_t place = 0;
+    double jump = 0;
     double arrival = 0, afterStages = 0, afterNeighbours = 0, afterPlume = kNever;
   };
 
@@ -93,7 +94,8 @@ class Scheduler {
       candidate.arrival = laser.free + motion_.transitTime(0);
     } else {
       const std::uint32_t last = laser.queue[laser.done - 1];
-      candidate.arrival = endOf(last) + motion_.transitTime(lengthOf(items_[index].entry - items_[last].exit));
+      candidate.jump = lengthOf(items_[index].entry - items_[last].exit);
+      candidate.arrival = endOf(last) + motion_.transitTime(candidate.jump);
     }
     double start = candidate.arrival;
     for (std::size_t stage = 0; stage < static_cast<std::size_t>(block.stage); ++stage) {
@@ -141,8 +143,9 @@ class Scheduler {
     items_[*front].start = std::max(chosen.afterPlume, boxes_.empty() ? 0 : clock_);
     clock_ = std::max(clock_, laser.free);
     laser.free = endOf(*front);
-    waits_.add(Count::kAdjacentWait, chosen.afterNeighbours - chosen.afterStages);
-    waits_.add(Count::kPlumeWait, items_[*front].start - chosen.afterNeighbours);
+    tally_.add(Count::kJumpLength, chosen.jump);
+    tally_.add(Count::kAdjacentWait, chosen.afterNeighbours - chosen.afterStages);
+    tally_.add(Count::kPlumeWait, items_[*front].start - chosen.afterNeighbours);
     StageState& stage = stageOf(blocks_[*front]);
     stage.end = std::max(stage.end, laser.free);
     if (--stage.unscheduled == 0) {
@@ -170,8 +173,28 @@ class Scheduler {
   std::vector<LaserState> lasers_;
   std::vector<StageState> stages_;
   double clock_ = 0;  ///< every block that is not its laser's last has ended by then
-  Tally waits_;
+  Tally tally_;
 };
+
+/// What the Scheduler comes to when nothing can make a block wait, at a fifth of the cost.
+void scheduleInOrder(const PlanHeader& plan, LayerPlan& layer) {
+  constexpr std::size_t kAhead = 8;
+  const Motion motion(plan.job.machine);
+  double time = plan.job.machine.lasers[0].syncDelayUs * 1e-6;
+  double jumped = 0;
+  Vec place;
+  for (std::size_t i = 0; i < layer.blocks.size(); ++i) {
+    __builtin_prefetch(&layer.points[layer.blocks[std::min(i + kAhead, layer.blocks.size() - 1)].first]);
+    Block& block = layer.blocks[i];
+    const Beam& beam = plan.styles[block.style].beam;
+    const double jump = i == 0 ? 0 : lengthOf(motion.entryOf(layer.pointsOf(block), beam) - place);
+    block.start = time + motion.transitTime(jump);
+    layer.header.scanTime = time = block.end();
+    place = motion.exitOf(layer.pointsOf(block), beam);
+    jumped += jump;
+  }
+  layer.tally.add(Count::kJumpLength, jumped);
+}
 
 }  // namespace
 
@@ -199,6 +222,7 @@ std::vector<std::vector<std::uint32_t>> findAdjacent(std::span<const Block> bloc
 }
 
 void schedule(const PlanHeader& plan, std::span<const AdjacentTimes> byStyle, LayerPlan& layer) {
+  if (plan.job.machine.lasers.size() == 1 && std::ranges::none_of(byStyle, &AdjacentTimes::apply)) return scheduleInOrder(plan, layer);
   const bool heedPlume = plan.job.machine.lasers.size() > 1 && PlumeRule(plan.job.machine).applies();
   Scheduler scheduler(plan, byStyle, layer, heedPlume);
   layer.header.scanTime = scheduler.run();

@@ -3,7 +3,7 @@
 #include "host/error.hpp"
 #include "host/limits.hpp"
 #include "host/mesh/chaining.hpp"
-#include "host/mesh/triangle_index.hpp"
+#include "host/cgal/triangle_index.hpp"
 
 namespace burin {
 namespace {

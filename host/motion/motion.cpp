@@ -18,12 +18,11 @@ struct Leg {
   double length;
 };
 
-Leg legBetween(Vec from, Vec to) {
-  const double length = lengthOf(to - from);
-  return {from, to, length > 0 ? (to - from) * (1 / length) : Vec{}, length};
-}
+Leg legBetween(Vec from, Vec to, double length) { return {from, to, length > 0 ? (to - from) * (1 / length) : Vec{}, length}; }
 
-Leg legAt(std::span<const PlatePoint> points, std::size_t i) { return legBetween(vecOf(points[i]), vecOf(points[i + 1])); }
+Leg legAt(std::span<const PlatePoint> points, std::size_t i) {
+  return legBetween(vecOf(points[i]), vecOf(points[i + 1]), kernels::moveLength(points[i], points[i + 1]));
+}
 
 struct Stopwatch {
   double time = 0;
@@ -37,7 +36,7 @@ class Motion::Walker {
  public:
   Walker(const Motion& motion, Sink& sink) : motion_(motion), sink_(sink) {}
 
-  void jump(Vec from, Vec to) { travel(legBetween(from, to), 0, 0, motion_.jumps_, false); }
+  void jump(Vec from, Vec to) { travel(legBetween(from, to, lengthOf(to - from)), 0, 0, motion_.jumps_, false); }
 
   void walk(BlockKind kind, std::span<const PlatePoint> points, const Beam& beam) {
     const kernels::MoveLimits marks{beam.scanSpeed, motion_.jumps_.inverseAcceleration};
@@ -81,7 +80,7 @@ class Motion::Walker {
     for (std::size_t i = 0; i < points.size(); i += 2) {
       if (i > 0) {
         pause(vecOf(points[i - 1]), motion_.markDelay_, false);
-        jump(vecOf(points[i - 1]), vecOf(points[i]));
+        travel(legAt(points, i - 1), 0, 0, motion_.jumps_, false);
         pause(vecOf(points[i]), motion_.jumpDelay_, false);
       }
       travel(legAt(points, i), 0, 0, marks, true);
@@ -179,20 +178,18 @@ Vec Motion::exitOf(std::span<const PlatePoint> points, const Beam& beam) const {
 }
 
 void Motion::measure(Block& block, std::span<const PlatePoint> points, const Beam& beam) const {
-  if (isPairs(block.kind)) {
-    const bool flying = skywrites(beam);
-    const kernels::PathSums sums =
-        kernels::measurePairs(points, {beam.scanSpeed, flying ? 0 : jumps_.inverseAcceleration}, jumps_, runOut(beam));
+  const bool flying = skywrites(beam);
+  const bool pairs = isPairs(block.kind);
+  const kernels::PathSums sums = kernels::measureMoves(points, {beam.scanSpeed, pairs && !flying ? jumps_.inverseAcceleration : 0}, jumps_);
+  block.markLength = sums.markLength + (pairs ? 0 : sums.jumpLength);
+  block.jumpLength = static_cast<float>(pairs ? sums.jumpLength : 0);
+  if (pairs) {
     const double marks = block.vectors();
-    const double extra =
-        flying ? marks * 2 * beam.scanSpeed * jumps_.inverseAcceleration : (marks - 1) * (markDelay_ + jumpDelay_);
-    block.markLength = sums.markLength;
-    block.jumpLength = static_cast<float>(sums.jumpLength);
-    block.duration = sums.time + extra + finalDelay_;
+    block.duration = finalDelay_ + (flying ? block.markLength / beam.scanSpeed + marks * 2 * beam.scanSpeed * jumps_.inverseAcceleration +
+                                                 kernels::measureFlyingJumps(points, jumps_, runOut(beam))
+                                           : sums.time + (marks - 1) * (markDelay_ + jumpDelay_));
     return;
   }
-  block.markLength = kernels::measurePolyline(points);
-  block.jumpLength = 0;
   if (jumps_.inverseAcceleration == 0 && polygonDelay_ == 0) {
     block.duration = block.markLength / beam.scanSpeed + finalDelay_;
     return;

@@ -28,21 +28,15 @@ kernels::Tiling tilingOf(const HatchSettings& hatch, int layer) {
   return tiling;
 }
 
-double estimateVectors(const Area& area, const HatchSettings& hatch, double limit) {
+double estimateVectors(const Area& area, const HatchSettings& hatch) {
   const kernels::Tiling tiling = tilingOf(hatch, 1);
   const double side = std::min(tiling.length, tiling.width);
   double space = gridLength(hatch.space);
   double cut = side;
   if (hatch.pattern == Pattern::kHilbert) space = cut = side / (1 << hatch.hilbertOrder);
-  const Box box = boxOf(area.loops.points);
-  const double width = box.width();
-  const double height = box.height();
-  const auto points = static_cast<double>(area.loops.points.size());
-  const double crude = width * height / (space * cut) + points * (width + height) / space;
-  if (crude < limit / 100) return crude;
-  double perimeter = 0;
-  for (std::uint32_t loop = 0; loop < area.loops.size(); ++loop) perimeter += perimeterOf(area.loops[loop]);
-  return areaInMm2(area.view()) * kGridPerMm * kGridPerMm / (space * cut) + perimeter / space;
+  double outline = 0;
+  for (std::uint32_t loop = 0; loop < area.loops.size(); ++loop) outline += static_cast<double>(taxicabLength(area.loops[loop]));
+  return areaInMm2(area.view()) * kGridPerMm * kGridPerMm / (space * cut) + outline / space;
 }
 
 FieldMaker::FieldMaker(const Area& area, const HatchSettings& hatch, const LineFrame& frame, kernels::HatchTask& task)

@@ -17,8 +17,8 @@ inline bool isStraight(Pattern pattern) { return pattern <= Pattern::kHexagons; 
 
 kernels::Tiling tilingOf(const HatchSettings& hatch, int layer);
 
-/// An upper estimate of the vectors that filling an area takes; cheap unless it is near `limit`.
-double estimateVectors(const Area& area, const HatchSettings& hatch, double limit);
+/// An upper estimate of the vectors that filling an area takes.
+double estimateVectors(const Area& area, const HatchSettings& hatch);
 
 /// Adds an area to a task once, to be hatched at any number of places.
 class FieldMaker {

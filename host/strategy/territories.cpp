@@ -1,5 +1,6 @@
 #include "host/strategy/territories.hpp"
 
+#include "host/geometry/closeness.hpp"
 #include "host/geometry/components.hpp"
 #include "host/geometry/line_clip.hpp"
 #include "host/geometry/offset.hpp"
@@ -11,8 +12,6 @@ namespace {
 
 /// Territories grow by 1 um, so that rounding leaves no crack between terraces and no doubt about a contour on the edge.
 constexpr double kSeal = 100;
-
-enum Memo : int { kGrown, kDownTerrace, kUpTerrace };
 
 bool sameLoops(const Area& a, const Area& b) { return a.loops.starts == b.loops.starts && a.loops.points == b.loops.points; }
 
@@ -33,7 +32,7 @@ class Stack {
   [[nodiscard]] const Area& terrace(int offset, int side, const SkinZone& zone) const {
     Level* level = window_.at(offset);
     if (level == nullptr) return nothing_;
-    return level->remembered({part_, side < 0 ? kDownTerrace : kUpTerrace, zone.lowAngle, zone.highAngle}, [&] {
+    return level->remembered({part_, side, zone.lowAngle, zone.highAngle}, [&] {
       Area faces = flatterThan(offset, side, zone.highAngle);
       if (faces.empty()) return faces;
       if (zone.lowAngle > 0) faces = subtract(faces.view(), flatterThan(offset, side, zone.lowAngle).view());
@@ -75,12 +74,14 @@ class Stack {
     const Direction slope = directionOf(degrees);
     // The slack keeps a face of exactly this angle on the steep side, whatever the file's rounding.
     const double step = window_.at(offset)->height().thickness * slope.x / slope.y * 1.02 * kGridPerMm + kSeal;
-    const double width = std::min(std::round(step / 50) * 50, 100 * kGridPerMm);
-    const Area& reach = window_.at(offset + side)->remembered({part_, kGrown, width, 0}, [&] { return offsetInwards(neighbour, -width); });
-    const Area beyond = subtract(own.view(), reach.view());
+    const double width = std::min(std::round(step), 100 * kGridPerMm);
+    const Area doubtful = clustersNotNear(own, neighbour, width);
+    if (doubtful.empty()) return {};
+    const Area near = clustersAround(neighbour, doubtful, width + kArcTolerance);
+    const Area beyond = subtract(doubtful.view(), offsetInwards(near, -width).view());
     if (beyond.empty()) return {};
-    const Area faces = intersect(offsetInwards(beyond, -width - 2 * kArcTolerance).view(), own.view());
-    return subtract(faces.view(), neighbour.view());
+    const Area faces = intersect(offsetInwards(beyond, -width - 2 * kArcTolerance).view(), doubtful.view());
+    return subtract(faces.view(), near.view());
   }
 
   const LevelWindow& window_;
@@ -93,10 +94,14 @@ void addSkins(const Stack& stack, const std::vector<SkinZone>& zones, int side, 
   std::map<double, int> depths;  // by low angle; ranges are equal or apart
   for (const SkinZone& zone : zones) {
     int& depth = depths[zone.lowAngle];
-    Paths terraces;
-    for (int k = depth; k < depth + zone.layerCount; ++k) terraces.add(stack.terrace(side * k, side, zone).view());
     Territory territory{side < 0 ? Region::kDownskin : Region::kUpskin, &zone, {}};
-    if (!terraces.empty()) overlay(terraces.view(), 1, territory.area);
+    int filled = 0;
+    for (int k = depth; k < depth + zone.layerCount; ++k) {
+      const Area& terrace = stack.terrace(side * k, side, zone);
+      territory.area.addClusters(terrace);
+      filled += terrace.empty() ? 0 : 1;
+    }
+    if (filled > 1) territory.area = unite(territory.area.view(), Area().view());
     byDepth.emplace(depth, std::move(territory));
     depth += zone.layerCount;
   }
@@ -161,6 +166,9 @@ std::vector<Territory> findTerritories(const LevelWindow& window, const Outline&
     if (strategy.futureHole) territories.push_back({Region::kFutureHole, &*strategy.futureHole, window.at(0)->futureHoles()});
     if (strategy.small || strategy.large) addSizes(outline.solid, strategy, territories);
     std::erase_if(territories, [](const Territory& territory) { return territory.area.empty(); });
+    // A region that takes the whole layer, as at the top of a part, saves all the cutting.
+    const bool mayCover = !territories.empty() && areaInMm2(territories[0].area.view()) >= areaInMm2(outline.solid.view());
+    if (mayCover && subtract(outline.solid.view(), territories[0].area.view()).empty()) return {{territories[0].region, territories[0].exposure, {}}};
   }
   territories.push_back({Region::kCore, &strategy, {}});
   return territories;

@@ -9,6 +9,7 @@
 #include "io/exports/exporter.hpp"
 #include "io/exports/xy2.hpp"
 #include "io/job/job_json.hpp"
+#include "kernels/vectorised.hpp"
 
 namespace burin {
 namespace {
@@ -68,6 +69,14 @@ class VcdWriter {
   std::uint64_t time_ = 0;
 };
 
+BURIN_VECTORISED void interleave(const std::uint32_t* x, const std::uint32_t* y, std::span<const std::uint32_t> laser, char* __restrict out) {
+  for (std::size_t i = 0; i < laser.size(); ++i) {
+    std::memcpy(out + 12 * i, &x[i], 4);
+    std::memcpy(out + 12 * i + 4, &y[i], 4);
+    std::memcpy(out + 12 * i + 8, &laser[i], 4);
+  }
+}
+
 /// Turns one laser's frames into words.
 class WordEncoder {
  public:
@@ -101,7 +110,7 @@ class WordEncoder {
   }
 
  private:
-  bool encodeAxis(std::span<const double> places, double low, double size, std::vector<std::uint32_t>& words) const {
+  BURIN_VECTORISED bool encodeAxis(std::span<const double> places, double low, double size, std::vector<std::uint32_t>& words) const {
     words.resize(places.size());
     const double scale = fullScale_ / size;
     const int bits = bits_;
@@ -175,7 +184,9 @@ class FrameExporter final : public Exporter {
       } else if (channel.isZ) {
         out.put(bytesOf<std::uint32_t>(words.z));
       } else {
-        writeWords(words, frames.laser, out);
+        char* start = out.room(12 * frames.x.size());
+        interleave(words.x.data(), words.y.data(), frames.laser, start);
+        out.advanceTo(start + 12 * frames.x.size());
       }
     });
     if (vcd) vcd->finish();
@@ -225,14 +236,6 @@ class FrameExporter final : public Exporter {
                        source_.plan.name(), layer.header.number, source_.header.parts[block.part].name, travel.low.x, travel.low.y, travel.high.x,
                        travel.high.y, channel.laser, channel.field.low.x, channel.field.low.y, channel.field.high.x, channel.field.high.y);
     }
-  }
-
-  static void writeWords(const WordEncoder& words, std::span<const std::uint32_t> laser, Writer& out) {
-    char* end = out.room(12 * laser.size());
-    const std::uint32_t* x = words.x.data();
-    const std::uint32_t* y = words.y.data();
-    for (std::size_t i = 0; i < laser.size(); ++i) end = Writer::putText(end, bytesOfValue(std::array{x[i], y[i], laser[i]}));
-    out.advanceTo(end);
   }
 
   /// X, Y, power and trigger, which is 1 while the laser is on.

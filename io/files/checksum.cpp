@@ -9,6 +9,7 @@
 
 #include <algorithm>
 
+#include "host/profile.hpp"
 #include "io/files/input_file.hpp"
 #include "kernels/buffer.hpp"
 
@@ -22,11 +23,13 @@ Checksum::Checksum() : state_(XXH3_createState(), [](XXH3_state_s* state) { XXH3
 }
 
 Checksum& Checksum::add(std::string_view bytes) {
+  const StageTimer timer(ProfileStage::kSafety);
   if (!bytes.empty()) XXH3_64bits_update(state_.get(), bytes.data(), bytes.size());
   return *this;
 }
 
 Checksum& Checksum::add(const Descriptor& file, std::uint64_t offset, std::uint64_t size) {
+  const StageTimer timer(ProfileStage::kSafety);
   Buffer<char> chunk(std::min<std::uint64_t>(size, 1 << 17));
   for (std::uint64_t done = 0; done < size; done += chunk.size()) {
     chunk.resize(std::min<std::uint64_t>(chunk.size(), size - done));

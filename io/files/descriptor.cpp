@@ -6,6 +6,8 @@
 
 #include <system_error>
 
+#include "host/profile.hpp"
+
 namespace burin {
 
 Descriptor::Descriptor(const fs::path& path, int flags) : name_(path.string()) {
@@ -67,6 +69,7 @@ void Descriptor::resize(std::uint64_t size) const {
 }
 
 void Descriptor::sync() const {
+  const StageTimer timer(ProfileStage::kSafety);
   if (::fsync(number_) != 0 && errno != EINVAL) fail("flush");
 }
 

@@ -7,6 +7,7 @@
 #include <optional>
 
 #include "host/error.hpp"
+#include "host/profile.hpp"
 #include "io/files/checksum.hpp"
 
 namespace burin {
@@ -93,6 +94,7 @@ std::uint64_t Journal::scan(std::uint64_t offset, const std::function<void(std::
 void Journal::forEachRecord(const std::function<void(std::string_view)>& visit) const { scan(kFirstRecord, visit); }
 
 void Journal::append(std::string_view record) {
+  const StageTimer timer(ProfileStage::kSafety);
   const RecordHead head{record.size(), Checksum().add(record).value()};
   file_.writeAt(end_, std::string(bytesOfValue(head)).append(record));
   end_ += sizeof head + record.size();

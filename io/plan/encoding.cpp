@@ -5,7 +5,6 @@
 #include <cstring>
 #include <memory>
 
-#include "host/lasers/reach.hpp"
 #include "io/files/checksum.hpp"
 #include "kernels/parallel.hpp"
 
@@ -57,7 +56,7 @@ LayerRecord LayerRecord::fromBytes(std::string_view bytes) {
 }
 
 EncodedLayer::EncodedLayer(const LayerPlan& layer, bool compress) {
-  record_.summary = {layer.header, layer.points.size(), layer.blocks.size(), checksumOf(layer), layer.points.empty() ? Bounds{} : boundsOf(layer.points), layer.tally};
+  record_.summary = {layer.header, layer.points.size(), layer.blocks.size(), checksumOf(layer), layer.extent, layer.tally};
   record_.storedChecksum = record_.summary.checksum;
   if (!compress || layer.points.empty()) {
     pieces_ = {bytesOf<PlatePoint>(layer.points), bytesOf<Block>(layer.blocks)};

@@ -119,6 +119,7 @@ std::vector<Block> PlanReader::readBlocks(int number) const {
 bool PlanReader::readUnchecked(int number, LayerPlan& layer) const {
   layer.header.number = number;
   layer.tally = summaryOf(number).tally;
+  layer.extent = summaryOf(number).extent;
   readingLayer(name_, number, [&] {
     const Handle group(H5Gopen2(state_->file, layout::layerPath(number).c_str(), H5P_DEFAULT));
     h5::readAttribute(group, "z", H5T_NATIVE_DOUBLE, &layer.header.z);

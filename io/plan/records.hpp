@@ -29,7 +29,7 @@ struct LayerSummary {
   LayerHeader header;
   std::uint64_t pointCount = 0, blockCount = 0;
   std::uint64_t checksum = 0;
-  Bounds extent;  ///< of the points
+  Bounds extent;
   Tally tally;
 };
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 
+#include "host/profile.hpp"
 #include "io/plan/layout.hpp"
 
 namespace burin {
@@ -20,7 +21,8 @@ struct Skeleton::State {
   fs::path path;
   LayerRange range;
   Descriptor raw;
-  Handle file, groupCreation, datasetCreation, blockType, summaryType, statistics;
+  Handle file, groupCreation, datasetCreation, blockType;
+  std::uint64_t statisticsOffset = 0;
   std::vector<Hole> holes;
   std::uint64_t summaryChecksums = 0;
 
@@ -44,10 +46,10 @@ struct Skeleton::State {
     checked(H5Pset_alloc_time(datasetCreation, H5D_ALLOC_TIME_EARLY));
     checked(H5Pset_fill_time(datasetCreation, H5D_FILL_TIME_NEVER));
     blockType = layout::blockType();
-    summaryType = layout::summaryType();
+    checked(H5Tcommit2(file, "block_type", blockType, H5P_DEFAULT, timelessList(H5P_DATATYPE_CREATE), H5P_DEFAULT));
     Handle(H5Gcreate2(file, "layers", H5P_DEFAULT, timelessList(H5P_GROUP_CREATE), H5P_DEFAULT)).close();
     const hsize_t rows = static_cast<hsize_t>(range.last - range.first) + 1;
-    statistics = Handle(H5Dcreate2(file, "statistics", summaryType, Handle(H5Screate_simple(1, &rows, nullptr)), H5P_DEFAULT, datasetCreation, H5P_DEFAULT));
+    statisticsOffset = addPlain(file, "statistics", layout::summaryType(), {&rows, 1});
   }
 
   std::uint64_t addPlain(hid_t group, const char* name, hid_t type, std::span<const hsize_t> shape) const {
@@ -82,11 +84,8 @@ struct Skeleton::State {
   }
 
   void addSummary(const LayerSummary& summary) {
-    const auto row = static_cast<hsize_t>(summary.header.number - range.first);
-    const hsize_t one = 1;
-    const Handle space(H5Dget_space(statistics));
-    checked(H5Sselect_hyperslab(space, H5S_SELECT_SET, &row, nullptr, &one, nullptr));
-    checked(H5Dwrite(statistics, summaryType, Handle(H5Screate_simple(1, &one, nullptr)), space, H5P_DEFAULT, &summary));
+    // The rows lie in the file as they do in memory, and HDF5 would take ten times as long to see that.
+    raw.writeAt(statisticsOffset + static_cast<std::uint64_t>(summary.header.number - range.first) * sizeof summary, bytesOfValue(summary));
     summaryChecksums += layout::checksumOfSummary(summary);
   }
 
@@ -121,7 +120,7 @@ struct Skeleton::State {
     h5::writeAttribute(file, "fingerprint", H5T_STD_U64LE, &provenance.fingerprint);
     h5::writeAttribute(file, "checksum", H5T_STD_U64LE, &checksum);
     layout::writeTables(file, header, provenance);
-    statistics.close();
+    blockType.close();
     file.close();
   }
 
@@ -151,6 +150,7 @@ Placement Skeleton::addLayer(const LayerRecord& record) {
 
 void Skeleton::finishInto(const Descriptor& bulk, const PlanHeader& header, const std::string& job, const Provenance& provenance) {
   state_->writing([&] { state_->close(header, job, provenance); });
+  const StageTimer timer(ProfileStage::kSafety);
   const std::uint64_t size = state_->raw.size();
   std::ranges::sort(state_->holes, {}, &State::Hole::start);
   state_->holes.push_back({size, size});

@@ -6,6 +6,7 @@
 #include "host/limits.hpp"
 #include "io/files/text.hpp"
 #include "io/slices/readers.hpp"
+#include "kernels/vectorised.hpp"
 
 namespace burin {
 
@@ -26,7 +27,7 @@ GridPoint gridPointOf(double x, double y, const Fail& fail) {
 
 /// Appends pairs of binary numbers of one type, times `unit`.
 template <class Number, class Fail>
-void appendPoints(std::string_view bytes, double unit, Paths& paths, const Fail& fail) {
+BURIN_VECTORISED void appendPoints(std::string_view bytes, double unit, Paths& paths, const Fail& fail) {
   const std::size_t values = bytes.size() / sizeof(Number) / 2 * 2;
   if (paths.points.size() + values / 2 > limits::kPointsPerLayer) fail(fmt::format("the layer has more than {} points, which is the limit", limits::kPointsPerLayer));
   const auto valueAt = [&](std::size_t i) { return ByteCursor::valueAt<Number>(bytes, i) * unit; };

@@ -31,14 +31,12 @@ HWY_INLINE double total(D d, hn::Vec<D> lanes) {
   return hn::GetLane(hn::SumOfLanes(d, lanes));
 }
 
-template <class D>
-HWY_INLINE hn::Vec<D> timeOf(D d, hn::Vec<D> length, MoveLimits limits) {
-  const double rampTime = limits.speed * limits.inverseAcceleration;
-  const auto cruising = hn::Add(hn::Mul(length, hn::Set(d, 1 / limits.speed)), hn::Set(d, rampTime));
-  const auto reachesSpeed = hn::Ge(length, hn::Set(d, rampTime * limits.speed));
-  if (hn::AllTrue(d, reachesSpeed)) return cruising;
-  const auto half = hn::Sqrt(hn::Mul(length, hn::Set(d, limits.inverseAcceleration)));
-  return hn::IfThenElse(reachesSpeed, cruising, hn::Add(half, half));
+/// restToRestTime(), with a speed for each lane.
+template <class V>
+HWY_INLINE V timeOf(V length, V speed, V slowness, V inverseAcceleration) {
+  const V rampTime = hn::Mul(speed, inverseAcceleration);
+  const V half = hn::Sqrt(hn::Mul(length, inverseAcceleration));
+  return hn::IfThenElse(hn::Ge(length, hn::Mul(rampTime, speed)), hn::Add(hn::Mul(length, slowness), rampTime), hn::Add(half, half));
 }
 
 template <class D>
@@ -55,67 +53,83 @@ HWY_INLINE void loadMarks(D d, const PlatePoint* points, hn::Vec<D>& x, hn::Vec<
   dy = hn::Sub(hn::PromoteTo(d, toY), y);
 }
 
-/// Sums each mark from `mark` on, with the jump after it, for as long as whole vectors fit before `end`.
+/// Sums the jump after each mark from `mark` on, for as long as whole vectors fit before `end`.
 template <class D>
-HWY_INLINE void sumMarksAndJumps(D d, const PlatePoint* points, std::size_t& mark, std::size_t end, MoveLimits marks,
-                                 MoveLimits jumps, double runOut, PathSums& sums) {
-  auto markLengths = hn::Zero(d);
-  auto jumpLengths = hn::Zero(d);
+HWY_INLINE double sumFlyingJumps(D d, const PlatePoint* points, std::size_t& mark, std::size_t end, MoveLimits jumps, double runOut) {
   auto times = hn::Zero(d);
   for (; mark + hn::Lanes(d) <= end; mark += hn::Lanes(d)) {
     std::array<hn::Vec<D>, 4> here;
     std::array<hn::Vec<D>, 4> next;
     loadMarks(d, points + 2 * mark, here[0], here[1], here[2], here[3]);
     loadMarks(d, points + 2 * mark + 2, next[0], next[1], next[2], next[3]);
-    const auto length = lengthOf(here[2], here[3]);
-    auto jumpX = hn::Sub(hn::Sub(next[0], here[0]), here[2]);
-    auto jumpY = hn::Sub(hn::Sub(next[1], here[1]), here[3]);
-    auto jump = lengthOf(jumpX, jumpY);
-    jumpLengths = hn::Add(jumpLengths, quantised(d, jump));
-    if (runOut > 0) {
-      const auto least = hn::Set(d, 1e-30);  // a mark of no length has no direction, and so no run-out
-      const auto out = hn::Div(hn::Set(d, runOut), hn::Max(length, least));
-      const auto in = hn::Div(hn::Set(d, runOut), hn::Max(lengthOf(next[2], next[3]), least));
-      jumpX = hn::Sub(jumpX, hn::Add(hn::Mul(here[2], out), hn::Mul(next[2], in)));
-      jumpY = hn::Sub(jumpY, hn::Add(hn::Mul(here[3], out), hn::Mul(next[3], in)));
-      jump = lengthOf(jumpX, jumpY);
-    }
-    markLengths = hn::Add(markLengths, quantised(d, length));
-    times = hn::Add(times, quantised(d, hn::Add(timeOf(d, length, marks), timeOf(d, jump, jumps))));
+    const auto least = hn::Set(d, 1e-30);  // a mark of no length has no direction, and so no run-out
+    const auto out = hn::Div(hn::Set(d, runOut), hn::Max(lengthOf(here[2], here[3]), least));
+    const auto in = hn::Div(hn::Set(d, runOut), hn::Max(lengthOf(next[2], next[3]), least));
+    const auto gap = [&](std::size_t axis) HWY_ATTR {
+      const auto plain = hn::Sub(hn::Sub(next[axis], here[axis]), here[axis + 2]);
+      return hn::Sub(plain, hn::Add(hn::Mul(here[axis + 2], out), hn::Mul(next[axis + 2], in)));
+    };
+    const auto time = timeOf(lengthOf(gap(0), gap(1)), hn::Set(d, jumps.speed), hn::Set(d, 1 / jumps.speed), hn::Set(d, jumps.inverseAcceleration));
+    times = hn::Add(times, quantised(d, time));
   }
-  sums = {sums.markLength + total(d, markLengths), sums.jumpLength + total(d, jumpLengths), sums.time + total(d, times)};
+  return total(d, times);
 }
 
-template <class D>
-HWY_INLINE double sumSegments(D d, const PlatePoint* points, std::size_t& segment, std::size_t end) {
-  const hn::Rebind<float, D> floats;
-  auto lengths = hn::Zero(d);
-  for (; segment + hn::Lanes(d) <= end; segment += hn::Lanes(d)) {
-    std::array<hn::Vec<decltype(floats)>, 4> ends;
-    hn::LoadInterleaved2(floats, &points[segment].x, ends[0], ends[1]);
-    hn::LoadInterleaved2(floats, &points[segment + 1].x, ends[2], ends[3]);
-    const auto dx = hn::Sub(hn::PromoteTo(d, ends[2]), hn::PromoteTo(d, ends[0]));
-    const auto dy = hn::Sub(hn::PromoteTo(d, ends[3]), hn::PromoteTo(d, ends[1]));
-    lengths = hn::Add(lengths, quantised(d, lengthOf(dx, dy)));
-  }
-  return total(d, lengths);
-}
-
-double measurePolylineLanes(std::span<const PlatePoint> points) {
-  std::size_t segment = 0;
-  const double most = sumSegments(Wide(), points.data(), segment, points.size() - 1);
-  return most + sumSegments(Single(), points.data(), segment, points.size() - 1);
-}
-
-PathSums measurePairsLanes(std::span<const PlatePoint> points, MoveLimits marks, MoveLimits jumps, double runOut) {
-  const std::size_t last = points.size() / 2 - 1;
-  PathSums sums;
-  sums.markLength = measurePolylineLanes(points.last(2));
-  sums.time = hn::GetLane(quantised(Single(), timeOf(Single(), hn::Set(Single(), sums.markLength), marks)));
+double measureFlyingJumpsLanes(std::span<const PlatePoint> points, MoveLimits jumps, double runOut) {
   std::size_t mark = 0;
-  sumMarksAndJumps(Wide(), points.data(), mark, last, marks, jumps, runOut, sums);
-  sumMarksAndJumps(Single(), points.data(), mark, last, marks, jumps, runOut, sums);
-  return sums;
+  const double most = sumFlyingJumps(Wide(), points.data(), mark, points.size() / 2 - 1, jumps, runOut);
+  return most + sumFlyingJumps(Single(), points.data(), mark, points.size() / 2 - 1, jumps, runOut);
+}
+
+/// A vector's worth of marks and of the jumps after them.
+struct MoveSums {
+  hn::Vec<Wide> markLengths, jumpLengths, times;
+
+  HWY_INLINE void add(const PlatePoint* points, MoveLimits marks, MoveLimits jumps) {
+    const Wide d;
+#if HWY_TARGET == HWY_SCALAR
+    const auto mark = hn::Set(d, moveLength(points[0], points[1]));
+    const auto jump = hn::Set(d, moveLength(points[1], points[2]));
+#else
+    const hn::Rebind<float, Wide> floats;
+    const hn::Twice<decltype(floats)> both;
+    const auto squares = [&](const PlatePoint* from) HWY_ATTR {
+      const auto step = hn::Sub(hn::LoadU(both, &from[1].x), hn::LoadU(both, &from[0].x));
+      return hn::Mul(step, step);
+    };
+    const auto low = squares(points);
+    const auto high = squares(points + hn::Lanes(d));
+    const auto lengths = hn::Sqrt(hn::Add(hn::ConcatEven(both, high, low), hn::ConcatOdd(both, high, low)));
+    const auto mark = hn::PromoteTo(d, hn::LowerHalf(floats, hn::ConcatEven(both, lengths, lengths)));
+    const auto jump = hn::PromoteTo(d, hn::LowerHalf(floats, hn::ConcatOdd(both, lengths, lengths)));
+#endif
+    markLengths = hn::Add(markLengths, quantised(d, mark));
+    jumpLengths = hn::Add(jumpLengths, quantised(d, jump));
+    if (marks.inverseAcceleration == 0) return;
+    const auto timeUnder = [&](hn::Vec<Wide> length, MoveLimits limits) HWY_ATTR {
+      return timeOf(length, hn::Set(d, limits.speed), hn::Set(d, 1 / limits.speed), hn::Set(d, limits.inverseAcceleration));
+    };
+    times = hn::Add(times, quantised(d, hn::Add(timeUnder(mark, marks), timeUnder(jump, jumps))));
+  }
+};
+
+PathSums measureMovesLanes(std::span<const PlatePoint> points, MoveLimits marks, MoveLimits jumps) {
+  constexpr std::size_t kPrefetchPoints = 256;
+  const Wide d;
+  const std::size_t step = 2 * hn::Lanes(d);
+  MoveSums sums{hn::Zero(d), hn::Zero(d), hn::Zero(d)};
+  std::size_t first = 0;
+  for (; first + step < points.size(); first += step) {
+    __builtin_prefetch(reinterpret_cast<const void*>(reinterpret_cast<std::uintptr_t>(&points[first]) + kPrefetchPoints * sizeof(PlatePoint)));  // NOLINT(performance-no-int-to-ptr): may lie past the array
+    sums.add(&points[first], marks, jumps);
+  }
+  // The rest is padded with moves of no length, which take no time.
+  std::array<PlatePoint, 17> rest;
+  for (std::size_t i = 0; i <= step; ++i) rest[i] = points[std::min(first + i, points.size() - 1)];
+  sums.add(rest.data(), marks, jumps);
+  const double markLength = total(d, sums.markLengths);
+  const double jumpLength = total(d, sums.jumpLengths);
+  return {markLength, jumpLength, marks.inverseAcceleration == 0 ? markLength / marks.speed + jumpLength / jumps.speed : total(d, sums.times)};
 }
 
 std::array<float, 4> boundsOfLanes(std::span<const PlatePoint> points) {
@@ -150,15 +164,17 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace burin::kernels {
 
-HWY_EXPORT(measurePairsLanes);
-HWY_EXPORT(measurePolylineLanes);
+HWY_EXPORT(measureMovesLanes);
+HWY_EXPORT(measureFlyingJumpsLanes);
 HWY_EXPORT(boundsOfLanes);
 
-PathSums measurePairs(std::span<const PlatePoint> points, MoveLimits marks, MoveLimits jumps, double runOut) {
-  return HWY_DYNAMIC_DISPATCH(measurePairsLanes)(points, marks, jumps, runOut);
+PathSums measureMoves(std::span<const PlatePoint> points, MoveLimits marks, MoveLimits jumps) {
+  return HWY_DYNAMIC_DISPATCH(measureMovesLanes)(points, marks, jumps);
 }
 
-double measurePolyline(std::span<const PlatePoint> points) { return HWY_DYNAMIC_DISPATCH(measurePolylineLanes)(points); }
+double measureFlyingJumps(std::span<const PlatePoint> points, MoveLimits jumps, double runOut) {
+  return HWY_DYNAMIC_DISPATCH(measureFlyingJumpsLanes)(points, jumps, runOut);
+}
 
 std::array<float, 4> boundsOf(std::span<const PlatePoint> points) { return HWY_DYNAMIC_DISPATCH(boundsOfLanes)(points); }
 

@@ -19,15 +19,19 @@ inline double restToRestTime(double length, MoveLimits limits) {
   return 2 * std::sqrt(length * limits.inverseAcceleration);
 }
 
+/// The length of a move between two points of a plan. It is taken in float32, which is as good as they are.
+inline double moveLength(PlatePoint from, PlatePoint to) { return std::sqrt((to.x - from.x) * (to.x - from.x) + (to.y - from.y) * (to.y - from.y)); }
+
 /// Every term is first rounded to a multiple of 2^-32. The sums are then exact, and so the same for any vector width.
 struct PathSums {
   double markLength = 0, jumpLength = 0, time = 0;
 };
 
-/// Sums the marks of pairs of points, and the jumps between them, which start and end `runOut` beyond the marks.
-PathSums measurePairs(std::span<const PlatePoint> points, MoveLimits marks, MoveLimits jumps, double runOut);
+/// Sums the moves from each point to the next, taken as marks and jumps in turn.
+PathSums measureMoves(std::span<const PlatePoint> points, MoveLimits marks, MoveLimits jumps);
 
-double measurePolyline(std::span<const PlatePoint> points);
+/// The time of the jumps between pairs of points, if they start and end `runOut` beyond the marks.
+double measureFlyingJumps(std::span<const PlatePoint> points, MoveLimits jumps, double runOut);
 
 /// x min, y min, x max, y max, of at least one point.
 std::array<float, 4> boundsOf(std::span<const PlatePoint> points);

@@ -15,6 +15,7 @@ namespace burin::kernels::simd::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
 constexpr std::size_t kMostLanes = 8;
+constexpr std::size_t kPrefetchPoints = 512;
 using Doubles = hn::CappedTag<double, kMostLanes>;
 using Floats = hn::Rebind<float, Doubles>;
 using Ints = hn::Rebind<std::int32_t, Doubles>;
@@ -178,6 +179,7 @@ HWY_INLINE void emitStrip(const LineFamily& family, const double* crossings, Str
     const auto toX = hn::DemoteTo(floats, hn::Add(hn::Mul(to, alongX), baseX));
     const auto toY = hn::DemoteTo(floats, hn::Add(hn::Mul(to, alongY), baseY));
     if (whole) {
+      __builtin_prefetch(out.points + std::min(out.used + kPrefetchPoints, out.room), 1);
       hn::StoreInterleaved4(fromX, fromY, toX, toY, floats, &out.points[out.used].x);
       out.used += 2 * lanes;
       continue;

@@ -1,4 +1,4 @@
-#include "host/mesh/triangle_index.hpp"
+#include "host/cgal/triangle_index.hpp"
 
 #include <CGAL/AABB_tree.h>
 #include <CGAL/Exact_predicates_inexact_constructions_kernel.h>

@@ -1,4 +1,4 @@
-#include "host/geometry/chords.hpp"
+#include "host/cgal/chords.hpp"
 
 #include <CGAL/Constrained_Delaunay_triangulation_2.h>
 #include <CGAL/Exact_predicates_inexact_constructions_kernel.h>

@@ -1,0 +1,135 @@
+"""The measurements. Every figure is a ratio of two things measured in the same run."""
+
+import json
+import os
+import shutil
+from pathlib import Path
+
+from harness import LAYERS, Bench, Row, Section, run
+
+SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
+REAL_PARTS = {"Zusammenbau": "ovf/Zusammenbau_DAP_scaled_0.74698.cli", "ShiftPaddles": "ovf/20180316_ShiftPaddles_Gitter_700um.cli"}
+
+
+def pyslm(bench: Bench) -> list[Row]:
+    work = [("discs", bench.plate("discs"), 200, 3), ("lattice", bench.plate("lattice"), 75, 3)]
+    for name, file in REAL_PARTS.items():
+        if (SHARED / file).exists():
+            work.append((f"real part {name}", SHARED / file, 50, 46))
+        else:
+            print(f"skipped: {SHARED / file} is not there")
+    rows = []
+    for name, source, goal, sample in work:
+        peer, coverage, layers = bench.pyslm(source, sample)
+        if abs(coverage - 1) > 0.05:
+            raise SystemExit(f"{name}: PySLM hatches {coverage:.3f} of burin's length, so the times cannot be compared")
+        own = bench.seconds(bench.hatch(source))[0] / layers
+        detail = f"{own * 1e3:.2f} ms a layer; PySLM {peer * 1e3:.0f} ms, hatching {coverage:.3f} of the length"
+        rows.append(Row(name, peer / own, "x PySLM", at_least=goal, detail=detail))
+    return rows
+
+
+def writing(bench: Bench) -> list[Row]:
+    rows = []
+    for name, goal in (("solid", 2), ("holes", 8)):
+        own, plain, size = bench.against_dd(bench.hatch(bench.plate(name)))
+        rows.append(Row(name, own / plain, "x dd", at_most=goal, detail=f"{own / LAYERS[name] * 1e3:.1f} ms a layer; dd {size / plain / 1e9:.2f} GB/s"))
+    plan = bench.scratch / "plan.h5"
+    run(bench.hatch(bench.plate("discs"), output=plan))
+    for name, options in (("scan-2020", ["--layers", "1:20"]), ("xy2", ["--layers", "1:1", "--field=0,0,400,400"])):
+        own, plain, size = bench.against_dd([bench.burin, "export", plan, "--format", name, "-o", bench.out, "--threads", 1, *options])
+        rows.append(Row(f"export of discs to {name}", own / plain, "x dd", at_most=2.5, detail=f"{size / own / 1e9:.2f} GB/s"))
+    plan.unlink()
+    return rows
+
+
+def kernel(bench: Bench) -> list[Row]:
+    rows = []
+    for name, goal in (("solid", 60), ("discs", 15), ("holes", 15), ("lattice", None)):
+        found = bench.kernel(bench.plate(name))
+        share = 100 * 16 * found["vectors_per_second"] / found["memset_bytes_per_second"]
+        detail = (
+            f"{found['vectors_per_second'] / 1e6:.0f} M vectors/s; memset {found['memset_bytes_per_second'] / 1e9:.1f} GB/s"
+            f" ({found['memset_same_size_bytes_per_second'] / 1e9:.0f} on a layer's bytes)"
+        )
+        rows.append(Row(f"kernel on {name}", share, "% of memset", at_least=goal, detail=detail))
+        own = bench.seconds(bench.hatch(bench.plate(name)))[0] / LAYERS[name]
+        plain = found["plain_seconds_per_layer"]
+        rows.append(Row(f"whole run on {name}", plain / own, "x plain C++", detail=f"plain offsets and scan lines alone take {plain * 1e3:.0f} ms a layer"))
+    return rows
+
+
+def threads(bench: Bench) -> list[Row]:
+    rows = []
+    for name in LAYERS:
+        one, two = bench.seconds(bench.hatch(bench.plate(name)), bench.hatch(bench.plate(name), threads=2))
+        rows.append(Row(f"two threads on {name}", one / two, "x one", at_least=1.7))
+    return rows
+
+
+def memory(bench: Bench) -> list[Row]:
+    rows = []
+    for name, layers in (("discs", 30), ("solid", 10), ("pins", 2000)):
+        few, many = (bench.megabytes(bench.hatch(bench.plate(name, count))) for count in (layers, 10 * layers))
+        rows.append(Row(f"{10 * layers} layers of {name}", many / few, f"x memory of {layers}", at_most=1.25, detail=f"{many:.0f} MB"))
+    most = max(bench.megabytes(bench.hatch(bench.plate("solid"), threads=count)) for count in (1, 2, 16))
+    return [*rows, Row("solid, on 1, 2 or 16 threads", most, "MB", at_most=512)]
+
+
+def growth(bench: Bench) -> list[Row]:
+    rows = []
+    for what, small, large in (("points", "discs-256", "discs-2560"), ("loops", "lattice-50", "lattice-158"), ("holes", "holes-20", "holes-63")):
+        few, many = bench.seconds(bench.hatch(bench.plate(small, 30)), bench.hatch(bench.plate(large, 30)))
+        rows.append(Row(f"ten times the {what} in a layer", many / few, "x time", at_most=13))
+    return rows
+
+
+def skins(bench: Bench) -> list[Row]:
+    zones = ['strategy.downskin=[{"layer_count": 10, "beam": {"power": 100}}]', 'strategy.upskin=[{"layer_count": 10, "beam": {"power": 200}}]']
+    rows = []
+    for name in ("discs", "holes"):
+        plain, skinned = bench.seconds(bench.hatch(bench.plate(name)), bench.hatch(bench.plate(name), *zones))
+        rows.append(Row(f"a downskin and an upskin on {name}", skinned / plain, "x none", at_most=2))
+    return rows
+
+
+def laser_grid(side: float, columns: int, rows: int) -> str:
+    width, height = side / columns, side / rows
+    fields = [[i * width - 60, j * height - 60, (i + 1) * width + 60, (j + 1) * height + 60] for j in range(rows) for i in range(columns)]
+    return "machine.lasers=" + json.dumps([{"field": field} for field in fields])
+
+
+def lasers(bench: Bench) -> list[Row]:
+    rows = []
+    for name, side in (("discs", 400), ("solid", 1000)):
+        source = bench.plate(name)
+        alone = bench.summary(bench.hatch(source))["scan_time"]
+        for grid in ((2, 2), (4, 3)):
+            count = grid[0] * grid[1]
+            shared = bench.summary(bench.hatch(source, laser_grid(side, *grid)))["scan_time"]
+            rows.append(Row(f"scan time of {count} lasers on {name}", 100 * (shared * count / alone - 1), "% over ideal", at_most=3))
+        one, twelve = bench.seconds(bench.hatch(source), bench.hatch(source, laser_grid(side, 4, 3)))
+        rows.append(Row(f"computing 12 lasers on {name}", twelve / one, "x one laser", at_most=1.5))
+    return rows
+
+
+def safety(bench: Bench) -> list[Row]:
+    rows = []
+    for name in ("discs", "solid"):
+        stages = bench.summary(bench.hatch(bench.plate(name)))["profile"]
+        share = 100 * stages["safety"] / (sum(stages.values()) - stages["safety"])
+        rows.append(Row(f"hashes, journal and flushes on {name}", share, "% more time", at_most=10))
+    return rows
+
+
+def ranks(bench: Bench) -> list[Row]:
+    if shutil.which("mpirun") is None:
+        print("skipped: there is no mpirun")
+        return []
+    launcher = ["mpirun", *(["--allow-run-as-root"] if os.geteuid() == 0 else []), "--oversubscribe", "-n"]
+    command = bench.hatch(bench.plate("discs", 600))
+    one, two = bench.seconds([*launcher, 1, *command], [*launcher, 2, *command])
+    return [Row("two one-thread ranks on discs", one / two, "x one", at_least=1.7)]
+
+
+SECTIONS: dict[str, Section] = {each.__name__: each for each in (pyslm, writing, kernel, threads, memory, growth, skins, lasers, safety, ranks)}
