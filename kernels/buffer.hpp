@@ -37,10 +37,16 @@ void append(Buffer<T>& buffer, const Range& values) {
   std::copy(values.begin(), values.end(), buffer.data() + before);
 }
 
+/// A layer's points are passed over several times, and on small pages each pass would miss the TLB throughout.
+void preferHugePages(void* memory, std::size_t bytes);
+
 /// Sizes an empty buffer with room to spare, so that neither what is appended nor the next layer has to move it.
 template <class T>
 void resizeRoomily(Buffer<T>& buffer, std::size_t size) {
-  if (buffer.capacity() < size + size / 4) buffer.reserve(2 * size);
+  if (buffer.capacity() < size + size / 4) {
+    buffer.reserve(2 * size);
+    preferHugePages(buffer.data(), size * sizeof(T));
+  }
   buffer.resize(size);
 }
 

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <array>
 #include <atomic>
 #include <numeric>
 
@@ -34,20 +35,37 @@ void cutSweeps(const HatchTask& task, std::span<const Sweep> sweeps, Share& shar
   }
 }
 
-/// One pass of a radix sort, over just the values that the digit takes.
-void sortByDigit(std::span<const Piece> from, Piece* to, int shift, std::vector<std::uint32_t>& places) {
-  const auto digit = [shift](const Piece& piece) { return piece.key >> shift & kCellMask; };
-  std::uint64_t least = kCellMask;
-  std::uint64_t most = 0;
-  for (const Piece& piece : from) {
-    least = std::min(least, digit(piece));
-    most = std::max(most, digit(piece));
+/// A stable radix sort by cell, over just the columns and rows that occur.
+class CellSorter {
+ public:
+  void sort(std::span<Piece> pieces) {
+    std::array<std::uint64_t, 2> most{};
+    least_ = {kCellMask, kCellMask};
+    for (const Piece& piece : pieces) {
+      for (const std::size_t digit : {0U, 1U}) {
+        least_[digit] = std::min(least_[digit], digitOf(piece, digit));
+        most[digit] = std::max(most[digit], digitOf(piece, digit));
+      }
+    }
+    for (const std::size_t digit : {0U, 1U}) places_[digit].assign(most[digit] - least_[digit] + 1, 0);
+    for (const Piece& piece : pieces) {
+      ++placeOf(piece, 0);
+      ++placeOf(piece, 1);
+    }
+    for (std::vector<std::uint32_t>& places : places_) std::exclusive_scan(places.begin(), places.end(), places.begin(), 0U);
+    spare_.resize(pieces.size());
+    for (const Piece& piece : pieces) spare_[placeOf(piece, 0)++] = piece;
+    for (const Piece& piece : spare_) pieces[placeOf(piece, 1)++] = piece;
   }
-  places.assign(most - least + 2, 0);
-  for (const Piece& piece : from) ++places[digit(piece) - least + 1];
-  std::partial_sum(places.begin(), places.end(), places.begin());
-  for (const Piece& piece : from) to[places[digit(piece) - least]++] = piece;
-}
+
+ private:
+  static std::uint64_t digitOf(const Piece& piece, std::size_t digit) { return piece.key >> (digit * kCellBits) & kCellMask; }
+  std::uint32_t& placeOf(const Piece& piece, std::size_t digit) { return places_[digit][digitOf(piece, digit) - least_[digit]]; }
+
+  std::array<std::uint64_t, 2> least_{};
+  std::array<std::vector<std::uint32_t>, 2> places_;
+  Buffer<Piece> spare_;
+};
 
 class LayerHatcher {
  public:
@@ -84,9 +102,7 @@ class LayerHatcher {
       const auto last = std::partition_point(first, all_.pieces.end(), [&](const Piece& piece) {
         return fieldOfKey(piece.key) == fieldOfKey(first->key);
       });
-      spare_.resize(static_cast<std::size_t>(last - first));
-      sortByDigit({first, last}, spare_.data(), 0, places_);
-      sortByDigit(spare_, &*first, kCellBits, places_);
+      sorter_.sort({first, last});
       first = last;
     }
   }
@@ -130,8 +146,7 @@ class LayerHatcher {
 
   Share all_;
   std::vector<Share> shares_;
-  Buffer<Piece> spare_;
-  std::vector<std::uint32_t> places_;
+  CellSorter sorter_;
   Buffer<std::uint32_t> counts_;
 };
 

@@ -15,7 +15,6 @@ namespace burin::kernels::simd::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
 constexpr std::size_t kMostLanes = 8;
-constexpr std::size_t kPrefetchPoints = 512;
 using Doubles = hn::CappedTag<double, kMostLanes>;
 using Floats = hn::Rebind<float, Doubles>;
 using Ints = hn::Rebind<std::int32_t, Doubles>;
@@ -103,6 +102,8 @@ struct ExtentOf {
   }
 };
 
+Interval extentOfLanes(const double* crossings, const Strip& strip) { return ExtentOf{crossings}(strip); }
+
 HWY_FLATTEN void cutStripsLanes(const LineFamily* families, const double* crossings, std::span<const Strip> strips,
                                 Buffer<Piece>& pieces) {
   for (const Strip& strip : strips) {
@@ -178,20 +179,64 @@ HWY_INLINE void emitStrip(const LineFamily& family, const double* crossings, Str
     const auto fromY = hn::DemoteTo(floats, hn::Add(hn::Mul(from, alongY), baseY));
     const auto toX = hn::DemoteTo(floats, hn::Add(hn::Mul(to, alongX), baseX));
     const auto toY = hn::DemoteTo(floats, hn::Add(hn::Mul(to, alongY), baseY));
-    if (whole) {
-      __builtin_prefetch(out.points + std::min(out.used + kPrefetchPoints, out.room), 1);
+    std::array<std::uint8_t, 8> keptBits{};
+    hn::StoreMaskBits(d, kept, keptBits.data());
+    // If those kept come first, the rest can be stored too: what follows overwrites them.
+    if (whole || ((keptBits[0] & (keptBits[0] + 1)) == 0 && out.used + 2 * lanes <= out.room)) {
       hn::StoreInterleaved4(fromX, fromY, toX, toY, floats, &out.points[out.used].x);
-      out.used += 2 * lanes;
+      out.used += 2 * hn::CountTrue(d, kept);
       continue;
     }
     std::array<PlatePoint, 2 * kMostLanes> spare;
     hn::StoreInterleaved4(fromX, fromY, toX, toY, floats, &spare[0].x);
-    std::array<std::uint8_t, 8> keptBits{};
-    hn::StoreMaskBits(d, kept, keptBits.data());
     for (std::size_t lane = 0; lane < lanes && out.used < out.room; ++lane) {
       std::memcpy(out.points + out.used, &spare[2 * lane], 2 * sizeof(PlatePoint));
       out.used += 2 * (std::size_t{keptBits[0]} >> lane & 1);
     }
+  }
+}
+
+/// Whether every line of a strip spans the whole window.
+HWY_INLINE bool spansWindow(const double* crossings, const Strip& strip, Interval window) {
+  const Doubles d;
+  const double* left = crossings + strip.left;
+  const double* right = crossings + strip.right;
+  const auto count = static_cast<std::size_t>(strip.lineCount);
+  if (count < hn::Lanes(d) || left[0] > window.low || right[0] < window.high || left[count - 1] > window.low || right[count - 1] < window.high) return false;
+  Vector low = load(left + count - hn::Lanes(d));
+  Vector high = load(right + count - hn::Lanes(d));
+  for (std::size_t i = 0; i + hn::Lanes(d) < count; i += hn::Lanes(d)) {
+    low = hn::Max(low, load(left + i));
+    high = hn::Min(high, load(right + i));
+  }
+  return hn::AllTrue(d, hn::And(hn::Le(low, all(window.low)), hn::Ge(high, all(window.high))));
+}
+
+/// In an island that no edge touches, the lines differ only by a shift. A vector's four coordinates share a register.
+HWY_INLINE void fillWindow(const LineFamily& family, const Strip& strip, Interval window, Output& out) {
+  const hn::CappedTag<double, 4> d;
+  const hn::Rebind<float, decltype(d)> floats;
+  const double alongX = family.onPlate.x * kMmPerGrid;
+  const double alongY = family.onPlate.y * kMmPerGrid;
+  const std::array<double, 6> ends{window.low * alongX + 0.0,  window.low * alongY + 0.0, window.high * alongX + 0.0,
+                                   window.high * alongY + 0.0, window.low * alongX + 0.0, window.low * alongY + 0.0};
+  const std::array<double, 4> across{-alongY, alongX, -alongY, alongX};
+  const auto count = static_cast<std::size_t>(strip.lineCount);
+  float* const coordinates = &out.points[out.used].x;
+  for (std::size_t part = 0; part < 4; part += hn::Lanes(d)) {
+    const auto first = hn::LoadU(d, &ends[part + (runsBackwards(family, strip.firstLine) ? 2 : 0)]);
+    const auto second = hn::LoadU(d, &ends[part + (runsBackwards(family, strip.firstLine + 1) ? 2 : 0)]);
+    const auto shift = hn::LoadU(d, &across[part]);
+    const auto space = hn::Set(d, family.space);
+    auto line = hn::Set(d, strip.firstLine + 0.5);
+    const auto put = [&](std::size_t i, decltype(first) own, decltype(first) middle) HWY_ATTR {
+      hn::StoreU(hn::DemoteTo(floats, hn::Add(own, hn::Mul(hn::Mul(middle, space), shift))), floats, coordinates + 4 * i + part);
+    };
+    for (std::size_t i = 0; i + 1 < count; i += 2, line = hn::Add(line, hn::Set(d, 2))) {
+      put(i, first, line);
+      put(i + 1, second, hn::Add(line, hn::Set(d, 1)));
+    }
+    if (count % 2 == 1) put(count - 1, first, line);
   }
 }
 
@@ -202,10 +247,13 @@ HWY_INLINE std::uint64_t emitPieces(const LineFamily* families, const double* cr
     const LineFamily& family = families[piece.strip.family];
     const Cell cell = cellOfKey(piece.key);
     const std::size_t before = out.used;
-    if (isAligned(family)) {
-      emitStrip<kWrite>(family, crossings, piece.strip, AlignedClip{alignedWindow(family, cell)}, out);
-    } else {
+    if (!isAligned(family)) {
       emitStrip<kWrite>(family, crossings, piece.strip, SlantedClip{windowOf(family, cell)}, out);
+    } else if (const Interval window = alignedWindow(family, cell); window.high - window.low < family.minLength || !spansWindow(crossings, piece.strip, window)) {
+      emitStrip<kWrite>(family, crossings, piece.strip, AlignedClip{window}, out);
+    } else {
+      if constexpr (kWrite) fillWindow(family, piece.strip, window, out);
+      out.used += 2 * static_cast<std::size_t>(piece.strip.lineCount);
     }
     *counts++ = static_cast<std::uint32_t>(out.used - before);
   }
@@ -230,6 +278,7 @@ namespace burin::kernels::simd {
 
 HWY_EXPORT(toFrameLanes);
 HWY_EXPORT(crossEdgesLanes);
+HWY_EXPORT(extentOfLanes);
 HWY_EXPORT(cutStripsLanes);
 HWY_EXPORT(countPointsLanes);
 HWY_EXPORT(writePointsLanes);
@@ -241,6 +290,8 @@ void toFrame(const LineFamily& family, const GridPoint* vertices, std::size_t co
 void crossEdges(const FrameLoop& loop, std::ptrdiff_t low, std::ptrdiff_t high, std::int32_t firstLine, double* out) {
   HWY_DYNAMIC_DISPATCH(crossEdgesLanes)(loop, low, high, firstLine, out);
 }
+
+Interval extentOf(const double* crossings, const Strip& strip) { return HWY_DYNAMIC_DISPATCH(extentOfLanes)(crossings, strip); }
 
 void cutStrips(const LineFamily* families, const double* crossings, std::span<const Strip> strips,
                Buffer<Piece>& pieces) {

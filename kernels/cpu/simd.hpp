@@ -27,6 +27,9 @@ void toFrame(const LineFamily& family, const GridPoint* vertices, std::size_t co
 /// from `low` to `high`, which may lead either way round the loop. `out` is padded.
 void crossEdges(const FrameLoop& loop, std::ptrdiff_t low, std::ptrdiff_t high, std::int32_t firstLine, double* out);
 
+/// The lowest left and the highest right crossing of a strip. `crossings` is padded.
+Interval extentOf(const double* crossings, const Strip& strip);
+
 /// Appends the pieces of the strips. `crossings` is padded.
 void cutStrips(const LineFamily* families, const double* crossings, std::span<const Strip> strips,
                Buffer<Piece>& pieces);

@@ -16,9 +16,9 @@ std::uint32_t slotAt(const Chain& chain, std::int32_t line) {
 
 /// The first line after `line` and before `end` at which neighbours in `active` may have changed places, or `end`.
 template <class Chain>
-std::int32_t orderHoldsUntil(const std::vector<Chain*>& active, std::int32_t line, std::int32_t end,
-                             const double* crossings) {
+std::int32_t orderHoldsUntil(const std::vector<Chain*>& active, std::int32_t line, std::int32_t end, const double* crossings) {
   for (std::size_t i = 1; i < active.size(); ++i) {
+    if (active[i - 1]->extent.high < active[i]->extent.low) continue;
     const double* before = crossings + slotAt(*active[i - 1], line);
     const double* after = crossings + slotAt(*active[i], line);
     std::int32_t step = 1;
@@ -97,7 +97,7 @@ void StripFinder::addChains(const HatchTask& task, const LineFamily& family, Loo
       if (joined) simd::crossEdges(loop, head.from, head.to, firstLine, out);
       simd::crossEdges(loop, tail.from, tail.to, firstLine, out);
     }
-    chains_.push_back({firstLine, endLine, slot, falls, kNone, kNone});
+    chains_.push_back({firstLine, endLine, slot, falls, kNone, kNone, {}});
     slot += static_cast<std::uint32_t>(endLine - firstLine);
   }
   crossings.resize(slot);
@@ -106,6 +106,8 @@ void StripFinder::addChains(const HatchTask& task, const LineFamily& family, Loo
 void StripFinder::updateOrder(std::vector<Chain*>& active, std::vector<Chain*>& arriving, std::int32_t line,
                               const double* crossings) {
   const auto before = [&](const Chain* a, const Chain* b) {
+    if (a->extent.high < b->extent.low) return true;
+    if (b->extent.high < a->extent.low) return false;
     const double first = crossings[slotAt(*a, line)];
     const double second = crossings[slotAt(*b, line)];
     return first < second || (first == second && a->slot < b->slot);
@@ -125,6 +127,7 @@ void StripFinder::updateOrder(std::vector<Chain*>& active, std::vector<Chain*>& 
 
 void StripFinder::pairChains(std::uint32_t family, const double* crossings, Buffer<Strip>& strips) {
   std::sort(chains_.begin(), chains_.end(), [](const Chain& a, const Chain& b) { return a.firstLine < b.firstLine; });
+  for (Chain& chain : chains_) chain.extent = simd::extentOf(crossings, {0, 0, chain.endLine - chain.firstLine, chain.slot, chain.slot});
   entering_.clear();
   leaving_.clear();
   auto waiting = chains_.begin();

@@ -24,6 +24,7 @@ class StripFinder {
     std::uint32_t slot;  ///< of the crossing with firstLine; slots rise with a chain's place along the loops
     bool enters;         ///< a falling chain has the area after it, along the line
     std::uint32_t partner, strip;
+    Interval extent;  ///< of its crossings, which settles the order of most chains for good
   };
   struct Stretch {
     std::ptrdiff_t from, to;
