@@ -8,6 +8,7 @@
 #define HWY_TARGET_INCLUDE "kernels/cpu/simd.cpp"
 #include <hwy/foreach_target.h>
 
+#include <hwy/cache_control.h>
 #include <hwy/highway.h>
 
 HWY_BEFORE_NAMESPACE();
@@ -15,6 +16,8 @@ namespace burin::kernels::simd::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
 constexpr std::size_t kMostLanes = 8;
+/// Output of this size (16 MB) would leave the cache before it is read, so it is written past it.
+constexpr std::size_t kPointsBeyondCache = 2 << 20;
 using Doubles = hn::CappedTag<double, kMostLanes>;
 using Floats = hn::Rebind<float, Doubles>;
 using Ints = hn::Rebind<std::int32_t, Doubles>;
@@ -223,6 +226,7 @@ HWY_INLINE void fillWindow(const LineFamily& family, const Strip& strip, Interva
   const std::array<double, 4> across{-alongY, alongX, -alongY, alongX};
   const auto count = static_cast<std::size_t>(strip.lineCount);
   float* const coordinates = &out.points[out.used].x;
+  const bool bypassCache = hn::Lanes(d) == 4 && out.room > kPointsBeyondCache && reinterpret_cast<std::uintptr_t>(coordinates) % 16 == 0;
   for (std::size_t part = 0; part < 4; part += hn::Lanes(d)) {
     const auto first = hn::LoadU(d, &ends[part + (runsBackwards(family, strip.firstLine) ? 2 : 0)]);
     const auto second = hn::LoadU(d, &ends[part + (runsBackwards(family, strip.firstLine + 1) ? 2 : 0)]);
@@ -230,7 +234,12 @@ HWY_INLINE void fillWindow(const LineFamily& family, const Strip& strip, Interva
     const auto space = hn::Set(d, family.space);
     auto line = hn::Set(d, strip.firstLine + 0.5);
     const auto put = [&](std::size_t i, decltype(first) own, decltype(first) middle) HWY_ATTR {
-      hn::StoreU(hn::DemoteTo(floats, hn::Add(own, hn::Mul(hn::Mul(middle, space), shift))), floats, coordinates + 4 * i + part);
+      const auto placed = hn::DemoteTo(floats, hn::Add(own, hn::Mul(hn::Mul(middle, space), shift)));
+      if (bypassCache) {
+        hn::Stream(placed, floats, coordinates + 4 * i + part);
+      } else {
+        hn::StoreU(placed, floats, coordinates + 4 * i + part);
+      }
     };
     for (std::size_t i = 0; i + 1 < count; i += 2, line = hn::Add(line, hn::Set(d, 2))) {
       put(i, first, line);
@@ -257,6 +266,7 @@ HWY_INLINE std::uint64_t emitPieces(const LineFamily* families, const double* cr
     }
     *counts++ = static_cast<std::uint32_t>(out.used - before);
   }
+  hwy::FlushStream();
   return out.shortVectors;
 }
 

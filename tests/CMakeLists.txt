@@ -1,0 +1,6 @@
+if(BURIN_FUZZ)
+  add_executable(burin_fuzz fuzz/fuzzer.cpp fuzz/targets.cpp)
+  target_link_libraries(burin_fuzz PRIVATE burin_for_programs)
+  target_link_options(burin_fuzz PRIVATE -fsanitize=fuzzer)
+  return()
+endif()
