@@ -70,8 +70,7 @@ struct LayerPlan {
   }
 
   [[nodiscard]] std::span<const Block> blocksOf(std::size_t laser) const {
-    const auto own = std::ranges::equal_range(blocks, laser, {}, &Block::laser);
-    return {own.begin(), own.end()};
+    return {std::ranges::lower_bound(blocks, laser, {}, &Block::laser), std::ranges::upper_bound(blocks, laser, {}, &Block::laser)};
   }
 };
 

@@ -9,9 +9,6 @@ test_packages=(catch2 libthrust-dev libxml2-utils sigrok-cli protobuf-compiler p
   python3-shapely python3-jsonschema python3-xxhash python3-pytest python3-pytest-xdist python3-selenium chromium
   chromium-driver dpkg-dev file git time)
 
-# Newer Debian and Ubuntu call Catch2 by another name.
-if apt-cache show libcatch2-dev >/dev/null 2>&1; then test_packages[0]=libcatch2-dev; fi
-
 need_packages() {
   if ! command -v dpkg-query >/dev/null; then
     echo "This is not a Debian system, so nothing is installed. burin needs the equivalents of: $*" >&2

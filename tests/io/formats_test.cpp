@@ -1,0 +1,134 @@
+#include "host/geometry/repair.hpp"
+#include "io/files/text.hpp"
+#include "io/files/writer.hpp"
+#include "io/slices/readers.hpp"
+#include "tests/fuzz/targets.hpp"
+#include "tests/support/catch.hpp"
+#include "tests/support/shapes.hpp"
+
+namespace burin::test {
+namespace {
+
+fs::path seedFolder() { return fs::path(BURIN_SOURCE_DIR) / "tests/fuzz/seeds"; }
+std::string seed(const std::string& name) { return InputFile(seedFolder() / name).whole(); }
+
+struct Section {
+  Area solid;
+  std::uint32_t gaps = 0;
+};
+
+Section sectionOf(const SliceSource& source, std::uint32_t index) {
+  SliceLayer layer;
+  source.read(index, layer);
+  Section section{{}, layer.closedGaps};
+  repair(layer.part(0).paths.view(), layer.part(0).tags, section.solid);
+  return section;
+}
+
+std::vector<Triangle> cuboid(Triple low, Triple high) {
+  std::vector<Triangle> triangles;
+  const auto corner = [&](int bits) { return Triple{(bits & 1) != 0 ? high[0] : low[0], (bits & 2) != 0 ? high[1] : low[1], (bits & 4) != 0 ? high[2] : low[2]}; };
+  for (const std::array<int, 4> face : {std::array{0, 1, 5, 4}, {1, 3, 7, 5}, {3, 2, 6, 7}, {2, 0, 4, 6}, {0, 2, 3, 1}, {4, 5, 7, 6}}) {
+    triangles.push_back({corner(face[0]), corner(face[1]), corner(face[2])});
+    triangles.push_back({corner(face[0]), corner(face[2]), corner(face[3])});
+  }
+  return triangles;
+}
+
+TEST_CASE("meshes: shells unite, cavities stay, and small faults are mended") {
+  const auto middleOf = [](std::vector<Triangle> triangles, double maxGap = 1) { return sectionOf(*sliceMesh(std::move(triangles), {0.5, 1, 0, maxGap}, {}), 1); };
+  const std::vector<Triangle> cube = cuboid({0, 0, 0}, {2, 2, 2});
+  const auto with = [&](std::vector<Triangle> other, bool inverted) {
+    for (Triangle& triangle : other) std::swap(triangle[0], triangle[inverted ? 1 : 0]);
+    other.insert(other.end(), cube.begin(), cube.end());
+    return areaInMm2(middleOf(other).solid.view());
+  };
+  CHECK(sliceMesh(cube, {0.5, 1, 0, 1}, {})->info().heights == std::vector<double>{0.5, 1, 1.5, 2});
+  CHECK(with(cuboid({1, 1, 0}, {3, 3, 2}), false) == Approx(7));
+  CHECK(with(cuboid({2, 0, 0}, {3, 2, 2}), false) == Approx(6));
+  CHECK(with(cuboid({2, 2, 0}, {3, 3, 2}), false) == Approx(5));
+  CHECK(with(cuboid({0.5, 0.5, 0.5}, {1.5, 1.5, 1.5}), true) == Approx(3));
+  CHECK(with(cuboid({5, 5, 0.75}, {6, 6, 2}), false) == Approx(5));
+
+  std::vector<Triangle> flawed = cube;
+  std::swap(flawed[2][0], flawed[2][1]);
+  CHECK(areaInMm2(middleOf(flawed).solid.view()) == Approx(4));
+  for (Triangle& triangle : flawed) std::swap(triangle[0], triangle[1]);
+  CHECK(areaInMm2(middleOf(flawed).solid.view()) == Approx(4));
+  flawed.erase(flawed.begin() + 1);
+  CHECK(middleOf(flawed).gaps == 1);
+  CHECK(areaInMm2(middleOf(flawed).solid.view()) == Approx(4));
+  CHECK_MENTIONS(refusalOf([&] { middleOf(flawed, 0.1); }), "max_gap");
+  CHECK_MENTIONS(refusalOf([&] { middleOf(cuboid({0, 0, 0}, {0.02, 0.02, 0.02})); }), "unit");
+}
+
+TEST_CASE("3MF: units, transforms, mirrors, components and slice references") {
+  const Sources sources = openSources(InputFile("a.3mf", zipOf({{"3D/3dmodel.model", seed("three_mf/stack_and_mesh.model")}})), {});
+  REQUIRE(sources.size() == 2);
+  CHECK(sources[0]->info().partNames[0] == "wedge");
+  CHECK(sources[0]->info().heights.at(0) == Approx(0.04));
+  const Section wedge = sectionOf(*sources[0], 0);
+  CHECK(areaInMm2(wedge.solid.view()) == Approx(100));
+  CHECK(boxOf(wedge.solid.loops.points).minX == 4000000);
+  CHECK(sources[1]->info().heights.size() == 250);
+  const Section corner = sectionOf(*sources[1], 0);
+  CHECK(areaInMm2(corner.solid.view()) == Approx(9.98 * 9.98 / 2));
+  CHECK(boxOf(corner.solid.loops.points).minY == 3000000);
+}
+
+TEST_CASE("SLC: a slice holds from its z until the next, in its unit") {
+  const auto source = openSources(InputFile("any name", seed("slc/square.slc")), {}).at(0);
+  REQUIRE(source->info().heights.size() == 2);
+  CHECK(source->info().heights[1] == Approx(0.1));
+  CHECK(areaInMm2(sectionOf(*source, 1).solid.view()) == Approx(16));
+  std::string inches = seed("slc/square.slc");
+  inches.replace(inches.find("MM"), 2, "INCH");
+  CHECK(areaInMm2(sectionOf(*openSources(InputFile("a", inches), {})[0], 0).solid.view()) == Approx(16 * 25.4 * 25.4));
+}
+
+TEST_CASE("XML entities are not expanded, and nesting is limited") {
+  std::string layer = seed("layer_xml/triangle.xml");
+  layer.replace(layer.find("wedge"), 5, "&secret;");
+  layer.insert(layer.find("<Layer>"), R"(<!DOCTYPE Layer [<!ENTITY secret "expanded">]>)");
+  CHECK(openSources(InputFile("layer_1.xml", layer), {})[0]->info().partNames[0] == "&secret;");
+  std::string deep;
+  for (int i = 0; i < 100; ++i) deep += "<a>";
+  CHECK_MENTIONS(refusalOf([&] { openSources(InputFile("a.xml", deep), {}); }), "nested more than 64");
+}
+
+TEST_CASE("text is decoded as people save it, and stays text") {
+  using namespace std::string_literals;
+  for (const std::string& bytes : {"\xC2\xB5m"s, "\xEF\xBB\xBF\xC2\xB5m"s, "\xB5m"s, "\xFF\xFE\xB5\0m\0"s, "\xFE\xFF\0\xB5\0m"s}) CHECK(toUtf8(bytes) == "\xC2\xB5m");
+  CHECK(escapedForXml("<a&\xC2\xB5>\x01") == "&#60;a&#38;&#181;&#62; ");
+  CHECK(printable("a\x1b[2J\nb") == "a [2J b");
+}
+
+TEST_CASE("the fast decimals are those of the library") {
+  Dice dice(5);
+  for (int i = 0; i < 20000; ++i) {
+    const double value = static_cast<float>(dice.between(-1, 1) * std::pow(10, dice.between(-5, 5)));
+    std::array<char, 32> text{};
+    const std::string own(text.data(), Writer::putDecimal(text.data(), value));
+    REQUIRE(std::abs(std::stod(own) - value) <= 0.00005 + 1e-10);
+    REQUIRE(own == fmt::format("{:.4f}", std::stod(own) + 0.0));
+  }
+}
+
+TEST_CASE("every fuzz seed, and every start of one, is read or refused") {
+  for (const auto& target : fuzzTargets()) {
+    int read = 0;
+    for (const fs::path& file : filesIn(seedFolder() / target.first)) {
+      CAPTURE(file);
+      const std::string bytes = InputFile(file).whole();
+      const std::string verdict = refusalOf([&] { target.second(bytes); });
+      const bool isFinding = file.filename().string().starts_with("found-");
+      CHECK((isFinding || verdict == "no error"));
+      read += verdict == "no error" ? 1 : 0;
+      for (std::size_t size = 0; size < bytes.size(); size += bytes.size() / 40 + 1) CHECK_NOTHROW(refusalOf([&] { target.second(bytes.substr(0, size)); }));
+    }
+    CHECK(read > 0);
+  }
+}
+
+}  // namespace
+}  // namespace burin::test
