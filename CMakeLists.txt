@@ -5,7 +5,7 @@ project(burin VERSION ${version} DESCRIPTION "Hatching engine for laser powder b
 
 option(BURIN_CUDA "Build the CUDA back end if nvcc is found" ON)
 option(BURIN_MPI "Share runs among MPI ranks if MPI is found" ON)
-option(BURIN_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})
+option(BURIN_TESTS "Build the tests and benchmarks" OFF)
 option(BURIN_WERROR "Treat warnings as errors" OFF)
 option(BURIN_FUZZ "Build the libFuzzer program; needs Clang" OFF)
 set(BURIN_SANITIZE "" CACHE STRING "What to pass to -fsanitize=")
@@ -45,6 +45,7 @@ set_source_files_properties(kernels/cpu/simd.cpp kernels/cpu/measure.cpp PROPERT
 if(BURIN_HAS_CUDA)
   target_sources(burin_kernels PRIVATE kernels/gpu/cuda_backend.cu)
   target_compile_options(burin_kernels PRIVATE "$<$<COMPILE_LANGUAGE:CUDA>:${BURIN_NVCC_FLAGS}>")
+  set_target_properties(burin_kernels PROPERTIES CUDA_COMPILER_LAUNCHER "${PROJECT_SOURCE_DIR}/cmake/log-ptxas;${PROJECT_BINARY_DIR}/ptxas.log")
   # The static runtime looks for the driver only when asked, so the program starts without one.
   target_link_libraries(burin_kernels PUBLIC CUDA::cudart_static)
 else()
@@ -93,6 +94,11 @@ target_include_directories(burin INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DI
 target_compile_features(burin INTERFACE cxx_std_17)
 set_target_properties(burin PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
 
+if(PROJECT_IS_TOP_LEVEL)
+  include(cmake/Install.cmake)
+else()
+  set_target_properties(burin_cli burin_program PROPERTIES EXCLUDE_FROM_ALL ON)
+endif()
 if(BURIN_TESTS)
   enable_testing()
   add_subdirectory(bench)

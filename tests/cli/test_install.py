@@ -1,0 +1,49 @@
+import os
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+from harness import BUILD, ROOT, burin, succeed
+
+pytestmark = pytest.mark.uninstrumented
+
+
+def run_example(*options):
+    """Builds the program that the manual shows."""
+    page = (ROOT / "docs/library.md").read_text()
+    Path("example").mkdir()
+    Path("example/main.cpp").write_text(re.search(r"```cpp\n(.*?)```", page, re.DOTALL)[1])
+    Path("example/CMakeLists.txt").write_text(re.search(r"```cmake\n(.*?)```", page, re.DOTALL)[1])
+    shutil.copy(ROOT / "datasets/parts/gear.cli", "part.cli")
+    succeed("cmake", "-S", "example", "-B", "example/build", "-G", "Ninja", *options)
+    succeed("cmake", "--build", "example/build")
+    assert succeed("example/build/example").stdout.startswith("108 marks, 40 layers")
+    burin("check", "plan.h5", "--layers", "1:1")
+
+
+def test_the_deb_runs_the_main_job_and_serves_find_package():
+    succeed("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", "package")
+    (deb,) = Path("package").glob("*.deb")
+    depends = succeed("dpkg-deb", "--field", deb, "Depends").stdout
+    assert all(name in depends for name in ("libtbb", "libhdf5", "libcairo", "libzip"))
+    succeed("dpkg-deb", "--extract", deb, "root")
+    usr = Path("root/usr").resolve()
+    succeed(usr / "bin/burin", "hatch", usr / "share/burin/jobs/demo.json", "-o", "demo.h5")
+    succeed(usr / "bin/burin", "export", "demo.h5", "--format", "scan-2020", "--layers", "1:2", "-o", "demo.scn")
+    completion = f"source {usr}/share/bash-completion/completions/burin; COMP_WORDS=(burin export --fo); COMP_CWORD=2; _burin; echo $COMPREPLY"
+    assert succeed("bash", "-c", completion, env={"PATH": f"{usr}/bin:{os.environ['PATH']}"}).stdout == "--format\n"
+    assert list((usr / "share/man/man1").glob("burin.1*"))
+    run_example(f"-DCMAKE_PREFIX_PATH={usr}")
+
+
+def test_fetch_content_builds_burin_from_a_git_url():
+    """This is also the build with no CUDA and no MPI."""
+    files = succeed("git", "ls-files", "--cached", "--others", "--exclude-standard", cwd=ROOT).stdout.splitlines()
+    for name in (name for name in files if (ROOT / name).exists()):
+        Path("burin", name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(ROOT / name, Path("burin", name))
+    identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+    for words in (["init", "-b", "main"], ["add", "."], [*identity, "commit", "-m", "copy"]):
+        succeed("git", *words, cwd="burin")
+    run_example(f"-DBURIN_URL={Path('burin').resolve().as_uri()}", "-DCMAKE_DISABLE_FIND_PACKAGE_burin=ON", "-DBURIN_CUDA=OFF", "-DBURIN_MPI=OFF")
