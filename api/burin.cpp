@@ -17,7 +17,9 @@ class LoopSource final : public SliceSource {
     for (int layer = 1; layer <= layers; ++layer) info_.heights.push_back(layer * thickness);
     for (const std::vector<Point>& loop : loops) {
       for (const Point point : loop) {
-        part_.paths.points.push_back(gridPointOf(point.x, point.y, [&](const std::string& cause) { throw InputError("loop {}: {}", part_.tags.size(), cause); }));
+        part_.paths.points.push_back(gridPointOf(point.x, point.y, [&](const std::string& cause) {
+          throw InputError("loop {}: {}", part_.tags.size(), cause);
+        }));
       }
       part_.endPath({PathRole::kAsWound});
     }
@@ -52,16 +54,20 @@ auto translatingErrors(const Work& work) {
 
 std::vector<Mark> v1::hatch(const std::vector<std::vector<Point>>& loops, const Settings& settings, int layer) {
   return translatingErrors([&] {
-    if (layer < 1 || static_cast<std::uint64_t>(layer) > limits::kLayers) throw InputError("layer {} is not from 1 to {}", layer, limits::kLayers);
+    if (layer < 1 || static_cast<std::uint64_t>(layer) > limits::kLayers)
+      throw InputError("layer {} is not from 1 to {}", layer, limits::kLayers);
     JobRequest request{{}, {"parts.0.file=loops"}};
     request.settings.insert(request.settings.end(), settings.begin(), settings.end());
-    const Build build(loadJob(request).job, [&](const std::string& /*file*/, const PartSettings& /*part*/, const Job& job) {
-      return Sources{std::make_shared<LoopSource>(loops, layer, job.layerThickness)};
-    });
+    const Build build(loadJob(request).job,
+                      [&](const std::string& /*file*/, const PartSettings& /*part*/, const Job& job) {
+                        return Sources{std::make_shared<LoopSource>(loops, layer, job.layerThickness)};
+                      });
     std::vector<Mark> marks;
     FunctionSink sink([&](const LayerPlan& plan) {
       for (const Block& block : plan.blocks) {
-        plan.forEachMark(block, [&](PlatePoint from, PlatePoint to) { marks.push_back({{from.x, from.y}, {to.x, to.y}, block.stage != Stage::kFill}); });
+        plan.forEachMark(block, [&](PlatePoint from, PlatePoint to) {
+          marks.push_back({{from.x, from.y}, {to.x, to.y}, block.stage != Stage::kFill});
+        });
       }
       return [] {};
     });
@@ -76,7 +82,8 @@ Summary v1::runJob(const std::filesystem::path& input, const std::filesystem::pa
     const HatchResult result = hatchToFile({{input}, settings}, plan, {}, listener);
     const Tally& tally = result.totals.tally;
     std::ranges::move(sentencesOf(tally), std::back_inserter(listener.warnings));
-    return Summary{result.totals.layers, static_cast<std::uint64_t>(tally[Count::kVectors]), tally[Count::kMarkLength], result.buildTime, std::move(listener.warnings)};
+    return Summary{result.totals.layers, static_cast<std::uint64_t>(tally[Count::kVectors]), tally[Count::kMarkLength],
+                   result.buildTime, std::move(listener.warnings)};
   });
 }
 

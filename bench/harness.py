@@ -38,7 +38,9 @@ class Row:
 
     @property
     def met(self) -> bool:
-        return (self.at_least is None or self.measured >= self.at_least) and (self.at_most is None or self.measured <= self.at_most)
+        return (self.at_least is None or self.measured >= self.at_least) and (
+            self.at_most is None or self.measured <= self.at_most
+        )
 
 
 def run(command: Command) -> str:
@@ -114,15 +116,25 @@ class Bench:
             numbers = sorted({1 + (2 * i + 1) * count // (2 * sample) for i in range(sample)})
             tables = [plan[f"layers/{number:06}/blocks"][:] for number in numbers]
         own_length = sum(float(table["mark_length"][table["kind"] == 0].sum()) for table in tables)
-        peer = json.loads(run([sys.executable, Path(__file__).with_name("pyslm_peer.py"), outlines, *numbers]).splitlines()[-1])
+        peer = json.loads(
+            run([sys.executable, Path(__file__).with_name("pyslm_peer.py"), outlines, *numbers]).splitlines()[-1]
+        )
         outlines.unlink()
         return peer["seconds_per_layer"], peer["length"] / own_length, count
 
 
 def hardware() -> dict[str, object]:
-    names = [line.partition(":")[2].strip() for line in Path("/proc/cpuinfo").read_text().splitlines() if "model name" in line]
+    names = [
+        line.partition(":")[2].strip()
+        for line in Path("/proc/cpuinfo").read_text().splitlines()
+        if "model name" in line
+    ]
     memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    return {"cpu": names[0] if names else "unknown", "cores": len(os.sched_getaffinity(0)), "memory_gb": round(memory / 1e9)}
+    return {
+        "cpu": names[0] if names else "unknown",
+        "cores": len(os.sched_getaffinity(0)),
+        "memory_gb": round(memory / 1e9),
+    }
 
 
 Section = Callable[[Bench], list[Row]]

@@ -49,15 +49,18 @@ void run(const JobRequest& request) {
     vectors += static_cast<double>(planner.task().points.size()) / 2;
     for (const Outline& outline : windows.at(0).at(0)->outlines()) {
       std::vector<PlatePoint> points;
-      plainSeconds += bestSeconds(1, [&] { points = hatchPlainly(outline.solid.view(), build->layer(layer).rotation); });
+      plainSeconds +=
+          bestSeconds(1, [&] { points = hatchPlainly(outline.solid.view(), build->layer(layer).rotation); });
       for (std::size_t i = 0; i < points.size(); i += 2) plainLength += distanceBetween(points[i], points[i + 1]);
     }
   }
   const auto count = static_cast<double>(layers.size());
   fmt::print(R"({{"backend": "{}", "vectors_per_layer": {}, "vectors_per_second": {}, "memset_bytes_per_second": {}, )"
-             R"("memset_same_size_bytes_per_second": {}, "plain_seconds_per_layer": {}, "plain_length_per_layer": {}}})" "\n",
+             R"("memset_same_size_bytes_per_second": {}, "plain_seconds_per_layer": {}, "plain_length_per_layer": {}}})"
+             "\n",
              backend->name(), vectors / count, vectors / kernelSeconds, memsetBandwidth(kMemsetBytes),
-             memsetBandwidth(static_cast<std::size_t>(16 * vectors / count)), plainSeconds / count, plainLength / count);
+             memsetBandwidth(static_cast<std::size_t>(16 * vectors / count)), plainSeconds / count,
+             plainLength / count);
 }
 
 }  // namespace

@@ -11,7 +11,9 @@ from sections import SECTIONS
 
 
 def line_of(row: Row) -> str:
-    goal = f">= {row.at_least:g}" if row.at_least is not None else f"<= {row.at_most:g}" if row.at_most is not None else ""
+    goal = (
+        f">= {row.at_least:g}" if row.at_least is not None else f"<= {row.at_most:g}" if row.at_most is not None else ""
+    )
     verdict = "" if not goal else "met" if row.met else "MISSED"
     return f"{row.work:<40} {row.measured:>7.{0 if row.measured >= 100 else 2}f} {row.unit:<17} {goal:<8} {verdict:<7} {row.detail}".rstrip()
 
@@ -27,7 +29,9 @@ def main() -> None:
         parser.error(f"there is no section {', '.join(unknown)}")
 
     machine = hardware()
-    print(f"{machine['cpu']}, {machine['cores']} cores, {machine['memory_gb']} GB; the CPU back end; best of {options.repeats}")
+    print(
+        f"{machine['cpu']}, {machine['cores']} cores, {machine['memory_gb']} GB; the CPU back end; best of {options.repeats}"
+    )
     rows = []
     for name in options.sections or SECTIONS:
         with tempfile.TemporaryDirectory(dir=options.scratch) as scratch:

@@ -8,7 +8,10 @@ from pathlib import Path
 from harness import LAYERS, Bench, Row, Section, run
 
 SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
-REAL_PARTS = {"Zusammenbau": "ovf/Zusammenbau_DAP_scaled_0.74698.cli", "ShiftPaddles": "ovf/20180316_ShiftPaddles_Gitter_700um.cli"}
+REAL_PARTS = {
+    "Zusammenbau": "ovf/Zusammenbau_DAP_scaled_0.74698.cli",
+    "ShiftPaddles": "ovf/20180316_ShiftPaddles_Gitter_700um.cli",
+}
 
 
 def pyslm(bench: Bench) -> list[Row]:
@@ -33,12 +36,24 @@ def writing(bench: Bench) -> list[Row]:
     rows = []
     for name, goal in (("solid", 2), ("holes", 8)):
         own, plain, size = bench.against_dd(bench.hatch(bench.plate(name)))
-        rows.append(Row(name, own / plain, "x dd", at_most=goal, detail=f"{own / LAYERS[name] * 1e3:.1f} ms a layer; dd {size / plain / 1e9:.2f} GB/s"))
+        rows.append(
+            Row(
+                name,
+                own / plain,
+                "x dd",
+                at_most=goal,
+                detail=f"{own / LAYERS[name] * 1e3:.1f} ms a layer; dd {size / plain / 1e9:.2f} GB/s",
+            )
+        )
     plan = bench.scratch / "plan.h5"
     run(bench.hatch(bench.plate("discs"), output=plan))
     for name, options in (("scan-2020", ["--layers", "1:20"]), ("xy2", ["--layers", "1:1", "--field=0,0,400,400"])):
-        own, plain, size = bench.against_dd([bench.burin, "export", plan, "--format", name, "-o", bench.out, "--threads", 1, *options])
-        rows.append(Row(f"export of discs to {name}", own / plain, "x dd", at_most=2.5, detail=f"{size / own / 1e9:.2f} GB/s"))
+        own, plain, size = bench.against_dd(
+            [bench.burin, "export", plan, "--format", name, "-o", bench.out, "--threads", 1, *options]
+        )
+        rows.append(
+            Row(f"export of discs to {name}", own / plain, "x dd", at_most=2.5, detail=f"{size / own / 1e9:.2f} GB/s")
+        )
     plan.unlink()
     return rows
 
@@ -55,7 +70,14 @@ def kernel(bench: Bench) -> list[Row]:
         rows.append(Row(f"kernel on {name}", share, "% of memset", at_least=goal, detail=detail))
         own = bench.seconds(bench.hatch(bench.plate(name)))[0] / LAYERS[name]
         plain = found["plain_seconds_per_layer"]
-        rows.append(Row(f"whole run on {name}", plain / own, "x plain C++", detail=f"plain offsets and scan lines alone take {plain * 1e3:.0f} ms a layer"))
+        rows.append(
+            Row(
+                f"whole run on {name}",
+                plain / own,
+                "x plain C++",
+                detail=f"plain offsets and scan lines alone take {plain * 1e3:.0f} ms a layer",
+            )
+        )
     return rows
 
 
@@ -71,21 +93,36 @@ def memory(bench: Bench) -> list[Row]:
     rows = []
     for name, layers in (("discs", 30), ("solid", 10), ("pins", 2000)):
         few, many = (bench.megabytes(bench.hatch(bench.plate(name, count))) for count in (layers, 10 * layers))
-        rows.append(Row(f"{10 * layers} layers of {name}", many / few, f"x memory of {layers}", at_most=1.25, detail=f"{many:.0f} MB"))
+        rows.append(
+            Row(
+                f"{10 * layers} layers of {name}",
+                many / few,
+                f"x memory of {layers}",
+                at_most=1.25,
+                detail=f"{many:.0f} MB",
+            )
+        )
     most = max(bench.megabytes(bench.hatch(bench.plate("solid"), threads=count)) for count in (1, 2, 16))
     return [*rows, Row("solid, on 1, 2 or 16 threads", most, "MB", at_most=512)]
 
 
 def growth(bench: Bench) -> list[Row]:
     rows = []
-    for what, small, large in (("points", "discs-256", "discs-2560"), ("loops", "lattice-50", "lattice-158"), ("holes", "holes-20", "holes-63")):
+    for what, small, large in (
+        ("points", "discs-256", "discs-2560"),
+        ("loops", "lattice-50", "lattice-158"),
+        ("holes", "holes-20", "holes-63"),
+    ):
         few, many = bench.seconds(bench.hatch(bench.plate(small, 30)), bench.hatch(bench.plate(large, 30)))
         rows.append(Row(f"ten times the {what} in a layer", many / few, "x time", at_most=13))
     return rows
 
 
 def skins(bench: Bench) -> list[Row]:
-    zones = ['strategy.downskin=[{"layer_count": 10, "beam": {"power": 100}}]', 'strategy.upskin=[{"layer_count": 10, "beam": {"power": 200}}]']
+    zones = [
+        'strategy.downskin=[{"layer_count": 10, "beam": {"power": 100}}]',
+        'strategy.upskin=[{"layer_count": 10, "beam": {"power": 200}}]',
+    ]
     rows = []
     for name in ("discs", "holes"):
         plain, skinned = bench.seconds(bench.hatch(bench.plate(name)), bench.hatch(bench.plate(name), *zones))
@@ -95,7 +132,11 @@ def skins(bench: Bench) -> list[Row]:
 
 def laser_grid(side: float, columns: int, rows: int) -> str:
     width, height = side / columns, side / rows
-    fields = [[i * width - 60, j * height - 60, (i + 1) * width + 60, (j + 1) * height + 60] for j in range(rows) for i in range(columns)]
+    fields = [
+        [i * width - 60, j * height - 60, (i + 1) * width + 60, (j + 1) * height + 60]
+        for j in range(rows)
+        for i in range(columns)
+    ]
     return "machine.lasers=" + json.dumps([{"field": field} for field in fields])
 
 
@@ -107,7 +148,14 @@ def lasers(bench: Bench) -> list[Row]:
         for grid in ((2, 2), (4, 3)):
             count = grid[0] * grid[1]
             shared = bench.summary(bench.hatch(source, laser_grid(side, *grid)))["scan_time"]
-            rows.append(Row(f"scan time of {count} lasers on {name}", 100 * (shared * count / alone - 1), "% over ideal", at_most=3))
+            rows.append(
+                Row(
+                    f"scan time of {count} lasers on {name}",
+                    100 * (shared * count / alone - 1),
+                    "% over ideal",
+                    at_most=3,
+                )
+            )
         one, twelve = bench.seconds(bench.hatch(source), bench.hatch(source, laser_grid(side, 4, 3)))
         rows.append(Row(f"computing 12 lasers on {name}", twelve / one, "x one laser", at_most=1.5))
     return rows
@@ -132,4 +180,6 @@ def ranks(bench: Bench) -> list[Row]:
     return [Row("two one-thread ranks on discs", one / two, "x one", at_least=1.7)]
 
 
-SECTIONS: dict[str, Section] = {each.__name__: each for each in (pyslm, writing, kernel, threads, memory, growth, skins, lasers, safety, ranks)}
+SECTIONS: dict[str, Section] = {
+    each.__name__: each for each in (pyslm, writing, kernel, threads, memory, growth, skins, lasers, safety, ranks)
+}

@@ -14,7 +14,8 @@ namespace {
 LayerRange parseRange(const std::string& text) {
   const auto endOf = [&](const std::string& digits, int otherwise) {
     const double number = digits.empty() ? otherwise : parseNumber(digits).value_or(0);
-    if (number < 1 || number > 2e9 || number != std::floor(number)) throw CLI::ValidationError("--layers " + text, "write A:B, with layers numbered from 1");
+    if (number < 1 || number > 2e9 || number != std::floor(number))
+      throw CLI::ValidationError("--layers " + text, "write A:B, with layers numbered from 1");
     return static_cast<int>(number);
   };
   const std::size_t colon = text.find(':');
@@ -34,8 +35,11 @@ Rectangle parseRectangle(const std::string& option, const std::vector<std::strin
 }
 
 template <class Choice>
-void addChoice(CLI::App& command, const std::string& name, Choice& choice, const std::vector<std::string>& names, const std::string& help) {
-  const auto choose = [&choice, names](const std::string& word) { choice = static_cast<Choice>(std::ranges::find(names, word) - names.begin()); };
+void addChoice(CLI::App& command, const std::string& name, Choice& choice, const std::vector<std::string>& names,
+               const std::string& help) {
+  const auto choose = [&choice, names](const std::string& word) {
+    choice = static_cast<Choice>(std::ranges::find(names, word) - names.begin());
+  };
   command.add_option_function<std::string>(name, choose, help)->transform(CLI::IsMember(names, CLI::ignore_case));
 }
 
@@ -71,49 +75,67 @@ Exit status: 0 done, 2 bad usage or input, 1 any other failure.)");
   }
 
  private:
-  CLI::App& addCommand(Command command, const std::string& name, const std::string& purpose, const std::string& examples) {
+  CLI::App& addCommand(Command command, const std::string& name, const std::string& purpose,
+                       const std::string& examples) {
     CLI::App& added = *app_.add_subcommand(name, purpose);
     added.footer("Examples:\n  " + examples)->callback([this, command] { arguments_.command = command; });
     return added;
   }
 
   void addPaths(CLI::App& command, const std::string& name, const std::string& help, bool several) {
-    const auto take = [this](const std::vector<std::string>& paths) { arguments_.inputs.assign(paths.begin(), paths.end()); };
-    CLI::Option* option = command.add_option_function<std::vector<std::string>>(name, take, help)->required()->type_name("");
+    const auto take = [this](const std::vector<std::string>& paths) {
+      arguments_.inputs.assign(paths.begin(), paths.end());
+    };
+    CLI::Option* option =
+        command.add_option_function<std::vector<std::string>>(name, take, help)->required()->type_name("");
     if (!several) option->expected(1)->allow_extra_args(false);
   }
 
   CLI::Option* addOutput(CLI::App& command, const std::string& help) {
-    return command.add_option_function<std::string>("-o,--output", [this](const std::string& path) { arguments_.output = path; }, help)->type_name("PATH");
+    return command
+        .add_option_function<std::string>(
+            "-o,--output", [this](const std::string& path) { arguments_.output = path; }, help)
+        ->type_name("PATH");
   }
 
   /// One value for each use, kept whole: CLI11 would otherwise take a list in brackets apart.
-  static void addRepeatable(CLI::App& command, const std::string& name, std::vector<std::string>& values, const std::string& form, const std::string& help) {
+  static void addRepeatable(CLI::App& command, const std::string& name, std::vector<std::string>& values,
+                            const std::string& form, const std::string& help) {
     command.add_option(name, values, help)->allow_extra_args(false)->type_name(form);
   }
 
-  static void addRectangle(CLI::App& command, const std::string& name, std::optional<Rectangle>& target, const std::string& help) {
+  static void addRectangle(CLI::App& command, const std::string& name, std::optional<Rectangle>& target,
+                           const std::string& help) {
     const auto take = [&target, name](const std::vector<std::string>& words) { target = parseRectangle(name, words); };
-    command.add_option_function<std::vector<std::string>>(name, take, help)->delimiter(',')->expected(1, 4)->type_name("XMIN,YMIN,XMAX,YMAX");
+    command.add_option_function<std::vector<std::string>>(name, take, help)
+        ->delimiter(',')
+        ->expected(1, 4)
+        ->type_name("XMIN,YMIN,XMAX,YMAX");
   }
 
   void addCommon(CLI::App& command) {
-    command.add_option_function<std::string>("--layers", [this](const std::string& text) { arguments_.hatch.layers = parseRange(text); }, "Only these layers, both ends included")->type_name("A:B");
+    command
+        .add_option_function<std::string>(
+            "--layers", [this](const std::string& text) { arguments_.hatch.layers = parseRange(text); },
+            "Only these layers, both ends included")
+        ->type_name("A:B");
     command.add_option("--threads", arguments_.threads, "Default: all cores")->check(CLI::Range(1, 4096));
     command.add_flag("-q,--quiet", arguments_.quiet, "No progress or notes; warnings still show");
   }
 
   void addPlanning(CLI::App& command) {
     addRepeatable(command, "--set", arguments_.settings, "KEY=VALUE", "Override a key of the job; repeatable");
-    addChoice(command, "--backend", arguments_.hatch.backend, {"auto", "cpu", "cuda"}, "Default: auto, a GPU if one passes a probe");
+    addChoice(command, "--backend", arguments_.hatch.backend, {"auto", "cpu", "cuda"},
+              "Default: auto, a GPU if one passes a probe");
     addCommon(command);
   }
 
   void addHatch() {
-    CLI::App& command = addCommand(Command::kHatch, "hatch", "Plan the scan paths of a build",
-                                   "burin hatch job.json -o plan.h5\n"
-                                   "  burin hatch part.stl -o plan.h5 --set include=AlSi10Mg --set layer_thickness=0.03\n"
-                                   "  mpirun -n 8 burin hatch job.json -o plan.h5 --resume");
+    CLI::App& command =
+        addCommand(Command::kHatch, "hatch", "Plan the scan paths of a build",
+                   "burin hatch job.json -o plan.h5\n"
+                   "  burin hatch part.stl -o plan.h5 --set include=AlSi10Mg --set layer_thickness=0.03\n"
+                   "  mpirun -n 8 burin hatch job.json -o plan.h5 --resume");
     addPaths(command, "INPUT", "Job files, and slice or mesh files or folders", true);
     addOutput(command, "The plan to write");
     addPlanning(command);
@@ -122,41 +144,54 @@ Exit status: 0 done, 2 bad usage or input, 1 any other failure.)");
     command.add_flag("--dry-run", arguments_.dryRun, "Check everything and estimate the result; write nothing");
     command.add_flag("--profile", arguments_.profile, "Show the time of each stage");
     command.add_flag("--json", arguments_.json, "Print the summary as JSON");
-    command.add_option("--simd", arguments_.instructionSet, "Default: the best that the processor has")->check(CLI::IsMember(kernels::instructionSets()));
+    command.add_option("--simd", arguments_.instructionSet, "Default: the best that the processor has")
+        ->check(CLI::IsMember(kernels::instructionSets()));
   }
 
   void addExport() {
-    CLI::App& command = addCommand(Command::kExport, "export", "Write a plan in a machine's format",
-                                   "burin export plan.h5 --format scan-2020 -o build.scn\n"
-                                   "  burin export plan.h5 --format xy2 --field=-125,-125,125,125 --layers 1:10 -o frames\n"
-                                   "  burin export plan.h5 --format xy2-e --laser 2 -o - | player");
+    CLI::App& command =
+        addCommand(Command::kExport, "export", "Write a plan in a machine's format",
+                   "burin export plan.h5 --format scan-2020 -o build.scn\n"
+                   "  burin export plan.h5 --format xy2 --field=-125,-125,125,125 --layers 1:10 -o frames\n"
+                   "  burin export plan.h5 --format xy2-e --laser 2 -o - | player");
     ExportOptions& options = arguments_.exporting;
     addPaths(command, "PLAN", "A plan from burin hatch", false);
-    command.add_option("--format", options.format)->required()->transform(CLI::IsMember(exportFormats(), CLI::ignore_case));
-    addOutput(command, "A folder for SCAN XML and frames, else a file; NAME.scn zips SCAN XML; - is standard output")->required();
+    command.add_option("--format", options.format)
+        ->required()
+        ->transform(CLI::IsMember(exportFormats(), CLI::ignore_case));
+    addOutput(command, "A folder for SCAN XML and frames, else a file; NAME.scn zips SCAN XML; - is standard output")
+        ->required();
     addCommon(command);
     addRectangle(command, "--field", options.field, "For frames, if the job gave the lasers no field");
     command.add_option("--laser", options.laser, "Only this laser")->check(CLI::Range(1, 64));
     command.add_flag("--z", options.zChannel, "Frames: add the focus channel");
     command.add_flag("--with-power", options.withPower, "cli: add $$POWER and $$SPEED");
     command.add_flag("--with-paths", options.withPaths, "ap238: add the paths to the strategy");
-    command.add_flag_callback("--no-thickness", [&options] { options.withThickness = false; }, "scan-2016: leave out <Thickness>, which the published schema lacks");
-    addRepeatable(command, "--set", options.settings, "KEY=VALUE", "Override an alignment, a correction, the focus or the transport delay");
+    command.add_flag_callback(
+        "--no-thickness", [&options] { options.withThickness = false; },
+        "scan-2016: leave out <Thickness>, which the published schema lacks");
+    addRepeatable(command, "--set", options.settings, "KEY=VALUE",
+                  "Override an alignment, a correction, the focus or the transport delay");
     command.add_flag("--resume", arguments_.resume, "Keep what an interrupted export finished");
   }
 
   void addReaders() {
-    CLI::App& info = addCommand(Command::kInfo, "info", "Describe slices, a mesh, a plan or a job", "burin info part.cli\n  burin info plan.h5 --json");
+    CLI::App& info = addCommand(Command::kInfo, "info", "Describe slices, a mesh, a plan or a job",
+                                "burin info part.cli\n  burin info plan.h5 --json");
     addPaths(info, "FILE", "A file or folder", false);
     info.add_flag("--json", arguments_.json, "Print JSON");
-    addRepeatable(info, "--set", arguments_.settings, "KEY=VALUE", "Override a key, such as layer_thickness or parts.0.unit");
+    addRepeatable(info, "--set", arguments_.settings, "KEY=VALUE",
+                  "Override a key, such as layer_thickness or parts.0.unit");
 
-    CLI::App& check = addCommand(Command::kCheck, "check", "Verify a plan before it goes to a machine", "burin check plan.h5");
+    CLI::App& check =
+        addCommand(Command::kCheck, "check", "Verify a plan before it goes to a machine", "burin check plan.h5");
     addPaths(check, "PLAN", "A plan from burin hatch", false);
     addCommon(check);
-    check.add_flag("--no-geometry", arguments_.skipGeometry, "Do not compare the marks with the inputs, which takes the longest");
+    check.add_flag("--no-geometry", arguments_.skipGeometry,
+                   "Do not compare the marks with the inputs, which takes the longest");
 
-    CLI::App& report = addCommand(Command::kReport, "report", "Write a page for looking through a plan", "burin report plan.h5 -o report.html");
+    CLI::App& report = addCommand(Command::kReport, "report", "Write a page for looking through a plan",
+                                  "burin report plan.h5 -o report.html");
     addPaths(report, "PLAN", "A plan from burin hatch", false);
     addOutput(report, "The HTML file to write")->required();
     addCommon(report);
@@ -164,33 +199,42 @@ Exit status: 0 done, 2 bad usage or input, 1 any other failure.)");
 
   void addPlot() {
     CLI::App& command = addCommand(Command::kPlot, "plot", "Draw one layer",
-                                   "burin plot plan.h5 --layer 20 -o layer.png\n  burin plot plan.h5 --layer 20 --window 0,0,10,10 --jumps -o detail.svg");
+                                   "burin plot plan.h5 --layer 20 -o layer.png\n  burin plot plan.h5 --layer 20 "
+                                   "--window 0,0,10,10 --jumps -o detail.svg");
     addPaths(command, "PLAN", "A plan from burin hatch", false);
     command.add_option("--layer", arguments_.layer, "Default: the middle one")->check(CLI::PositiveNumber);
     addOutput(command, "A .png or .svg file")->required();
-    addChoice(command, "--colour,--color", arguments_.plot.colour, {"auto", "laser", "region", "style", "time"}, "Default: by laser if there are several, else by style");
+    addChoice(command, "--colour,--color", arguments_.plot.colour, {"auto", "laser", "region", "style", "time"},
+              "Default: by laser if there are several, else by style");
     command.add_flag("--jumps", arguments_.plot.jumps, "Draw the jumps too");
     command.add_option("--size", arguments_.plot.width, "Pixels along the longer side")->check(CLI::Range(100, 16000));
     addRectangle(command, "--window", arguments_.plot.window, "Draw only this part of the plate");
   }
 
   void addCompare() {
-    CLI::App& command = addCommand(Command::kCompare, "compare", "Compare strategies by time, lengths, energy and heat",
-                                   "burin compare job.json --vary strategy.hatch.pattern=chess,stripes --vary strategy.hatch.space=0.08,0.1\n"
-                                   "  burin compare a.h5 b.h5 --json");
+    CLI::App& command = addCommand(
+        Command::kCompare, "compare", "Compare strategies by time, lengths, energy and heat",
+        "burin compare job.json --vary strategy.hatch.pattern=chess,stripes --vary strategy.hatch.space=0.08,0.1\n"
+        "  burin compare a.h5 b.h5 --json");
     addPaths(command, "INPUT", "Jobs and plans, one variant each, and slice files to go with the jobs", true);
     addRepeatable(command, "--vary", arguments_.variations, "KEY=A,B,C", "Try each value; repeat it for a grid");
     addPlanning(command);
-    command.add_option("--sample", arguments_.sample, "Measure only this many layers, evenly spread")->check(CLI::PositiveNumber);
+    command.add_option("--sample", arguments_.sample, "Measure only this many layers, evenly spread")
+        ->check(CLI::PositiveNumber);
     CLI::Option* json = command.add_flag("--json", arguments_.json, "An array, with one object a variant");
     CLI::Option* csv = command.add_flag("--csv", arguments_.csv, "CSV")->excludes(json);
     command.add_flag("--html", arguments_.html, "An HTML page")->excludes(json)->excludes(csv);
     addOutput(command, "Write to this file, in the form that its name ends in");
-    command.add_option_function<std::string>("--keep-plans", [this](const std::string& path) { arguments_.planFolder = path; }, "Also write each variant's plan into this folder")->type_name("FOLDER");
+    command
+        .add_option_function<std::string>(
+            "--keep-plans", [this](const std::string& path) { arguments_.planFolder = path; },
+            "Also write each variant's plan into this folder")
+        ->type_name("FOLDER");
   }
 
   void addBatch() {
-    CLI::App& command = addCommand(Command::kBatch, "batch", "Plan many jobs; run it again to go on where it stopped", "burin batch jobs/*.json -o plans");
+    CLI::App& command = addCommand(Command::kBatch, "batch", "Plan many jobs; run it again to go on where it stopped",
+                                   "burin batch jobs/*.json -o plans");
     addPaths(command, "JOB", "Job files, folders of them, or slice files", true);
     addOutput(command, "A folder for the plans and batch-log.json; default: beside each job, and here");
     addPlanning(command);
@@ -203,6 +247,8 @@ Exit status: 0 done, 2 bad usage or input, 1 any other failure.)");
 
 }  // namespace
 
-std::variant<Arguments, int> parseArguments(int count, const char* const* words) { return Parser().parse(count, words); }
+std::variant<Arguments, int> parseArguments(int count, const char* const* words) {
+  return Parser().parse(count, words);
+}
 
 }  // namespace burin::cli

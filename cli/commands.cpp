@@ -19,7 +19,8 @@ namespace {
 void print(const std::string& text) { Descriptor::standardOutput().write(text); }
 void printJson(const Json& json) { print(dumpJson(json, 1) + "\n"); }
 
-void writeOutput(const Arguments& arguments, std::span<const fs::path> inputs, const std::function<void(Writer&)>& write) {
+void writeOutput(const Arguments& arguments, std::span<const fs::path> inputs,
+                 const std::function<void(Writer&)>& write) {
   const fs::path output = resolveOutput(arguments.output);
   checkOutputPath(output, inputs);
   writeWhole(output, write);
@@ -30,12 +31,14 @@ int hatch(const Arguments& arguments, Console& console, Team* team) {
   const JobRequest request{arguments.inputs, arguments.settings};
   HatchOptions options = arguments.hatch;
   options.resume = arguments.resume ? Resume::kYes : Resume::kNo;
-  if (arguments.output.empty() && !arguments.dryRun) throw InputError("name the plan to write with -o, as in -o plan.h5");
+  if (arguments.output.empty() && !arguments.dryRun)
+    throw InputError("name the plan to write with -o, as in -o plan.h5");
   if (team != nullptr && team->rank() != 0) {
     if (!arguments.dryRun) helpHatch(request, arguments.output, options, console, *team);
     return 0;
   }
-  const HatchResult result = arguments.dryRun ? dryRun(request, arguments.output, options, console) : hatchToFile(request, arguments.output, options, console, team);
+  const HatchResult result = arguments.dryRun ? dryRun(request, arguments.output, options, console)
+                                              : hatchToFile(request, arguments.output, options, console, team);
   const double seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
   if (!arguments.json) {
     print(summaryOf(result, arguments.output, seconds) + (arguments.profile ? profileAsText() : ""));
@@ -51,9 +54,11 @@ int hatch(const Arguments& arguments, Console& console, Team* team) {
 int exportCommand(const Arguments& arguments, Console& console) {
   ExportOptions options = arguments.exporting;
   options.layers = arguments.hatch.layers;
-  const ExportResult result = exportPlan(arguments.inputs[0], arguments.output, options, arguments.resume ? Resume::kYes : Resume::kNo, console);
+  const ExportResult result = exportPlan(arguments.inputs[0], arguments.output, options,
+                                         arguments.resume ? Resume::kYes : Resume::kNo, console);
   if (arguments.output == "-") return 0;
-  print(fmt::format("{}: {} layers as {}, {}{}{}\n", printable(arguments.output.string()), result.layers, options.format, formatBytes(static_cast<double>(result.bytes)),
+  print(fmt::format("{}: {} layers as {}, {}{}{}\n", printable(arguments.output.string()), result.layers,
+                    options.format, formatBytes(static_cast<double>(result.bytes)),
                     result.alreadyWhole ? "; it was already whole, so nothing was done" : "",
                     result.layersKept > 0 ? fmt::format(", keeping {} from an earlier run", result.layersKept) : ""));
   return 0;
@@ -82,7 +87,8 @@ int check(const Arguments& arguments, Console& console) {
   const PlanReader plan(arguments.inputs[0]);
   const CheckResult result = checkPlan(plan, arguments.hatch.layers, !arguments.skipGeometry, console);
   std::string text;
-  for (const std::string& fault : std::span(result.faults).first(std::min(result.faults.size(), kMostShown))) text += printable(fault) + "\n";
+  for (const std::string& fault : std::span(result.faults).first(std::min(result.faults.size(), kMostShown)))
+    text += printable(fault) + "\n";
   print(fmt::format("{}{}: {} in {} layers (checksums, fields, timing, order, plume{})\n", text, printable(plan.name()),
                     result.faults.empty() ? "no faults" : fmt::format("{} FAULTS", result.faults.size()), result.layers,
                     result.checkedGeometry ? ", gaps, double exposure, marks outside the parts" : ""));
@@ -93,29 +99,35 @@ int plot(const Arguments& arguments) {
   const PlanReader plan(arguments.inputs[0]);
   PlotOptions options = arguments.plot;
   options.svg = endsWithWord(arguments.output.string(), ".svg");
-  if (!options.svg && !endsWithWord(arguments.output.string(), ".png")) throw InputError("{}: the picture's name must end in .png or .svg", arguments.output.string());
+  if (!options.svg && !endsWithWord(arguments.output.string(), ".png"))
+    throw InputError("{}: the picture's name must end in .png or .svg", arguments.output.string());
   const int number = arguments.layer != 0 ? arguments.layer : (plan.range().first + plan.range().last) / 2;
   LayerPlan layer;
   plan.read(plan.clamp({number, number}).first, layer);
   writeOutput(arguments, plan.files(), [&](Writer& out) { plotLayer(plan.header(), layer, options, out); });
-  print(fmt::format("{}: layer {}, {:.0f} vectors\n", printable(arguments.output.string()), number, layer.tally[Count::kVectors]));
+  print(fmt::format("{}: layer {}, {:.0f} vectors\n", printable(arguments.output.string()), number,
+                    layer.tally[Count::kVectors]));
   return 0;
 }
 
 int report(const Arguments& arguments) {
   const PlanReader plan(arguments.inputs[0]);
   writeOutput(arguments, plan.files(), [&](Writer& out) { out.put(makeReport(plan, arguments.hatch.layers)); });
-  print(fmt::format("{}: {}\n", printable(arguments.output.string()), formatBytes(static_cast<double>(fs::file_size(arguments.output)))));
+  print(fmt::format("{}: {}\n", printable(arguments.output.string()),
+                    formatBytes(static_cast<double>(fs::file_size(arguments.output)))));
   return 0;
 }
 
 int compare(const Arguments& arguments, Console& console) {
-  const CompareRequest request{arguments.inputs, arguments.settings, arguments.variations, arguments.sample, arguments.planFolder};
+  const CompareRequest request{arguments.inputs, arguments.settings, arguments.variations, arguments.sample,
+                               arguments.planFolder};
   const std::vector<fs::path> inputs = filesOf(request);
   if (!arguments.output.empty()) checkOutputPath(resolveOutput(arguments.output), inputs);
   const Json rows = compareVariants(request, arguments.hatch, console);
   const bool chosen = arguments.json || arguments.csv || arguments.html;
-  const auto wants = [&](bool flag, const char* extension) { return flag || (!chosen && endsWithWord(arguments.output.string(), extension)); };
+  const auto wants = [&](bool flag, const char* extension) {
+    return flag || (!chosen && endsWithWord(arguments.output.string(), extension));
+  };
   std::string text = comparisonAsText(rows);
   if (wants(arguments.json, ".json")) text = dumpJson(rows, 1) + "\n";
   if (wants(arguments.csv, ".csv")) text = comparisonAsCsv(rows);

@@ -47,8 +47,8 @@ void Console::progress(std::size_t layersDone, std::size_t layers) {
   if (barShown_ && now - lastDrawn_ < std::chrono::milliseconds(100)) return;
   constexpr std::size_t kWidth = 24;
   const double rate = static_cast<double>(layersDone) / std::chrono::duration<double>(now - start_).count();
-  say(fmt::format("\r[{:<{}}] {}/{} layers, {:.1f}/s, {} left\x1b[K", std::string(kWidth * layersDone / layers, '#'), kWidth, layersDone, layers, rate,
-                  formatDuration(static_cast<double>(layers - layersDone) / rate)));
+  say(fmt::format("\r[{:<{}}] {}/{} layers, {:.1f}/s, {} left\x1b[K", std::string(kWidth * layersDone / layers, '#'),
+                  kWidth, layersDone, layers, rate, formatDuration(static_cast<double>(layers - layersDone) / rate)));
   barShown_ = true;
   lastDrawn_ = now;
 }

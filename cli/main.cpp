@@ -35,7 +35,8 @@ void keepFreedMemory() {
 int fail(const Arguments& arguments, const std::string& cause, int status) {
   std::string message = "burin: error: " + printable(cause) + "\n";
   std::error_code ignored;
-  if (status == 1 && fs::exists(WorkFolder::pathFor(arguments.output) / "journal", ignored) && cause.find("another burin") == std::string::npos) {
+  if (status == 1 && fs::exists(WorkFolder::pathFor(arguments.output) / "journal", ignored) &&
+      cause.find("another burin") == std::string::npos) {
     message += "The finished layers are kept: run the same command with --resume to go on.\n";
   }
   static_cast<void>(std::fputs(message.c_str(), stderr));

@@ -28,14 +28,16 @@ std::string indented(const std::vector<std::string>& lines) {
 std::string namesOf(const Json& names) {
   constexpr std::size_t kMostNames = 8;
   std::string text;
-  for (std::size_t i = 0; i < std::min(names.size(), kMostNames); ++i) text += (i == 0 ? "" : ", ") + printable(names[i].get<std::string>());
+  for (std::size_t i = 0; i < std::min(names.size(), kMostNames); ++i)
+    text += (i == 0 ? "" : ", ") + printable(names[i].get<std::string>());
   return names.size() > kMostNames ? fmt::format("{} and {} more", text, names.size() - kMostNames) : text;
 }
 
 std::string extentOf(const Json& box) {
   if (box.is_null()) return "none";
   const std::vector<double> edges = box;
-  return fmt::format("x {:g} to {:g}, y {:g} to {:g}, z {:g} to {:g} mm", edges[0], edges[3], edges[1], edges[4], edges[2], edges[5]);
+  return fmt::format("x {:g} to {:g}, y {:g} to {:g}, z {:g} to {:g} mm", edges[0], edges[3], edges[1], edges[4],
+                     edges[2], edges[5]);
 }
 
 }  // namespace
@@ -43,17 +45,24 @@ std::string extentOf(const Json& box) {
 std::string summaryOf(const HatchResult& result, const fs::path& plan, double seconds) {
   const Tally& tally = result.totals.tally;
   const bool estimated = result.layersSampled > 0;
-  std::string text = fmt::format("{}: {}, {}, {}{}, {}\n", estimated ? "dry run" : printable(plan.string()), counted(result.totals.layers, "layer"),
-                                 counted(static_cast<double>(result.parts), "part"), estimated ? "about " : "", counted(tally[Count::kVectors], "vector"), formatBytes(result.bytes));
-  text += fmt::format("  build time {} with {}; {} marked, {} jumped\n", formatDuration(result.buildTime), counted(static_cast<double>(result.lasers), "laser"),
-                      metres(tally[Count::kMarkLength]), metres(tally[Count::kJumpLength]));
+  std::string text =
+      fmt::format("{}: {}, {}, {}{}, {}\n", estimated ? "dry run" : printable(plan.string()),
+                  counted(result.totals.layers, "layer"), counted(static_cast<double>(result.parts), "part"),
+                  estimated ? "about " : "", counted(tally[Count::kVectors], "vector"), formatBytes(result.bytes));
+  text += fmt::format("  build time {} with {}; {} marked, {} jumped\n", formatDuration(result.buildTime),
+                      counted(static_cast<double>(result.lasers), "laser"), metres(tally[Count::kMarkLength]),
+                      metres(tally[Count::kJumpLength]));
   if (estimated) {
-    text += fmt::format("  the job and its inputs are valid; the figures are estimated from {}, and nothing was written\n", counted(result.layersSampled, "layer"));
+    text +=
+        fmt::format("  the job and its inputs are valid; the figures are estimated from {}, and nothing was written\n",
+                    counted(result.layersSampled, "layer"));
   } else if (result.alreadyWhole) {
     text += "  this plan was already whole, so nothing was done\n";
   } else {
     text += fmt::format("  computed in {} on {}{}\n", formatDuration(seconds), result.backend,
-                        result.layersKept > 0 ? fmt::format(", keeping {} from an earlier run", counted(result.layersKept, "layer")) : "");
+                        result.layersKept > 0
+                            ? fmt::format(", keeping {} from an earlier run", counted(result.layersKept, "layer"))
+                            : "");
   }
   return text + indented(sentencesOf(tally));
 }
@@ -62,13 +71,15 @@ std::string summaryOf(const std::vector<BatchEntry>& entries) {
   Table table{{"job", "status", "layers", "vectors", "build time", "size", "took"}};
   std::vector<std::string> errors;
   for (const BatchEntry& entry : entries) {
-    std::vector<std::string>& row = table.emplace_back(std::vector<std::string>{printable(entry.job.string()), nameOf(entry.status)});
+    std::vector<std::string>& row =
+        table.emplace_back(std::vector<std::string>{printable(entry.job.string()), nameOf(entry.status)});
     const HatchResult& result = entry.result;
     if (entry.status == BatchEntry::Status::kFailed) {
       errors.push_back(printable(entry.error));
     } else {
-      row.insert(row.end(), {std::to_string(result.totals.layers), fmt::format("{:.0f}", result.totals.tally[Count::kVectors]),
-                             formatDuration(result.buildTime), formatBytes(result.bytes), formatDuration(entry.seconds)});
+      row.insert(row.end(),
+                 {std::to_string(result.totals.layers), fmt::format("{:.0f}", result.totals.tally[Count::kVectors]),
+                  formatDuration(result.buildTime), formatBytes(result.bytes), formatDuration(entry.seconds)});
     }
   }
   return asText(table, 2) + indented(errors);
@@ -77,32 +88,43 @@ std::string summaryOf(const std::vector<BatchEntry>& entries) {
 std::string slicesAsText(const Json& slices) {
   const auto number = [&](const char* key) { return slices[key].get<double>(); };
   const auto flagged = [&](const char* flag) { return slices["polylines_by_dir"].value(flag, 0); };
-  Table table{{"format", slices["format"].get<std::string>() + (slices["finished_paths"] == true ? ", finished paths" : "")},
-              {"parts", namesOf(slices["parts"])},
-              {"layers", fmt::format("{} ({} empty){}", number("layers"), number("empty_layers"),
-                                     slices.value("members", Json()).size() > 1 ? fmt::format(" in {} members", slices["members"].size()) : "")},
-              {"extent", extentOf(slices["bbox_mm"])},
-              {"polylines", fmt::format("{} outer, {} holes, {} open; {} points", flagged("1"), flagged("0"), flagged("2"), number("points"))},
-              {"solid", fmt::format("{:.3f} mm2 over all layers, {:.3f} mm3", number("solid_area_mm2"), number("solid_volume_mm3"))},
-              {"open lines", fmt::format("{:.3f} mm", number("open_length_mm"))},
-              {"hatches", fmt::format("{}, {:.3f} mm", number("hatches"), number("hatch_length_mm"))}};
+  Table table{
+      {"format", slices["format"].get<std::string>() + (slices["finished_paths"] == true ? ", finished paths" : "")},
+      {"parts", namesOf(slices["parts"])},
+      {"layers",
+       fmt::format(
+           "{} ({} empty){}", number("layers"), number("empty_layers"),
+           slices.value("members", Json()).size() > 1 ? fmt::format(" in {} members", slices["members"].size()) : "")},
+      {"extent", extentOf(slices["bbox_mm"])},
+      {"polylines", fmt::format("{} outer, {} holes, {} open; {} points", flagged("1"), flagged("0"), flagged("2"),
+                                number("points"))},
+      {"solid",
+       fmt::format("{:.3f} mm2 over all layers, {:.3f} mm3", number("solid_area_mm2"), number("solid_volume_mm3"))},
+      {"open lines", fmt::format("{:.3f} mm", number("open_length_mm"))},
+      {"hatches", fmt::format("{}, {:.3f} mm", number("hatches"), number("hatch_length_mm"))}};
   return asText(table, 2);
 }
 
 std::string planAsText(const Json& plan) {
   const auto number = [&](const char* key) { return plan[key].get<double>(); };
-  Table table{{"format", fmt::format("burin plan, version {}, from burin {} on {}", number("format_version"), printable(plan["burin_version"].get<std::string>()),
+  Table table{{"format", fmt::format("burin plan, version {}, from burin {} on {}", number("format_version"),
+                                     printable(plan["burin_version"].get<std::string>()),
                                      printable(plan["backend"].get<std::string>()))},
               {"parts", namesOf(plan["parts"])},
               {"layers", fmt::format("{} ({} to {})", number("layers"), number("first_layer"), number("last_layer"))},
               {"extent", extentOf(plan["bbox_mm"])},
-              {"vectors", fmt::format("{:.0f}; {} marked, {} jumped", number("vectors"), metres(number("mark_length")), metres(number("jump_length")))},
-              {"build time", fmt::format("{}, of which {} scanning", formatDuration(number("build_time")), formatDuration(number("scan_time")))}};
+              {"vectors", fmt::format("{:.0f}; {} marked, {} jumped", number("vectors"), metres(number("mark_length")),
+                                      metres(number("jump_length")))},
+              {"build time", fmt::format("{}, of which {} scanning", formatDuration(number("build_time")),
+                                         formatDuration(number("scan_time")))}};
   for (const Json& laser : plan["lasers"]) {
-    table.push_back({"laser " + laser["laser"].dump(), fmt::format("busy {}, idle {}", formatDuration(laser["busy_time"]), formatDuration(laser["idle_time"]))});
+    table.push_back(
+        {"laser " + laser["laser"].dump(),
+         fmt::format("busy {}, idle {}", formatDuration(laser["busy_time"]), formatDuration(laser["idle_time"]))});
   }
   for (const Json& style : plan["styles"]) {
-    table.push_back({"style", fmt::format("{}: {} W, {} mm/s", printable(style["name"].get<std::string>()), style["power"].get<double>(), style["scan_speed"].get<double>())});
+    table.push_back({"style", fmt::format("{}: {} W, {} mm/s", printable(style["name"].get<std::string>()),
+                                          style["power"].get<double>(), style["scan_speed"].get<double>())});
   }
   Tally tally;
   for (std::size_t i = 0; i < kCountNames.size(); ++i) tally.values[i] = number(kCountNames[i].column);
@@ -111,7 +133,8 @@ std::string planAsText(const Json& plan) {
 
 Json profileAsJson() {
   Json stages = Json::object();
-  for (std::size_t stage = 0; stage < kProfileStageNames.size(); ++stage) stages[kProfileStageNames[stage]] = StageTimer::secondsIn(stage);
+  for (std::size_t stage = 0; stage < kProfileStageNames.size(); ++stage)
+    stages[kProfileStageNames[stage]] = StageTimer::secondsIn(stage);
   return stages;
 }
 
@@ -121,7 +144,8 @@ std::string profileAsText() {
   Table table{{"stage", "seconds, all threads", "share"}};
   for (std::size_t stage = 0; stage < kProfileStageNames.size(); ++stage) {
     const double seconds = StageTimer::secondsIn(stage);
-    table.push_back({kProfileStageNames[stage], fmt::format("{:.4f}", seconds), fmt::format("{:.1f}%", 100 * seconds / total)});
+    table.push_back(
+        {kProfileStageNames[stage], fmt::format("{:.4f}", seconds), fmt::format("{:.1f}%", 100 * seconds / total)});
   }
   return asText(table);
 }

@@ -38,7 +38,10 @@ def vane(z: float) -> list[Loop]:
 
     turn = 0.03 * z
     loops = [side(-1) + [(26.4, 0.0)] + side(1)[:0:-1], circle(2, 24, (-5, 2.7))[::-1]]
-    return [[(x * math.cos(turn) - y * math.sin(turn), x * math.sin(turn) + y * math.cos(turn)) for x, y in loop] for loop in loops]
+    return [
+        [(x * math.cos(turn) - y * math.sin(turn), x * math.sin(turn) + y * math.cos(turn)) for x, y in loop]
+        for loop in loops
+    ]
 
 
 def star(z: float) -> list[Loop]:

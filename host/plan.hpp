@@ -55,7 +55,7 @@ struct LayerPlan {
   LayerHeader header;
   Buffer<PlatePoint> points;
   std::vector<Block> blocks;  ///< by laser, then in scan order
-  Bounds extent;  ///< holds every point: the box of the lines and of the hatch areas
+  Bounds extent;              ///< holds every point: the box of the lines and of the hatch areas
   Tally tally;
 
   [[nodiscard]] std::span<const PlatePoint> pointsOf(const Block& block) const {
@@ -70,7 +70,8 @@ struct LayerPlan {
   }
 
   [[nodiscard]] std::span<const Block> blocksOf(std::size_t laser) const {
-    return {std::ranges::lower_bound(blocks, laser, {}, &Block::laser), std::ranges::upper_bound(blocks, laser, {}, &Block::laser)};
+    return {std::ranges::lower_bound(blocks, laser, {}, &Block::laser),
+            std::ranges::upper_bound(blocks, laser, {}, &Block::laser)};
   }
 };
 

@@ -8,10 +8,24 @@
 
 namespace burin {
 
-enum class ProfileStage : std::uint8_t { kOpen, kRead, kRepair, kRegions, kOffset, kThinWalls, kHatch, kOrder, kTime, kLasers, kEncode, kSafety, kWrite };
+enum class ProfileStage : std::uint8_t {
+  kOpen,
+  kRead,
+  kRepair,
+  kRegions,
+  kOffset,
+  kThinWalls,
+  kHatch,
+  kOrder,
+  kTime,
+  kLasers,
+  kEncode,
+  kSafety,
+  kWrite
+};
 
-constexpr std::array kProfileStageNames{"open",  "read",  "repair", "regions", "offset", "thin walls",
-                                        "hatch", "order", "time",   "lasers",  "encode", "safety", "write"};
+constexpr std::array kProfileStageNames{"open",  "read", "repair", "regions", "offset", "thin walls", "hatch",
+                                        "order", "time", "lasers", "encode",  "safety", "write"};
 
 /// Adds the time until it is destroyed to a stage of the process's profile, less that of the timers inside it.
 class StageTimer {

@@ -31,7 +31,7 @@ struct PathTag {
   PathRole role = PathRole::kOuter;
   std::uint16_t laser = 0;  ///< 0 if the file does not say
   std::uint32_t style = 0;  ///< among the source's styles, if it has any
-  std::uint32_t part = 0;  ///< finished paths are all kept in part 0, in the file's order, and name their part here
+  std::uint32_t part = 0;   ///< finished paths are all kept in part 0, in the file's order, and name their part here
 
   friend bool operator==(const PathTag&, const PathTag&) = default;
 };
@@ -68,7 +68,7 @@ struct SourceInfo {
   std::optional<double> thickness;  ///< of the first layer, if the file says
   std::vector<SourceStyle> styles;  ///< not empty if the file holds finished paths rather than outlines
   std::uint16_t lasers = 0;         ///< the highest that the file names
-  bool scaledInZ = false;  ///< a mesh is scaled along z before it is sliced
+  bool scaledInZ = false;           ///< a mesh is scaled along z before it is sliced
   std::vector<std::string> warnings;
 };
 

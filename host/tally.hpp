@@ -77,7 +77,8 @@ static_assert(kCountNames.size() == static_cast<std::size_t>(Count::kPlumeCost) 
 /// An amount of the count at this place in kCountNames, followed by its sentence.
 inline std::string sentenceOf(std::size_t count, double amount) {
   const CountName& name = kCountNames[count];
-  return name.whole || amount >= 100 ? fmt::format("{:.0f} {}", amount, name.sentence) : fmt::format("{:.3g} {}", amount, name.sentence);
+  return name.whole || amount >= 100 ? fmt::format("{:.0f} {}", amount, name.sentence)
+                                     : fmt::format("{:.3g} {}", amount, name.sentence);
 }
 
 struct Tally {
@@ -97,7 +98,8 @@ struct Tally {
 inline std::vector<std::string> sentencesOf(const Tally& tally) {
   std::vector<std::string> sentences;
   for (std::size_t count = 0; count < kCountNames.size(); ++count) {
-    if (kCountNames[count].sentence != nullptr && tally.values[count] > 0) sentences.push_back(sentenceOf(count, tally.values[count]));
+    if (kCountNames[count].sentence != nullptr && tally.values[count] > 0)
+      sentences.push_back(sentenceOf(count, tally.values[count]));
   }
   return sentences;
 }

@@ -11,7 +11,7 @@ namespace {
 /// A notched plate with a hole, under slanted and aligned islands: every stage of the pipeline has work to do.
 HatchTask probeTask() {
   HatchTask task;
-  task.vertices = {{-731003, -402117}, {912345, -377001}, {880007, 655000}, {100000, 5000},  {-690011, 701234},
+  task.vertices = {{-731003, -402117}, {912345, -377001}, {880007, 655000}, {100000, 5000},   {-690011, 701234},
                    {-400000, -200000}, {-400000, 105000}, {-90000, 33333},  {-50001, -210007}};
   task.loops = {{0, 5}, {5, 4}};
   for (const double islandAngle : {0.0, 90.0, 37.0}) {
@@ -64,7 +64,8 @@ bool sameOutput(const HatchTask& a, const HatchTask& b) {
          std::ranges::equal(std::as_bytes(std::span(a.points)), std::as_bytes(std::span(b.points)));
 }
 
-std::unique_ptr<Backend> chooseBackend(BackendChoice choice, const Notify& note, const Notify& warn, const BackendFactory& makeGpu) {
+std::unique_ptr<Backend> chooseBackend(BackendChoice choice, const Notify& note, const Notify& warn,
+                                       const BackendFactory& makeGpu) {
   auto cpu = makeCpuBackend();
   if (choice == BackendChoice::kCpu) return cpu;
   std::unique_ptr<Backend> gpu;

@@ -42,8 +42,9 @@ using BackendFactory = std::function<std::unique_ptr<Backend>()>;
 /// A GPU is used only after it has hatched a small probe exactly as the CPU does. If it does not, kCuda throws
 /// DeviceError and kAuto tells `note` why it takes the CPU. A batch that fails on the GPU later is redone on the CPU,
 /// and `warn` is told.
-std::unique_ptr<Backend> chooseBackend(BackendChoice choice, const Notify& note, const Notify& warn,
-                                       const BackendFactory& makeGpu = [] { return makeCudaBackend(); });
+std::unique_ptr<Backend> chooseBackend(
+    BackendChoice choice, const Notify& note, const Notify& warn,
+    const BackendFactory& makeGpu = [] { return makeCudaBackend(); });
 
 /// Whether two tasks hold the same output, bit for bit.
 bool sameOutput(const HatchTask& a, const HatchTask& b);

@@ -7,7 +7,13 @@ from typing import Any
 
 Schema = dict[str, Any]
 # These have all the keys of another object, and only their own are listed.
-EXTENDS = {"strategy": "region", "override": "strategy", "skin_zone": "region", "size_region": "region", "can": "region"}
+EXTENDS = {
+    "strategy": "region",
+    "override": "strategy",
+    "skin_zone": "region",
+    "size_region": "region",
+    "can": "region",
+}
 
 
 def values_of(key: Schema) -> str:
@@ -24,13 +30,19 @@ def values_of(key: Schema) -> str:
 
 
 def default_of(key: Schema) -> str:
-    return "" if key.get("default") in (None, "", []) else f"`{json.dumps(key['default']).replace('.0,', ',').replace('.0]', ']').removesuffix('.0')}`"
+    return (
+        ""
+        if key.get("default") in (None, "", [])
+        else f"`{json.dumps(key['default']).replace('.0,', ',').replace('.0]', ']').removesuffix('.0')}`"
+    )
 
 
 def main() -> None:
     schema = json.loads((Path(__file__).parents[1] / "datasets/job.schema.json").read_text())
     objects = {"job": schema, **dict(sorted(schema["$defs"].items()))}
-    print("# Job keys\n\nEvery key of a [job file](job-file.md). Lengths are mm, times s and angles degrees, unless a name says otherwise.")
+    print(
+        "# Job keys\n\nEvery key of a [job file](job-file.md). Lengths are mm, times s and angles degrees, unless a name says otherwise."
+    )
     print("`scripts/update-docs` writes this page from `io/job/keys.hpp`.")
     for name, definition in objects.items():
         inherited = objects[EXTENDS[name]]["properties"] if name in EXTENDS else {}

@@ -43,7 +43,8 @@ void HeatSheet::advance(double seconds) {
       flows_[cell] = flow;
     }
     const double drain = seconds / steps / settings_.coolingTime / 2;
-    for (const std::size_t cell : solidCells_) rises_[cell] = (rises_[cell] + flows_[cell] * fourier / steps) * (1 - drain) / (1 + drain);
+    for (const std::size_t cell : solidCells_)
+      rises_[cell] = (rises_[cell] + flows_[cell] * fourier / steps) * (1 - drain) / (1 + drain);
   }
 }
 

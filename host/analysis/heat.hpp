@@ -17,7 +17,9 @@ class HeatSheet {
   [[nodiscard]] double cellSize() const { return cellSize_; }
   [[nodiscard]] std::size_t cellAt(Vec place) const;
   void makeSolid(std::size_t cell);
-  void heat(std::size_t cell, double joules) { rises_[cell] += joules / (settings_.heatCapacity * cellSize_ * cellSize_); }
+  void heat(std::size_t cell, double joules) {
+    rises_[cell] += joules / (settings_.heatCapacity * cellSize_ * cellSize_);
+  }
   void advance(double seconds);
 
   /// In kelvin above the start.

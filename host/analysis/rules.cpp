@@ -34,8 +34,9 @@ class RuleCheck {
 
   void report(const char* kind, const Block& block, const std::string& what) {
     const PlatePoint place = layer_.points[block.first];
-    faults_.try_emplace(kind, fmt::format("{}: block {} of part \"{}\", laser {}, at ({:.3f}, {:.3f}), {}", kind, &block - layer_.blocks.data(),
-                                          plan_.parts[block.part].name, block.laser, place.x, place.y, what));
+    faults_.try_emplace(kind, fmt::format("{}: block {} of part \"{}\", laser {}, at ({:.3f}, {:.3f}), {}", kind,
+                                          &block - layer_.blocks.data(), plan_.parts[block.part].name, block.laser,
+                                          place.x, place.y, what));
   }
 
   void checkFields() {
@@ -43,7 +44,8 @@ class RuleCheck {
     if (reach.unlimited()) return;
     for (const Block& block : layer_.blocks) {
       const Bounds travel = travelOf(motion_, block.kind, layer_.pointsOf(block), beamOf(block));
-      if (!reach.field(block.laser).grown(kFieldSlack).holds(travel)) report("field", block, "leaves its laser's field");
+      if (!reach.field(block.laser).grown(kFieldSlack).holds(travel))
+        report("field", block, "leaves its laser's field");
       if (!reach.onPlate(boundsOf(layer_.pointsOf(block)))) report("field", block, "leaves the plate");
     }
   }
@@ -55,20 +57,24 @@ class RuleCheck {
       Block measured = block;
       motion_.measure(measured, layer_.pointsOf(block), beamOf(block));
       if (!(std::abs(measured.duration - block.duration) <= kTimeSlack)) {
-        report("timing", block, fmt::format("is given {:.6f} s, but takes {:.6f} s", block.duration, measured.duration));
+        report("timing", block,
+               fmt::format("is given {:.6f} s, but takes {:.6f} s", block.duration, measured.duration));
       }
       double earliest = 0;
       if (const Block* last = std::exchange(lasts[block.laser], &block)) {
-        const Vec jump = motion_.entryOf(layer_.pointsOf(block), beamOf(block)) - motion_.exitOf(layer_.pointsOf(*last), beamOf(*last));
+        const Vec jump = motion_.entryOf(layer_.pointsOf(block), beamOf(block)) -
+                         motion_.exitOf(layer_.pointsOf(*last), beamOf(*last));
         earliest = last->end() + motion_.transitTime(lengthOf(jump));
       }
       if (!(block.start >= earliest - kTimeSlack)) {
-        report("timing", block, fmt::format("starts at {:.6f} s, but its laser cannot be there before {:.6f} s", block.start, earliest));
+        report("timing", block,
+               fmt::format("starts at {:.6f} s, but its laser cannot be there before {:.6f} s", block.start, earliest));
       }
       end = std::max(end, block.end());
     }
     if (!(std::abs(end - layer_.header.scanTime) <= kTimeSlack)) {
-      faults_.try_emplace("timing", fmt::format("timing: scan_time is {:.6f} s, but the last block ends at {:.6f} s", layer_.header.scanTime, end));
+      faults_.try_emplace("timing", fmt::format("timing: scan_time is {:.6f} s, but the last block ends at {:.6f} s",
+                                                layer_.header.scanTime, end));
     }
   }
 
@@ -80,13 +86,16 @@ class RuleCheck {
       }
     }
     for (const Block& block : layer_.blocks) {
-      if (block.start < ends[block.part][static_cast<std::size_t>(block.stage)] - kTimeSlack) report("order", block, "starts before its part's earlier stage has ended");
+      if (block.start < ends[block.part][static_cast<std::size_t>(block.stage)] - kTimeSlack)
+        report("order", block, "starts before its part's earlier stage has ended");
     }
   }
 
   void checkPlume() {
     const PlumeRule plume(plan_.job.machine);
-    if (!plume.applies() || std::ranges::any_of(layer_.blocks, [](const Block& block) { return std::isnan(block.start); })) return;
+    if (!plume.applies() ||
+        std::ranges::any_of(layer_.blocks, [](const Block& block) { return std::isnan(block.start); }))
+      return;
     std::vector<const Block*> byStart;
     for (const Block& block : layer_.blocks) byStart.push_back(&block);
     std::ranges::stable_sort(byStart, {}, &Block::start);
@@ -94,8 +103,11 @@ class RuleCheck {
     for (const Block* block : byStart) {
       const Bounds box = plume.boxOf(layer_.pointsOf(*block));
       for (const auto& [laser, other] : running) {
-        if (laser == block->laser || other.first->end() <= block->start + kTimeSlack || !plume.conflict(box, other.second)) continue;
-        report("plume", *block, fmt::format("marks at {:.6f} s too near laser {}, or in line with its smoke", block->start, laser));
+        if (laser == block->laser || other.first->end() <= block->start + kTimeSlack ||
+            !plume.conflict(box, other.second))
+          continue;
+        report("plume", *block,
+               fmt::format("marks at {:.6f} s too near laser {}, or in line with its smoke", block->start, laser));
       }
       running[block->laser] = {block, box};
     }
@@ -109,6 +121,8 @@ class RuleCheck {
 
 }  // namespace
 
-std::vector<std::string> checkRules(const PlanHeader& plan, const LayerPlan& layer) { return RuleCheck(plan, layer).run(); }
+std::vector<std::string> checkRules(const PlanHeader& plan, const LayerPlan& layer) {
+  return RuleCheck(plan, layer).run();
+}
 
 }  // namespace burin

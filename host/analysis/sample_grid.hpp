@@ -16,18 +16,28 @@ class SampleGrid {
   };
 
   SampleGrid(const Bounds& extent, double pitch)
-      : origin_(extent.low), pitch_(pitch), columns_(static_cast<int>(extent.size().x / pitch) + 2), rows_(static_cast<int>(extent.size().y / pitch) + 2),
+      : origin_(extent.low),
+        pitch_(pitch),
+        columns_(static_cast<int>(extent.size().x / pitch) + 2),
+        rows_(static_cast<int>(extent.size().y / pitch) + 2),
         samples_(static_cast<std::size_t>(columns_) * static_cast<std::size_t>(rows_)) {}
 
   [[nodiscard]] int columns() const { return columns_; }
   [[nodiscard]] int rows() const { return rows_; }
   [[nodiscard]] double pitch() const { return pitch_; }
   [[nodiscard]] Vec placeOf(int column, int row) const { return origin_ + Vec{column * pitch_, row * pitch_}; }
-  Sample& at(int column, int row) { return samples_[static_cast<std::size_t>(row) * static_cast<std::size_t>(columns_) + static_cast<std::size_t>(column)]; }
+  Sample& at(int column, int row) {
+    return samples_[static_cast<std::size_t>(row) * static_cast<std::size_t>(columns_) +
+                    static_cast<std::size_t>(column)];
+  }
 
   /// The first column or row at or beyond a coordinate.
-  [[nodiscard]] int columnFrom(double x) const { return static_cast<int>(std::clamp<double>(std::ceil((x - origin_.x) / pitch_), 0, columns_)); }
-  [[nodiscard]] int rowFrom(double y) const { return static_cast<int>(std::clamp<double>(std::ceil((y - origin_.y) / pitch_), 0, rows_)); }
+  [[nodiscard]] int columnFrom(double x) const {
+    return static_cast<int>(std::clamp<double>(std::ceil((x - origin_.x) / pitch_), 0, columns_));
+  }
+  [[nodiscard]] int rowFrom(double y) const {
+    return static_cast<int>(std::clamp<double>(std::ceil((y - origin_.y) / pitch_), 0, rows_));
+  }
 
   /// Calls `visit(sample, distance, abreast)` once for each sample within `radius` of a segment. It is abreast if its
   /// nearest point on the segment is not an end.
@@ -39,10 +49,14 @@ class SampleGrid {
     const double high = std::max(from.y, to.y);
     for (int row = rowFrom(low - radius), end = rowFrom(high + radius); row < end; ++row) {
       const double y = placeOf(0, row).y;
-      const auto xAt = [&](double height) { return from.x + (to.x - from.x) * (std::clamp(height, low, high) - from.y) / (to.y - from.y); };
+      const auto xAt = [&](double height) {
+        return from.x + (to.x - from.x) * (std::clamp(height, low, high) - from.y) / (to.y - from.y);
+      };
       const double first = high > low ? xAt(y - radius) : from.x;
       const double second = high > low ? xAt(y + radius) : to.x;
-      for (int column = columnFrom(std::min(first, second) - radius), last = columnFrom(std::max(first, second) + radius); column < last; ++column) {
+      for (int column = columnFrom(std::min(first, second) - radius),
+               last = columnFrom(std::max(first, second) + radius);
+           column < last; ++column) {
         const Vec offset = placeOf(column, row) - from;
         const double beyond = std::max({-dot(offset, along), dot(offset, along) - length, 0.0});
         const double distance = beyond > 0 ? lengthOf({beyond, cross(along, offset)}) : std::abs(cross(along, offset));

@@ -33,7 +33,8 @@ struct TriangleIndex::Tree {
 TriangleIndex::TriangleIndex(std::span<const Triangle> triangles) : tree_(std::make_unique<Tree>()) {
   const auto point = [](const Triple& corner) { return Kernel::Point_3(corner[0], corner[1], corner[2]); };
   tree_->triangles.reserve(triangles.size());
-  for (const Triangle& corners : triangles) tree_->triangles.emplace_back(point(corners[0]), point(corners[1]), point(corners[2]));
+  for (const Triangle& corners : triangles)
+    tree_->triangles.emplace_back(point(corners[0]), point(corners[1]), point(corners[2]));
   tree_->boxes.insert(tree_->triangles.cbegin(), tree_->triangles.cend());
   tree_->boxes.build();
 }

@@ -7,7 +7,8 @@ namespace {
 
 BURIN_VECTORISED bool hasStraightVertex(Path loop) {
   const std::size_t last = loop.size() - 1;
-  std::int64_t found = turnOf(loop[last - 1], loop[last], loop[0]) == 0 || turnOf(loop[last], loop[0], loop[1]) == 0 ? 1 : 0;
+  std::int64_t found =
+      turnOf(loop[last - 1], loop[last], loop[0]) == 0 || turnOf(loop[last], loop[0], loop[1]) == 0 ? 1 : 0;
   for (std::size_t i = 1; i < last; ++i) found |= turnOf(loop[i - 1], loop[i], loop[i + 1]) == 0 ? 1 : 0;
   return found != 0;
 }
@@ -75,7 +76,8 @@ void Paths::addReversed(PathsView paths) {
 
 BURIN_VECTORISED std::int64_t doubledArea(Path loop) {
   std::uint64_t sum = 0;  // partial sums may wrap; the total fits
-  for (std::size_t i = 2; i < loop.size(); ++i) sum += static_cast<std::uint64_t>(turnOf(loop[0], loop[i - 1], loop[i]));
+  for (std::size_t i = 2; i < loop.size(); ++i)
+    sum += static_cast<std::uint64_t>(turnOf(loop[0], loop[i - 1], loop[i]));
   return static_cast<std::int64_t>(sum);
 }
 
@@ -93,7 +95,8 @@ double perimeterOf(Path loop) {
 
 BURIN_VECTORISED std::int64_t taxicabLength(Path line) {
   std::int64_t sum = 0;
-  for (std::size_t i = 1; i < line.size(); ++i) sum += std::int64_t{std::abs(line[i].x - line[i - 1].x)} + std::abs(line[i].y - line[i - 1].y);
+  for (std::size_t i = 1; i < line.size(); ++i)
+    sum += std::int64_t{std::abs(line[i].x - line[i - 1].x)} + std::abs(line[i].y - line[i - 1].y);
   return sum;
 }
 

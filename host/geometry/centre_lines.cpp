@@ -74,7 +74,8 @@ class Network {
       const auto straightness = [&](std::uint32_t to) {
         return dot(heading, places_[to] - places_[at]) / (lengthOf(places_[to] - places_[at]) + 1);
       };
-      const std::uint32_t next = std::ranges::max(std::span(nodes_[at].links).first(nodes_[at].degree), {}, straightness);
+      const std::uint32_t next =
+          std::ranges::max(std::span(nodes_[at].links).first(nodes_[at].degree), {}, straightness);
       unlink(at, next);
       heading = places_[next] - places_[at];
       at = next;
@@ -109,11 +110,14 @@ std::vector<std::vector<Vec>> centreLines(PathsView component, double halfWidth)
   network.prune(1.5 * halfWidth);
   std::vector<std::vector<Vec>> lines = network.takeTrails();
   for (std::vector<Vec>& line : lines) line = simplifyLine(line, kStraightness);
-  std::erase_if(lines, [](const std::vector<Vec>& line) { return line.size() == 2 && lengthOf(line[1] - line[0]) < kStraightness; });
+  std::erase_if(lines, [](const std::vector<Vec>& line) {
+    return line.size() == 2 && lengthOf(line[1] - line[0]) < kStraightness;
+  });
   if (!lines.empty()) return lines;
 
   Vec mean;
-  for (const GridPoint point : component[0]) mean = mean + vecOf(point) * (1.0 / static_cast<double>(component[0].size()));
+  for (const GridPoint point : component[0])
+    mean = mean + vecOf(point) * (1.0 / static_cast<double>(component[0].size()));
   if (!network.places().empty()) {
     mean = std::ranges::min(network.places(), {}, [&](Vec place) { return lengthOf(place - mean); });
   }

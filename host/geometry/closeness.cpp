@@ -9,7 +9,8 @@ namespace {
 bool isWithin(GridPoint point, GridPoint from, GridPoint to, double squaredWidth) {
   const std::int64_t along = dotFrom(from, to, point);
   const std::int64_t squaredLength = dotFrom(from, to, to);
-  if (along < 0 || along > squaredLength) return static_cast<double>(dotFrom(along < 0 ? from : to, point, point)) <= squaredWidth;
+  if (along < 0 || along > squaredLength)
+    return static_cast<double>(dotFrom(along < 0 ? from : to, point, point)) <= squaredWidth;
   const auto across = static_cast<double>(turnOf(from, to, point));
   return across * across <= squaredWidth * static_cast<double>(squaredLength);
 }
@@ -39,7 +40,8 @@ bool runTogether(Path a, Path b, double width) {
 }
 
 std::uint32_t clusterOf(const Area& area, std::uint32_t loop) {
-  return static_cast<std::uint32_t>(std::ranges::upper_bound(area.clusterStarts, loop) - area.clusterStarts.begin() - 1);
+  return static_cast<std::uint32_t>(std::ranges::upper_bound(area.clusterStarts, loop) - area.clusterStarts.begin() -
+                                    1);
 }
 
 }  // namespace
@@ -53,8 +55,10 @@ Area clustersNotNear(const Area& own, const Area& other, double width) {
     std::uint32_t partner = LoopIndex::kNoLoop;
     index->forEachLoopIn(boxOf(loop[0], loop[0]).grown(slack), [&](std::uint32_t candidate) {
       const Box& its = index->box(candidate);
-      const bool alike = std::max({std::abs(its.minX - box.minX), std::abs(its.minY - box.minY), std::abs(its.maxX - box.maxX), std::abs(its.maxY - box.maxY)}) <= slack;
-      if (partner == LoopIndex::kNoLoop && alike && runTogether(loop, other.loops[candidate], width)) partner = candidate;
+      const bool alike = std::max({std::abs(its.minX - box.minX), std::abs(its.minY - box.minY),
+                                   std::abs(its.maxX - box.maxX), std::abs(its.maxY - box.maxY)}) <= slack;
+      if (partner == LoopIndex::kNoLoop && alike && runTogether(loop, other.loops[candidate], width))
+        partner = candidate;
     });
     return partner;
   };
@@ -63,12 +67,15 @@ Area clustersNotNear(const Area& own, const Area& other, double width) {
   for (std::uint32_t cluster = 0; cluster < own.clusterCount(); ++cluster) {
     const PathsView loops = own.cluster(cluster);
     partners.clear();
-    while (partners.size() < loops.size() && (partners.empty() || partners.back() != LoopIndex::kNoLoop)) partners.push_back(partnerOf(loops[size32(partners)]));
+    while (partners.size() < loops.size() && (partners.empty() || partners.back() != LoopIndex::kNoLoop))
+      partners.push_back(partnerOf(loops[size32(partners)]));
     if (partners.empty()) continue;
     std::ranges::sort(partners);
-    const bool distinct = partners.back() != LoopIndex::kNoLoop && std::ranges::adjacent_find(partners) == partners.end();
+    const bool distinct =
+        partners.back() != LoopIndex::kNoLoop && std::ranges::adjacent_find(partners) == partners.end();
     const std::uint32_t home = distinct ? clusterOf(other, partners[0]) : 0;
-    if (!distinct || clusterOf(other, partners.back()) != home || other.cluster(home).size() != loops.size()) rest.addCluster(loops);
+    if (!distinct || clusterOf(other, partners.back()) != home || other.cluster(home).size() != loops.size())
+      rest.addCluster(loops);
   }
   return rest;
 }
@@ -80,7 +87,8 @@ Area clustersAround(const Area& area, const Area& around, double width) {
   for (std::uint32_t cluster = 0; cluster < area.clusterCount(); ++cluster) {
     if (area.cluster(cluster).size() == 0) continue;
     bool found = false;
-    index->forEachLoopIn(boxOf(area.cluster(cluster).allPoints()).grown(static_cast<std::int32_t>(width) + 1), [&](std::uint32_t /*loop*/) { found = true; });
+    index->forEachLoopIn(boxOf(area.cluster(cluster).allPoints()).grown(static_cast<std::int32_t>(width) + 1),
+                         [&](std::uint32_t /*loop*/) { found = true; });
     if (found) near.addCluster(area.cluster(cluster));
   }
   return near;

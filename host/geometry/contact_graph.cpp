@@ -3,8 +3,8 @@
 #include <cmath>
 #include <numeric>
 
-#include "host/error.hpp"
 #include "host/cgal/exact_order.hpp"
+#include "host/error.hpp"
 #include "host/limits.hpp"
 
 namespace burin {
@@ -56,7 +56,8 @@ ContactGraph::Contact ContactGraph::add(EdgeId idA, Segment a, EdgeId idB, Segme
   const std::int64_t aFrom = turnOf(b.from, b.to, a.from);
   const std::int64_t aTo = turnOf(b.from, b.to, a.to);
   if (places_.size() > limits::kContactsPerLayer) {
-    throw InputError("its outlines cross or touch in more than {} places, which is the limit", limits::kContactsPerLayer);
+    throw InputError("its outlines cross or touch in more than {} places, which is the limit",
+                     limits::kContactsPerLayer);
   }
   if (opposite(bFrom, bTo) && opposite(aFrom, aTo)) {
     const double share = shareBetween(aFrom, aTo);
@@ -229,7 +230,8 @@ double ContactGraph::longestDropped() const {
       scratch.clear();
       appendArc(arc, scratch);
       scratch.points.push_back(places_[splits_[arcs_[arc].following].node]);
-      for (std::size_t i = 1; i < scratch.points.size(); ++i) run += distanceBetween(scratch.points[i - 1], scratch.points[i]);
+      for (std::size_t i = 1; i < scratch.points.size(); ++i)
+        run += distanceBetween(scratch.points[i - 1], scratch.points[i]);
       longest = std::max(longest, run);
     }
     longest = std::max(longest, run + first);

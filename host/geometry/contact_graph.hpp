@@ -31,7 +31,7 @@ class ContactGraph {
   /// A place on an edge. After sorting, each also stands for the arc that starts there.
   struct Split {
     EdgeId edge;
-    double share;  ///< of the way along the edge; exactly 0 at its first vertex
+    double share;   ///< of the way along the edge; exactly 0 at its first vertex
     Segment other;  ///< the edge that crosses here, or the vertex that touches, twice
     std::uint32_t node;
   };

@@ -39,7 +39,9 @@ class LineClipper {
     cuts_.clear();
     index_.forEachEdgeIn(boxOf(segment.from, segment.to), [&](EdgeId id) {
       const Segment edge = index_.segment(id);
-      const auto turn = [](Segment base, GridPoint point) { return static_cast<double>(turnOf(base.from, base.to, point)); };
+      const auto turn = [](Segment base, GridPoint point) {
+        return static_cast<double>(turnOf(base.from, base.to, point));
+      };
       const double before = turn(edge, segment.from);
       const double after = turn(edge, segment.to);
       if (before * after < 0 && turn(segment, edge.from) * turn(segment, edge.to) <= 0) {

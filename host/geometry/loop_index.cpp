@@ -32,7 +32,9 @@ BURIN_VECTORISED void describeEdges(Path loop, EdgeArrays out) {
     out.maxY[i] = std::max(fromY, toY);
     const std::int32_t dx = toX - fromX;
     const std::int32_t dy = toY - fromY;
-    const auto signs = [](std::int32_t value, std::int32_t against, std::uint32_t bit) { return (value > against ? bit : 0) | (value < against ? 2 * bit : 0); };
+    const auto signs = [](std::int32_t value, std::int32_t against, std::uint32_t bit) {
+      return (value > against ? bit : 0) | (value < against ? 2 * bit : 0);
+    };
     out.advances[i] = signs(dx, 0, 1) | signs(dy, 0, 4) | signs(dx, dy, 16) | signs(dx, -dy, 64);
   };
 #pragma GCC ivdep
@@ -118,9 +120,7 @@ int LoopIndex::windingOf(std::uint32_t loop, std::uint32_t node, GridPoint point
 
 int LoopIndex::windingAt(GridPoint point) {
   int winding = 0;
-  forEachLoopIn(boxOf(point, point), [&](std::uint32_t loop) {
-    winding += windingOf(loop, treeOf(loop), point);
-  });
+  forEachLoopIn(boxOf(point, point), [&](std::uint32_t loop) { winding += windingOf(loop, treeOf(loop), point); });
   return winding;
 }
 

@@ -30,7 +30,8 @@ class LoopIndex {
   [[nodiscard]] PathsView loops() const { return loops_; }
   [[nodiscard]] const Box& box(std::uint32_t loop) const { return boxes_[loop]; }
   [[nodiscard]] Segment segment(EdgeId edge) const {
-    const std::uint32_t next = edge.vertex + 1 == loops_.starts[edge.loop + 1] ? loops_.starts[edge.loop] : edge.vertex + 1;
+    const std::uint32_t next =
+        edge.vertex + 1 == loops_.starts[edge.loop + 1] ? loops_.starts[edge.loop] : edge.vertex + 1;
     return {loops_.points[edge.vertex], loops_.points[next]};
   }
 
@@ -40,7 +41,9 @@ class LoopIndex {
   /// The winding number a hair to the left of a point, and far less than a hair above it.
   int windingAt(GridPoint point);
   /// One loop's share of that.
-  int windingAt(GridPoint point, std::uint32_t loop) { return boxes_[loop].meets(boxOf(point, point)) ? windingOf(loop, treeOf(loop), point) : 0; }
+  int windingAt(GridPoint point, std::uint32_t loop) {
+    return boxes_[loop].meets(boxOf(point, point)) ? windingOf(loop, treeOf(loop), point) : 0;
+  }
 
   /// Visits the loops that wind round a point.
   template <class Visit>
@@ -80,7 +83,8 @@ class LoopIndex {
     if (loopA == loopB) return edges_.forEachPairWithin(treeOf(loopA), visitLeaves);
     // Most holes lie well clear of their outline, and then need no tree.
     const bool firstIsWider = boxes_[loopA].width() >= boxes_[loopB].width();
-    if (!anyEdgeIn(firstIsWider ? loopA : loopB, boxes_[firstIsWider ? loopB : loopA], [](EdgeId) { return true; })) return;
+    if (!anyEdgeIn(firstIsWider ? loopA : loopB, boxes_[firstIsWider ? loopB : loopA], [](EdgeId) { return true; }))
+      return;
     const std::uint32_t treeA = treeOf(loopA);
     edges_.forEachPair(treeA, treeOf(loopB), visitLeaves);
   }
@@ -105,7 +109,8 @@ class LoopIndex {
 #pragma GCC unroll 1
     for (std::size_t i = 0; i < BoxForest::kLeafItems; ++i) {
       // A negative difference means apart.
-      const std::int32_t apart = (box.maxX - minX_[first + i]) | (maxX_[first + i] - box.minX) | (box.maxY - minY_[first + i]) | (maxY_[first + i] - box.minY);
+      const std::int32_t apart = (box.maxX - minX_[first + i]) | (maxX_[first + i] - box.minX) |
+                                 (box.maxY - minY_[first + i]) | (maxY_[first + i] - box.minY);
       bits |= kBits[i] & ~static_cast<std::uint32_t>(apart >> 31);
     }
     return bits & ((1U << (leaf.end - leaf.first)) - 1);

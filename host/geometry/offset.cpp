@@ -88,7 +88,8 @@ class Offsetter {
     } else {
       resolved_.clear();
       const OverlayFindings findings = overlay(front.loops.view(), 1, resolved_, true);
-      front.outcome.erased = front.outcome.erased || findings.stray > 0 || resolved_.empty() || findings.longestDropped > kLongestUnnoticed * inset.distance;
+      front.outcome.erased = front.outcome.erased || findings.stray > 0 || resolved_.empty() ||
+                             findings.longestDropped > kLongestUnnoticed * inset.distance;
       // Winding numbers only fall as the front advances, so one above 1 would prove it wrong.
       if (front.outcome.sound && findings.highestWinding <= 1) {
         out.add(resolved_.view());

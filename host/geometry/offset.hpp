@@ -12,8 +12,8 @@ namespace burin {
 constexpr double kArcTolerance = 100;
 
 struct Inset {
-  double distance = 0;  ///< in grid units, not negative
-  Area area;            ///< has the clusters of the source, in their order; some may be empty
+  double distance = 0;                        ///< in grid units, not negative
+  Area area;                                  ///< has the clusters of the source, in their order; some may be empty
   std::vector<std::uint32_t> erasedClusters;  ///< those that may have lost a narrow feature
   std::uint32_t fallbacks = 0;                ///< clusters that the general library had to do
 };

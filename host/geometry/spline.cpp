@@ -18,7 +18,8 @@ constexpr int kSweeps = 12;
 class SplineFit {
  public:
   SplineFit(std::vector<Vec> line, bool closed) : line_(std::move(line)), closed_(closed), distances_{0} {
-    for (std::size_t i = 1; i < line_.size(); ++i) distances_.push_back(distances_.back() + lengthOf(line_[i] - line_[i - 1]));
+    for (std::size_t i = 1; i < line_.size(); ++i)
+      distances_.push_back(distances_.back() + lengthOf(line_[i] - line_[i - 1]));
     const int spans = closed ? 4 : 1;
     for (int i = 0; i <= spans; ++i) knots_.push_back(distances_.back() * i / spans);
   }
@@ -46,7 +47,8 @@ class SplineFit {
     std::vector<Vec> dense;
     for (int span = 0; span < spanCount(); ++span) {
       for (int step = 0; step < 4 * kSamplesPerSpan; ++step) {
-        dense.push_back(valueOf(sampleAt(span, knot(span) + (knot(span + 1) - knot(span)) * step / (4 * kSamplesPerSpan))));
+        dense.push_back(
+            valueOf(sampleAt(span, knot(span) + (knot(span + 1) - knot(span)) * step / (4 * kSamplesPerSpan))));
       }
     }
     dense.push_back(closed_ ? dense.front() : line_.back());
@@ -69,12 +71,16 @@ class SplineFit {
     return knots_[static_cast<std::size_t>(std::clamp(index, 0, spanCount()))];
   }
 
-  [[nodiscard]] std::size_t controlOf(int span, std::size_t k) const { return (static_cast<std::size_t>(span) + k) % controls_.size(); }
+  [[nodiscard]] std::size_t controlOf(int span, std::size_t k) const {
+    return (static_cast<std::size_t>(span) + k) % controls_.size();
+  }
 
   [[nodiscard]] Vec polylineAt(double distance) const {
     if (closed_) distance -= std::floor(distance / knots_.back()) * knots_.back();
-    const auto i = static_cast<std::size_t>(std::upper_bound(distances_.begin() + 1, distances_.end() - 1, distance) - distances_.begin());
-    return line_[i - 1] + (line_[i] - line_[i - 1]) * ((distance - distances_[i - 1]) / (distances_[i] - distances_[i - 1]));
+    const auto i = static_cast<std::size_t>(std::upper_bound(distances_.begin() + 1, distances_.end() - 1, distance) -
+                                            distances_.begin());
+    return line_[i - 1] +
+           (line_[i] - line_[i - 1]) * ((distance - distances_[i - 1]) / (distances_[i] - distances_[i - 1]));
   }
 
   /// The recurrence of Cox and de Boor.
@@ -135,7 +141,8 @@ class SplineFit {
           weights[controlOf(sample.span, k)] += sample.weights[k];
         }
       }
-      for (std::size_t j = pinned; j + pinned < controls_.size(); ++j) controls_[j] = controls_[j] + pulls[j] * (1.5 / weights[j]);
+      for (std::size_t j = pinned; j + pinned < controls_.size(); ++j)
+        controls_[j] = controls_[j] + pulls[j] * (1.5 / weights[j]);
     }
   }
 

@@ -157,7 +157,14 @@ bool Wavefront::collapse(std::uint32_t node, double time, double distance) {
   alive_ -= 2;
   const double trail = std::max(from.trail + time * speedOf(from.shrink), to.trail + time * speedOf(to.shrink));
   const auto through = [&](Vector velocity, Vector normal, double shrink) {
-    return Node{{place.x - time * velocity.x, place.y - time * velocity.y}, velocity, normal, shrink, trail - time * speedOf(shrink), kNever, 0, 0};
+    return Node{{place.x - time * velocity.x, place.y - time * velocity.y},
+                velocity,
+                normal,
+                shrink,
+                trail - time * speedOf(shrink),
+                kNever,
+                0,
+                0};
   };
   const auto moves = [](Vector normal) { return normal.x != 0 || normal.y != 0; };
   const Vector before = nodes_[from.previous].normal;
@@ -197,7 +204,8 @@ Wavefront::Outcome Wavefront::advance(double distance, double arcTolerance, Path
     for (GridPoint& point : out.pending()) {
       const Node& vertex = nodes_[std::exchange(node, nodes_[node].next)];
       outcome_.erased = outcome_.erased || vertex.trail + distance * speedOf(vertex.shrink) > kLongTrail * distance;
-      point = {roundToGrid(vertex.origin.x + distance * vertex.velocity.x), roundToGrid(vertex.origin.y + distance * vertex.velocity.y)};
+      point = {roundToGrid(vertex.origin.x + distance * vertex.velocity.x),
+               roundToGrid(vertex.origin.y + distance * vertex.velocity.y)};
     }
   }
   if (!out.endTidyLoop()) outcome_.erased = true;

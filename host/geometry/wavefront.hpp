@@ -49,7 +49,7 @@ class Wavefront {
   std::uint32_t insertAfter(std::uint32_t node, Node inserted);
 
   Path loop_;
-  Buffer<double> normalX_, normalY_, length_;    ///< of the edge that ends at each vertex, and of the first again
+  Buffer<double> normalX_, normalY_, length_;      ///< of the edge that ends at each vertex, and of the first again
   Buffer<double> velocityX_, velocityY_, shrink_;  ///< of each vertex
   Buffer<Node> nodes_;
   std::vector<std::pair<double, std::uint32_t>> events_;

@@ -63,7 +63,8 @@ class Assigner {
 
   void keep(const Block& block, LaserSet lasers) {
     // The jump to a block is not known yet; the one from the block before it stands in.
-    const double jump = blocks_.empty() ? 0 : distanceBetween(layer_.pointsOf(blocks_.back()).back(), layer_.points[block.first]);
+    const double jump =
+        blocks_.empty() ? 0 : distanceBetween(layer_.pointsOf(blocks_.back()).back(), layer_.points[block.first]);
     blocks_.push_back(block);
     loads_.push_back({block.duration + motion_.transitTime(jump), lasers, 0});
   }
@@ -71,7 +72,8 @@ class Assigner {
   void admit(const Block& block) {
     const Beam& beam = plan_.styles[block.style].beam;
     const Bounds box = boundsOf(layer_.pointsOf(block));
-    if (!reach_.onPlate(box)) refuseOutside(block, Bounds::of(machine_.plate.value_or(Rectangle{})), "off machine.plate");
+    if (!reach_.onPlate(box))
+      refuseOutside(block, Bounds::of(machine_.plate.value_or(Rectangle{})), "off machine.plate");
     const double margin = motion_.runOut(beam);
     const LaserSet allowed = block.laser != 0 ? onlyLaser(block.laser) : ~LaserSet{0};
     LaserSet lasers = reach_.lasersHolding(box.grown(margin)) & allowed;

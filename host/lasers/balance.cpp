@@ -108,7 +108,8 @@ double balance(std::span<Load> loads, std::size_t laserCount) {
   }
   levelAll(groups, busy, fairShare);
   while (!groups.empty()) {
-    const auto narrowest = std::ranges::min_element(groups, {}, [](const auto& each) { return each.second.lasers.size(); });
+    const auto narrowest =
+        std::ranges::min_element(groups, {}, [](const auto& each) { return each.second.lasers.size(); });
     level(narrowest->second, busy, floors);
     dealSmall(narrowest->second, busy);
     groups.erase(narrowest);

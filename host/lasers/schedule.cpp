@@ -39,7 +39,8 @@ class Scheduler {
       // Taking the laser that is free first means that only the last block of each other laser can still be running.
       LaserState* next = nullptr;
       for (LaserState& laser : lasers_) {
-        if (laser.done < laser.queue.size() && !laser.blocked && (next == nullptr || laser.free < next->free)) next = &laser;
+        if (laser.done < laser.queue.size() && !laser.blocked && (next == nullptr || laser.free < next->free))
+          next = &laser;
       }
       if (next == nullptr) throw std::logic_error("the lasers wait for each other");
       if (!advance(*next)) continue;
@@ -69,7 +70,7 @@ class Scheduler {
   struct LaserState {
     std::vector<std::uint32_t> queue;  ///< those done, in the order they were, and then the rest
     std::size_t done = 0;
-    double free = 0;  ///< when it can next choose
+    double free = 0;       ///< when it can next choose
     bool blocked = false;  ///< until some stage is scheduled to its end
   };
   struct StageState {
@@ -83,7 +84,9 @@ class Scheduler {
     double arrival = 0, afterStages = 0, afterNeighbours = 0, afterPlume = kNever;
   };
 
-  StageState& stageOf(const Block& block) { return stages_[block.part * kStageCount + static_cast<std::size_t>(block.stage)]; }
+  StageState& stageOf(const Block& block) {
+    return stages_[block.part * kStageCount + static_cast<std::size_t>(block.stage)];
+  }
   [[nodiscard]] double endOf(std::uint32_t index) const { return items_[index].start + blocks_[index].duration; }
 
   [[nodiscard]] Candidate consider(const LaserState& laser, std::size_t place) const {
@@ -122,7 +125,8 @@ class Scheduler {
   [[nodiscard]] Candidate choose(const LaserState& laser) const {
     Candidate best;
     const std::size_t stride = (laser.queue.size() - laser.done) / kLookAhead + 1;
-    for (std::size_t place = laser.done; place < laser.queue.size(); place += place < laser.done + kLookAhead ? 1 : stride) {
+    for (std::size_t place = laser.done; place < laser.queue.size();
+         place += place < laser.done + kLookAhead ? 1 : stride) {
       const Candidate candidate = consider(laser, place);
       if (candidate.afterPlume == candidate.arrival) return candidate;
       if (candidate.afterPlume < best.afterPlume) best = candidate;
@@ -198,7 +202,8 @@ void scheduleInOrder(const PlanHeader& plan, LayerPlan& layer) {
 
 }  // namespace
 
-std::vector<std::vector<std::uint32_t>> findAdjacent(std::span<const Block> blocks, std::span<const AdjacentTimes> byStyle) {
+std::vector<std::vector<std::uint32_t>> findAdjacent(std::span<const Block> blocks,
+                                                     std::span<const AdjacentTimes> byStyle) {
   using Island = std::tuple<std::uint32_t, std::uint32_t, std::int32_t, std::int32_t>;
   std::multimap<Island, std::uint32_t> islands;
   for (std::uint32_t index = 0; index < blocks.size(); ++index) {
@@ -222,7 +227,8 @@ std::vector<std::vector<std::uint32_t>> findAdjacent(std::span<const Block> bloc
 }
 
 void schedule(const PlanHeader& plan, std::span<const AdjacentTimes> byStyle, LayerPlan& layer) {
-  if (plan.job.machine.lasers.size() == 1 && std::ranges::none_of(byStyle, &AdjacentTimes::apply)) return scheduleInOrder(plan, layer);
+  if (plan.job.machine.lasers.size() == 1 && std::ranges::none_of(byStyle, &AdjacentTimes::apply))
+    return scheduleInOrder(plan, layer);
   const bool heedPlume = plan.job.machine.lasers.size() > 1 && PlumeRule(plan.job.machine).applies();
   Scheduler scheduler(plan, byStyle, layer, heedPlume);
   layer.header.scanTime = scheduler.run();

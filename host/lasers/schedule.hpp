@@ -17,7 +17,8 @@ struct AdjacentTimes {
 };
 
 /// For each block, the hatch blocks of the same part and style in the islands next to its own.
-std::vector<std::vector<std::uint32_t>> findAdjacent(std::span<const Block> blocks, std::span<const AdjacentTimes> byStyle);
+std::vector<std::vector<std::uint32_t>> findAdjacent(std::span<const Block> blocks,
+                                                     std::span<const AdjacentTimes> byStyle);
 
 /// Gives every block its start, and sorts the blocks by laser and time. Each laser takes its blocks in the order
 /// given, but passes over one that would have to wait (for an earlier stage, a neighbour to cool, or smoke) if it

@@ -141,7 +141,8 @@ void Seams::extract(std::span<const PlatePoint> path, std::span<const double> di
   const auto placeAt = [&](double distance) {
     const std::size_t i = segmentAt(distance);
     const double length = distances[i + 1] - distances[i];
-    return vecOf(path[i]) + (vecOf(path[i + 1]) - vecOf(path[i])) * (length > 0 ? (distance - distances[i]) / length : 0);
+    return vecOf(path[i]) +
+           (vecOf(path[i + 1]) - vecOf(path[i])) * (length > 0 ? (distance - distances[i]) / length : 0);
   };
   const auto extended = [&](double end, double by) {
     const double wanted = std::clamp(end + by, 0.0, distances.back());

@@ -17,7 +17,9 @@ class Ends {
     std::ranges::sort(loose_, {}, [&](std::uint32_t end) { return std::tuple(at(end).x, at(end).y, end); });
   }
 
-  [[nodiscard]] GridPoint at(std::uint32_t end) const { return end % 2 == 0 ? segments_[end / 2].from : segments_[end / 2].to; }
+  [[nodiscard]] GridPoint at(std::uint32_t end) const {
+    return end % 2 == 0 ? segments_[end / 2].from : segments_[end / 2].to;
+  }
   [[nodiscard]] std::uint32_t partnerOf(std::uint32_t end) const { return partners_[end]; }
   [[nodiscard]] const std::vector<std::uint32_t>& loose() const { return loose_; }
 
@@ -64,7 +66,8 @@ std::optional<GridPoint> chainSegments(std::span<const Segment> segments, double
     SlicePart& part = layer.part(0);
     double forwards = 0;
     for (std::uint32_t end = 2 * first; std::exchange(used[end / 2], 1) == 0; end = ends.partnerOf(end ^ 1)) {
-      if (part.paths.pending().empty() || part.paths.points.back() != ends.at(end)) part.paths.points.push_back(ends.at(end));
+      if (part.paths.pending().empty() || part.paths.points.back() != ends.at(end))
+        part.paths.points.push_back(ends.at(end));
       part.paths.points.push_back(ends.at(end ^ 1));
       forwards += distanceBetween(ends.at(end), ends.at(end ^ 1)) * (end % 2 == 0 ? 1 : -1);
     }

@@ -1,9 +1,9 @@
 #include "host/mesh/mesh.hpp"
 
+#include "host/cgal/triangle_index.hpp"
 #include "host/error.hpp"
 #include "host/limits.hpp"
 #include "host/mesh/chaining.hpp"
-#include "host/cgal/triangle_index.hpp"
 
 namespace burin {
 namespace {
@@ -22,7 +22,8 @@ double signedVolume(const std::vector<Triangle>& triangles, const Triple& origin
 /// Taken from the lower corner, so that both triangles of an edge get the very same point.
 GridPoint cutEdge(const Triple& low, const Triple& high, double z) {
   const double share = (z - low[2]) / (high[2] - low[2]);
-  return {roundToGrid((low[0] + share * (high[0] - low[0])) * kGridPerMm), roundToGrid((low[1] + share * (high[1] - low[1])) * kGridPerMm)};
+  return {roundToGrid((low[0] + share * (high[0] - low[0])) * kGridPerMm),
+          roundToGrid((low[1] + share * (high[1] - low[1])) * kGridPerMm)};
 }
 
 class MeshSource final : public SliceSource {
@@ -47,8 +48,10 @@ class MeshSource final : public SliceSource {
       if (segment.from != segment.to) segments.push_back(segment);
     }
     if (const auto loose = chainSegments(segments, gridLength(slicing_.maxGap), layer)) {
-      throw InputError("{}: at ({:.3f}, {:.3f}, {:.3f}) the mesh has a gap wider than max_gap ({} mm); mend the mesh, or raise the part's max_gap",
-                       info_.path, loose->x * kMmPerGrid, loose->y * kMmPerGrid, z, slicing_.maxGap);
+      throw InputError(
+          "{}: at ({:.3f}, {:.3f}, {:.3f}) the mesh has a gap wider than max_gap ({} mm); mend the mesh, or raise the "
+          "part's max_gap",
+          info_.path, loose->x * kMmPerGrid, loose->y * kMmPerGrid, z, slicing_.maxGap);
     }
   }
 
@@ -60,7 +63,8 @@ class MeshSource final : public SliceSource {
 
 }  // namespace
 
-std::shared_ptr<const SliceSource> sliceMesh(std::vector<Triangle> triangles, const MeshSlicing& slicing, SourceInfo info) {
+std::shared_ptr<const SliceSource> sliceMesh(std::vector<Triangle> triangles, const MeshSlicing& slicing,
+                                             SourceInfo info) {
   if (triangles.empty()) throw InputError("{}: the mesh has no triangles", info.path);
   double bottom = kMaxCoordinateMm;
   double top = -kMaxCoordinateMm;
@@ -68,8 +72,10 @@ std::shared_ptr<const SliceSource> sliceMesh(std::vector<Triangle> triangles, co
     for (Triple& corner : triangles[index]) {
       corner[2] *= slicing.scaleZ;
       if (!std::ranges::all_of(corner, [](double value) { return std::abs(value) <= kMaxCoordinateMm; })) {
-        throw InputError("{}: triangle {}: the corner ({}, {}, {}) is not within {} mm of the origin; if the units are wrong, set the part's unit",
-                         info.path, index + 1, corner[0], corner[1], corner[2], kMaxCoordinateMm);
+        throw InputError(
+            "{}: triangle {}: the corner ({}, {}, {}) is not within {} mm of the origin; if the units are wrong, set "
+            "the part's unit",
+            info.path, index + 1, corner[0], corner[1], corner[2], kMaxCoordinateMm);
       }
       bottom = std::min(bottom, corner[2]);
       top = std::max(top, corner[2]);
@@ -81,7 +87,8 @@ std::shared_ptr<const SliceSource> sliceMesh(std::vector<Triangle> triangles, co
   }
   const double thickness = slicing.layerThickness;
   if ((top - bottom) / thickness > limits::kLayers) {
-    throw InputError("{}: layer_thickness {} gives more than {} layers, which is the limit", info.path, thickness, limits::kLayers);
+    throw InputError("{}: layer_thickness {} gives more than {} layers, which is the limit", info.path, thickness,
+                     limits::kLayers);
   }
   for (auto layer = static_cast<std::int64_t>(std::ceil((bottom + slicing.lift) / thickness + 0.5));; ++layer) {
     const double height = static_cast<double>(layer) * thickness - slicing.lift;
@@ -89,8 +96,10 @@ std::shared_ptr<const SliceSource> sliceMesh(std::vector<Triangle> triangles, co
     info.heights.push_back(height);
   }
   if (info.heights.empty()) {
-    throw InputError("{}: nothing to scan: the mesh is {:.3g} mm high, less than a layer; if its units are not millimetres, set the part's unit",
-                     info.path, top - bottom);
+    throw InputError(
+        "{}: nothing to scan: the mesh is {:.3g} mm high, less than a layer; if its units are not millimetres, set the "
+        "part's unit",
+        info.path, top - bottom);
   }
   info.thickness = thickness;
   info.scaledInZ = true;

@@ -20,6 +20,7 @@ struct MeshSlicing {
 };
 
 /// Slices a mesh through the middle of each layer, on demand. `info` gives its path, format and one part name.
-std::shared_ptr<const SliceSource> sliceMesh(std::vector<Triangle> triangles, const MeshSlicing& slicing, SourceInfo info);
+std::shared_ptr<const SliceSource> sliceMesh(std::vector<Triangle> triangles, const MeshSlicing& slicing,
+                                             SourceInfo info);
 
 }  // namespace burin

@@ -18,14 +18,18 @@ void addMark(const Style& style, Vec from, Vec to, double z, std::vector<FeedSte
   const int first = mixAt(material, from, z);
   const int last = mixAt(material, to, z);
   for (int mix = std::min(first, last); mix < std::max(first, last); mix += kGradeStep) {
-    const double border = ((mix + kGradeStep / 2.0) / kWholeMix - material.fractions[1]) / (material.endFractions[1] - material.fractions[1]);
-    cuts.push_back(std::clamp((border - progressOf(material, from, z)) / (progressOf(material, to, z) - progressOf(material, from, z)), 0.0, 1.0));
+    const double border = ((mix + kGradeStep / 2.0) / kWholeMix - material.fractions[1]) /
+                          (material.endFractions[1] - material.fractions[1]);
+    cuts.push_back(std::clamp(
+        (border - progressOf(material, from, z)) / (progressOf(material, to, z) - progressOf(material, from, z)), 0.0,
+        1.0));
   }
   std::ranges::sort(cuts);
   double done = 0;
   for (const double cut : cuts) {
     if (cut == done) continue;
-    steps.push_back({from + (to - from) * cut, style.beam.scanSpeed, style.beam.power, mixAt(material, from + (to - from) * ((done + cut) / 2), z)});
+    steps.push_back({from + (to - from) * cut, style.beam.scanSpeed, style.beam.power,
+                     mixAt(material, from + (to - from) * ((done + cut) / 2), z)});
     done = cut;
   }
 }
@@ -34,7 +38,8 @@ void addMark(const Style& style, Vec from, Vec to, double z, std::vector<FeedSte
 
 int mixAt(const Material& material, Vec place, double z) {
   if (material.axis == Axis::kNone) return roundToGrid(material.fractions[1] * kWholeMix);
-  const double share = material.fractions[1] + (material.endFractions[1] - material.fractions[1]) * std::clamp(progressOf(material, place, z), 0.0, 1.0);
+  const double share = material.fractions[1] + (material.endFractions[1] - material.fractions[1]) *
+                                                   std::clamp(progressOf(material, place, z), 0.0, 1.0);
   return roundToGrid(share * kWholeMix / kGradeStep) * kGradeStep;
 }
 
@@ -61,7 +66,8 @@ std::vector<FeedStep> wantedSteps(const PlanHeader& plan, const LayerPlan& layer
   return steps;
 }
 
-std::vector<FeedStep> leadTransitions(std::span<const FeedStep> wanted, Vec start, std::optional<int> flowing, std::span<const Pair> table) {
+std::vector<FeedStep> leadTransitions(std::span<const FeedStep> wanted, Vec start, std::optional<int> flowing,
+                                      std::span<const Pair> table) {
   std::vector<FeedStep> steps;
   std::size_t settled = 0;  // from this step on the mix has arrived
   for (const FeedStep& step : wanted) {
@@ -71,7 +77,8 @@ std::vector<FeedStep> leadTransitions(std::span<const FeedStep> wanted, Vec star
         FeedStep& earlier = steps[i - 1];
         const Vec from = i > 1 ? steps[i - 2].to : start;
         const double time = lengthOf(earlier.to - from) / earlier.speed;
-        const FeedStep before{earlier.to + (from - earlier.to) * (lead / time), earlier.speed, earlier.power, earlier.mix};
+        const FeedStep before{earlier.to + (from - earlier.to) * (lead / time), earlier.speed, earlier.power,
+                              earlier.mix};
         earlier.mix = step.mix;
         if (time > lead) steps.insert(steps.begin() + static_cast<std::ptrdiff_t>(i - 1), before);
         lead -= time;

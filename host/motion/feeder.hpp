@@ -32,6 +32,7 @@ std::vector<FeedStep> wantedSteps(const PlanHeader& plan, const LayerPlan& layer
 
 /// Commands each change of mix early by its transport time, though never before the last change has arrived. Where
 /// the motion since then is too short, the head pauses for the rest. `flowing` is the mix at the start, if any flows.
-std::vector<FeedStep> leadTransitions(std::span<const FeedStep> wanted, Vec start, std::optional<int> flowing, std::span<const Pair> table);
+std::vector<FeedStep> leadTransitions(std::span<const FeedStep> wanted, Vec start, std::optional<int> flowing,
+                                      std::span<const Pair> table);
 
 }  // namespace burin

@@ -34,7 +34,8 @@ class FrameSampler final : public MoveSink {
       // An edge belongs to the frame before the first one that it changes, which is why one frame is held back.
       while (!edges_.empty() && edges_.front().frame <= next_) passEdge();
       const std::uint64_t steadyUntil = edges_.empty() ? end : std::min(end, edges_.front().frame);
-      fill(move, static_cast<double>(next_) * kFrameTime - start, std::min<std::size_t>(steadyUntil - next_, kChunk - used_));
+      fill(move, static_cast<double>(next_) * kFrameTime - start,
+           std::min<std::size_t>(steadyUntil - next_, kChunk - used_));
     }
   }
 
@@ -70,7 +71,8 @@ class FrameSampler final : public MoveSink {
     lit_ = edge.on;
     if (used_ == 0) return;
     const double intoFrame = edge.time / kFrameTime - static_cast<double>(next_ - 1);
-    const auto tick = static_cast<std::uint32_t>(std::clamp(intoFrame * kTicksPerFrame + 0.5, 1.0, double{kTicksPerFrame}));
+    const auto tick =
+        static_cast<std::uint32_t>(std::clamp(intoFrame * kTicksPerFrame + 0.5, 1.0, double{kTicksPerFrame}));
     // Of several edges in one frame, the first that turns the laser on and the last that turns it off are kept.
     std::uint32_t& word = laser_[used_ - 1];
     if (!edge.on) word = (word & 0x00FFFFFF) | tick << 24;

@@ -18,7 +18,9 @@ struct Leg {
   double length;
 };
 
-Leg legBetween(Vec from, Vec to, double length) { return {from, to, length > 0 ? (to - from) * (1 / length) : Vec{}, length}; }
+Leg legBetween(Vec from, Vec to, double length) {
+  return {from, to, length > 0 ? (to - from) * (1 / length) : Vec{}, length};
+}
 
 Leg legAt(std::span<const PlatePoint> points, std::size_t i) {
   return legBetween(vecOf(points[i]), vecOf(points[i + 1]), kernels::moveLength(points[i], points[i + 1]));
@@ -136,7 +138,9 @@ class Motion::Walker {
     const auto runIn = [&](const Leg& leg) {
       sink_.add({leg.from - leg.direction * runOut, leg.direction, 0, speed / rampTime, rampTime, false});
     };
-    const auto brake = [&](const Leg& leg) { sink_.add({leg.to, leg.direction, speed, -speed / rampTime, rampTime, false}); };
+    const auto brake = [&](const Leg& leg) {
+      sink_.add({leg.to, leg.direction, speed, -speed / rampTime, rampTime, false});
+    };
     Leg last = legAt(points, 0);
     runIn(last);
     for (std::size_t i = 0; i + 1 < points.size(); i += pairs ? 2 : 1) {
@@ -180,12 +184,14 @@ Vec Motion::exitOf(std::span<const PlatePoint> points, const Beam& beam) const {
 void Motion::measure(Block& block, std::span<const PlatePoint> points, const Beam& beam) const {
   const bool flying = skywrites(beam);
   const bool pairs = isPairs(block.kind);
-  const kernels::PathSums sums = kernels::measureMoves(points, {beam.scanSpeed, pairs && !flying ? jumps_.inverseAcceleration : 0}, jumps_);
+  const kernels::PathSums sums =
+      kernels::measureMoves(points, {beam.scanSpeed, pairs && !flying ? jumps_.inverseAcceleration : 0}, jumps_);
   block.markLength = sums.markLength + (pairs ? 0 : sums.jumpLength);
   block.jumpLength = static_cast<float>(pairs ? sums.jumpLength : 0);
   if (pairs) {
     const double marks = block.vectors();
-    block.duration = finalDelay_ + (flying ? block.markLength / beam.scanSpeed + marks * 2 * beam.scanSpeed * jumps_.inverseAcceleration +
+    block.duration = finalDelay_ + (flying ? block.markLength / beam.scanSpeed +
+                                                 marks * 2 * beam.scanSpeed * jumps_.inverseAcceleration +
                                                  kernels::measureFlyingJumps(points, jumps_, runOut(beam))
                                            : sums.time + (marks - 1) * (markDelay_ + jumpDelay_));
     return;

@@ -43,7 +43,9 @@ class Motion {
   [[nodiscard]] Vec exitOf(std::span<const PlatePoint> points, const Beam& beam) const;
 
   /// From the end of one block until the next may start.
-  [[nodiscard]] double transitTime(double distance) const { return kernels::restToRestTime(distance, jumps_) + jumpDelay_; }
+  [[nodiscard]] double transitTime(double distance) const {
+    return kernels::restToRestTime(distance, jumps_) + jumpDelay_;
+  }
 
   /// Sets a block's duration and lengths. Agrees with walk(), and is much faster.
   void measure(Block& block, std::span<const PlatePoint> points, const Beam& beam) const;

@@ -9,18 +9,21 @@ namespace burin {
 /// From a place on the plate to where one laser's scanner must be told to point.
 class Optics {
  public:
-  Optics(const Laser& laser, const Bounds& field) : laser_(laser), field_(field), turn_(directionOf(laser.alignment.rotate)) {}
+  Optics(const Laser& laser, const Bounds& field)
+      : laser_(laser), field_(field), turn_(directionOf(laser.alignment.rotate)) {}
 
   [[nodiscard]] bool isPlain() const {
     const Alignment& alignment = laser_.alignment;
-    return laser_.correction.empty() && alignment.scale == Pair{1, 1} && alignment.rotate == 0 && alignment.translate == Pair{0, 0};
+    return laser_.correction.empty() && alignment.scale == Pair{1, 1} && alignment.rotate == 0 &&
+           alignment.translate == Pair{0, 0};
   }
 
   /// The alignment, and then the correction grid.
   [[nodiscard]] Vec aim(Vec place) const {
     const Alignment& alignment = laser_.alignment;
     const Vec away = place - field_.centre();
-    place = field_.centre() + turned({away.x * alignment.scale[0], away.y * alignment.scale[1]}, turn_) + Vec{alignment.translate[0], alignment.translate[1]};
+    place = field_.centre() + turned({away.x * alignment.scale[0], away.y * alignment.scale[1]}, turn_) +
+            Vec{alignment.translate[0], alignment.translate[1]};
     return laser_.correction.empty() ? place : place + correctionAt(place);
   }
 
@@ -42,7 +45,8 @@ class Optics {
     const auto [row, up] = locate((place.y - field_.low.y) / field_.size().y, grid.size());
     const auto along = [&](const std::vector<Pair>& nodes) {
       const auto [column, right] = across;
-      return Vec{nodes[column][0], nodes[column][1]} * (1 - right) + Vec{nodes[column + 1][0], nodes[column + 1][1]} * right;
+      return Vec{nodes[column][0], nodes[column][1]} * (1 - right) +
+             Vec{nodes[column + 1][0], nodes[column + 1][1]} * right;
     };
     return along(grid[row]) * (1 - up) + along(grid[row + 1]) * up;
   }

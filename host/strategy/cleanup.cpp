@@ -9,9 +9,12 @@ void cleanPairs(std::vector<Vec>& points, const Cleanup& settings, Tally& tally)
   std::vector<Vec> merged;
   std::vector<Vec> joints;  // that the last vector has swallowed, and must stay near
   for (std::size_t i = 0; i < points.size(); i += 2) {
-    const auto onTheWay = [&](Vec joint) { return distanceToSegment(joint, merged[merged.size() - 2], points[i + 1]) <= settings.tolerance; };
+    const auto onTheWay = [&](Vec joint) {
+      return distanceToSegment(joint, merged[merged.size() - 2], points[i + 1]) <= settings.tolerance;
+    };
     joints.push_back(points[i]);
-    if (!merged.empty() && lengthOf(points[i] - merged.back()) <= settings.tolerance && std::ranges::all_of(joints, onTheWay)) {
+    if (!merged.empty() && lengthOf(points[i] - merged.back()) <= settings.tolerance &&
+        std::ranges::all_of(joints, onTheWay)) {
       merged.back() = points[i + 1];
       tally.add(Count::kMergedMoves, 1);
     } else {
@@ -53,7 +56,8 @@ void cleanUp(LayerPlan& layer, std::size_t firstBlock, const Cleanup& settings) 
     Block block = layer.blocks[next++];
     points.clear();
     for (const PlatePoint point : layer.pointsOf(block)) points.push_back(vecOf(point));
-    for (; block.kind == BlockKind::kPolyline && next < layer.blocks.size() && sameClass(block, layer.blocks[next]); ++next) {
+    for (; block.kind == BlockKind::kPolyline && next < layer.blocks.size() && sameClass(block, layer.blocks[next]);
+         ++next) {
       const auto following = layer.pointsOf(layer.blocks[next]);
       if (lengthOf(vecOf(following[0]) - points.back()) > settings.tolerance) break;
       for (const PlatePoint point : following.subspan(1)) points.push_back(vecOf(point));

@@ -23,7 +23,8 @@ struct Stretch {
 class ContourCutter {
  public:
   explicit ContourCutter(std::span<const Territory> territories) {
-    for (const Territory& territory : territories.first(territories.size() - 1)) clippers_.emplace_back(territory.area.view());
+    for (const Territory& territory : territories.first(territories.size() - 1))
+      clippers_.emplace_back(territory.area.view());
   }
 
   /// `closed` repeats its first point.
@@ -31,7 +32,8 @@ class ContourCutter {
     stretches_.clear();
     const Box box = boxOf(closed);
     if (std::ranges::none_of(clippers_, [&](LineClipper& clipper) { return clipper.hasEdgeIn(box); })) {
-      const auto holder = std::ranges::find_if(clippers_, [&](LineClipper& clipper) { return clipper.contains(closed[0]); });
+      const auto holder =
+          std::ranges::find_if(clippers_, [&](LineClipper& clipper) { return clipper.contains(closed[0]); });
       return {{static_cast<std::size_t>(holder - clippers_.begin()), {closed.begin(), closed.end()}, 0}};
     }
     for (std::size_t i = 1; i < closed.size(); ++i) classify({closed[i - 1], closed[i]}, 0);
@@ -43,7 +45,8 @@ class ContourCutter {
         merged.push_back(std::move(stretch));
       }
     }
-    if (merged.size() > 1 && (merged.front().territory == merged.back().territory || merged.front().length < kShortestStretch)) {
+    if (merged.size() > 1 &&
+        (merged.front().territory == merged.back().territory || merged.front().length < kShortestStretch)) {
       join(merged.back(), merged.front());
       merged.erase(merged.begin());
     }
@@ -90,7 +93,8 @@ void addContours(const Build& build, int layer, std::span<const Territory> terri
   std::set<Pass> passes;
   for (const Territory& territory : territories) {
     const ContourSettings& contour = territory.exposure->contour;
-    for (int pass = 0; pass < contourCount(contour, stage); ++pass) passes.emplace(pass, contourInset(contour, stage, pass));
+    for (int pass = 0; pass < contourCount(contour, stage); ++pass)
+      passes.emplace(pass, contourInset(contour, stage, pass));
   }
   if (passes.empty()) return;
   const auto blockOf = [&](const Territory& territory, BlockKind kind) {
@@ -110,7 +114,8 @@ void addContours(const Build& build, int layer, std::span<const Territory> terri
     for (const Stretch& stretch : stretches) {
       const Territory& territory = territories[stretch.territory];
       const ContourSettings& contour = territory.exposure->contour;
-      if (pass.first >= contourCount(contour, stage) || contourInset(contour, stage, pass.first) != pass.second) continue;
+      if (pass.first >= contourCount(contour, stage) || contourInset(contour, stage, pass.first) != pass.second)
+        continue;
       append(out.paths.points, stretch.points);
       out.endLine(blockOf(territory, stretches.size() == 1 ? BlockKind::kContour : BlockKind::kPolyline));
     }

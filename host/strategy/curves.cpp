@@ -28,7 +28,8 @@ struct Rings {
     std::optional<Landing> best;
     index.forEachEdgeIn(boxOf(from, from).grown(static_cast<std::int32_t>(within)), [&](EdgeId id) {
       const Segment edge = index.segment(id);
-      const double share = static_cast<double>(dotFrom(edge.from, edge.to, from)) / static_cast<double>(dotFrom(edge.from, edge.to, edge.to));
+      const double share = static_cast<double>(dotFrom(edge.from, edge.to, from)) /
+                           static_cast<double>(dotFrom(edge.from, edge.to, edge.to));
       const GridPoint place = pointAlong(edge.from, edge.to, std::clamp(share, 0.0, 1.0));
       if (used[id.loop] != 0 || distanceBetween(from, place) >= within) return;
       within = distanceBetween(from, place);
@@ -53,7 +54,8 @@ void shorten(Paths& out, double length) {
   }
 }
 
-void followRings(std::deque<Rings>& levels, std::size_t level, Landing landing, const HatchSettings& hatch, Paths& out) {
+void followRings(std::deque<Rings>& levels, std::size_t level, Landing landing, const HatchSettings& hatch,
+                 Paths& out) {
   const double space = gridLength(hatch.space);
   for (;; ++level) {
     const Path ring = levels[level].area.loops[landing.ring];
@@ -119,7 +121,8 @@ void addHilbertCurves(const Area& area, GridPoint shift, const HatchSettings& ha
                       Direction rotation, const Block& block, TaggedLines& out) {
   const Vec origin{tiling.originX, tiling.originY};
   Bounds extent;
-  for (const GridPoint point : area.loops.points) extent.add(turnedBack(vecOf(point) + vecOf(shift), rotation) - origin);
+  for (const GridPoint point : area.loops.points)
+    extent.add(turnedBack(vecOf(point) + vecOf(shift), rotation) - origin);
   const auto cellOf = [](double place, double size) { return static_cast<std::int32_t>(std::floor(place / size)); };
   const int side = 1 << hatch.hilbertOrder;
   LineClipper clipper(area.view());
@@ -130,7 +133,8 @@ void addHilbertCurves(const Area& area, GridPoint shift, const HatchSettings& ha
   for (std::int32_t j = cellOf(extent.low.y, tiling.width); j <= cellOf(extent.high.y, tiling.width); ++j) {
     for (std::int32_t i = cellOf(extent.low.x, tiling.length); i <= cellOf(extent.high.x, tiling.length); ++i) {
       const auto place = [&](Vec share) {
-        return toGrid(turned(origin + Vec{(i + share.x) * tiling.length, (j + share.y) * tiling.width}, rotation) - vecOf(shift));
+        return toGrid(turned(origin + Vec{(i + share.x) * tiling.length, (j + share.y) * tiling.width}, rotation) -
+                      vecOf(shift));
       };
       const Box box = boxOf(std::array{place({0, 0}), place({1, 0}), place({0, 1}), place({1, 1})});
       const bool plain = !clipper.hasEdgeIn(box);

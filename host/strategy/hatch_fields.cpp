@@ -16,7 +16,9 @@ std::int32_t modulo(std::int32_t value, std::int32_t period) { return (value % p
 kernels::Tiling tilingOf(const HatchSettings& hatch, int layer) {
   kernels::Tiling tiling;
   if (hatch.pattern == Pattern::kMeander) return tiling;
-  const auto shifted = [&](std::size_t axis, double pitch) { return std::fmod((layer - 1) * gridLength(hatch.islandShift[axis]), pitch); };
+  const auto shifted = [&](std::size_t axis, double pitch) {
+    return std::fmod((layer - 1) * gridLength(hatch.islandShift[axis]), pitch);
+  };
   const bool stripes = hatch.pattern == Pattern::kStripes;
   tiling.hexagonal = hatch.pattern == Pattern::kHexagons;
   tiling.length = gridLength(stripes ? hatch.stripeWidth : hatch.islandLength);
@@ -35,7 +37,8 @@ double estimateVectors(const Area& area, const HatchSettings& hatch) {
   double cut = side;
   if (hatch.pattern == Pattern::kHilbert) space = cut = side / (1 << hatch.hilbertOrder);
   double outline = 0;
-  for (std::uint32_t loop = 0; loop < area.loops.size(); ++loop) outline += static_cast<double>(taxicabLength(area.loops[loop]));
+  for (std::uint32_t loop = 0; loop < area.loops.size(); ++loop)
+    outline += static_cast<double>(taxicabLength(area.loops[loop]));
   return areaInMm2(area.view()) * kGridPerMm * kGridPerMm / (space * cut) + outline / space;
 }
 
@@ -75,7 +78,8 @@ kernels::LineFamily FieldMaker::familyOf(std::int32_t phase) const {
     turn = base_.period == 1 ? 0 : std::fmod((phase + skipped) * hatch_->islandRotation, 180);
     if (turn < 0) turn += 180;
     if (!isRestricted(frame_.rotation + turn, frame_.gasDirection, frame_.restrictionAngle)) break;
-    if (skipped > 3600) throw InputError("strategy.restriction_angle rules out every direction that hatch.island_rotation gives");
+    if (skipped > 3600)
+      throw InputError("strategy.restriction_angle rules out every direction that hatch.island_rotation gives");
   }
   kernels::LineFamily family = base_;
   family.phase = phase;

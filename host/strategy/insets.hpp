@@ -12,7 +12,7 @@ namespace burin {
 /// Which offset of the solid a contour or hatch area is. In grid units.
 struct InsetSpec {
   double distance = 0;
-  bool mitred = false;    ///< inward spikes stay sharp
+  bool mitred = false;      ///< inward spikes stay sharp
   double cornerRadius = 0;  ///< outward spikes are rounded
 
   friend auto operator<=>(const InsetSpec&, const InsetSpec&) = default;

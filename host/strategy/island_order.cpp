@@ -65,8 +65,8 @@ Order farthestFirst(std::span<const Vec> centres) {
   return greedy(centres.size(), nearness, [](std::uint32_t /*island*/) {});
 }
 
-Order coldestFirst(std::span<const Block> islands, std::span<const Vec> centres, const PlanHeader& plan, const LayerPlan& layer,
-                   const HatchSettings& hatch) {
+Order coldestFirst(std::span<const Block> islands, std::span<const Vec> centres, const PlanHeader& plan,
+                   const LayerPlan& layer, const HatchSettings& hatch) {
   Bounds extent;
   for (const Block& island : islands) extent.add(boundsOf(layer.pointsOf(island)));
   HeatSheet sheet(extent, std::min(hatch.islandLength, hatch.islandWidth) / 2, kHeatCellsAcross, plan.job.heat);
@@ -90,21 +90,26 @@ Order coldestFirst(std::span<const Block> islands, std::span<const Vec> centres,
   return greedy(centres.size(), warmth, [&](std::uint32_t index) {
     const Block& island = islands[index];
     const Beam& beam = plan.styles[island.style].beam;
-    for (const std::size_t cell : cells[index]) sheet.heat(cell, beam.power * island.markLength / beam.scanSpeed / kProbes);
+    for (const std::size_t cell : cells[index])
+      sheet.heat(cell, beam.power * island.markLength / beam.scanSpeed / kProbes);
     sheet.advance(island.duration);
   });
 }
 
-Order chosenOrder(std::span<const Block> islands, const PlanHeader& plan, const LayerPlan& layer, const HatchSettings& hatch) {
+Order chosenOrder(std::span<const Block> islands, const PlanHeader& plan, const LayerPlan& layer,
+                  const HatchSettings& hatch) {
   std::vector<Vec> centres;
   for (const Block& island : islands) centres.push_back(boundsOf(layer.pointsOf(island)).centre());
   switch (hatch.islandOrder) {
     case IslandOrder::kCheckerboard: {
       const std::int32_t colours = hatch.pattern == Pattern::kHexagons ? 3 : 2;
-      return sortedBy(islands.size(), [&](std::uint32_t i) { return ((islands[i].islandI + islands[i].islandJ) % colours + colours) % colours; });
+      return sortedBy(islands.size(), [&](std::uint32_t i) {
+        return ((islands[i].islandI + islands[i].islandJ) % colours + colours) % colours;
+      });
     }
     case IslandOrder::kRandom:
-      return shuffled(islands.size(), static_cast<std::uint64_t>(hatch.seed) << 32 | static_cast<std::uint64_t>(layer.header.number));
+      return shuffled(islands.size(),
+                      static_cast<std::uint64_t>(hatch.seed) << 32 | static_cast<std::uint64_t>(layer.header.number));
     case IslandOrder::kAgainstGas: {
       const Vec gas = vecOf(directionOf(plan.job.machine.gasDirection));
       return sortedBy(islands.size(), [&](std::uint32_t i) { return -dot(centres[i], gas); });
@@ -150,10 +155,12 @@ Order keepNeighboursClose(Order order, std::span<const Block> islands, const Hat
 
 }  // namespace
 
-void orderIslands(std::span<Block> islands, const PlanHeader& plan, const LayerPlan& layer, const HatchSettings& hatch) {
+void orderIslands(std::span<Block> islands, const PlanHeader& plan, const LayerPlan& layer,
+                  const HatchSettings& hatch) {
   if (islands.size() < 2 || (hatch.islandOrder == IslandOrder::kRows && !hatch.maxTimeBetweenAdjacent)) return;
   Order order = chosenOrder(islands, plan, layer, hatch);
-  if (hatch.maxTimeBetweenAdjacent) order = keepNeighboursClose(std::move(order), islands, hatch, *hatch.maxTimeBetweenAdjacent);
+  if (hatch.maxTimeBetweenAdjacent)
+    order = keepNeighboursClose(std::move(order), islands, hatch, *hatch.maxTimeBetweenAdjacent);
   const std::vector<Block> before(islands.begin(), islands.end());
   for (std::size_t i = 0; i < order.size(); ++i) islands[i] = before[order[i]];
 }

@@ -10,10 +10,13 @@
 namespace burin {
 namespace {
 
-/// Territories grow by 1 um, so that rounding leaves no crack between terraces and no doubt about a contour on the edge.
+/// Territories grow by 1 um, so that rounding leaves no crack between terraces and no doubt about a contour on the
+/// edge.
 constexpr double kSeal = 100;
 
-bool sameLoops(const Area& a, const Area& b) { return a.loops.starts == b.loops.starts && a.loops.points == b.loops.points; }
+bool sameLoops(const Area& a, const Area& b) {
+  return a.loops.starts == b.loops.starts && a.loops.points == b.loops.points;
+}
 
 /// One part's solids, by their offset from the layer being planned.
 class Stack {
@@ -62,7 +65,8 @@ class Stack {
   [[nodiscard]] bool onPlate(int offset) const {
     const BuildEntry::Height& height = window_.at(offset)->height();
     if (height.layer == 1) return true;
-    return height.z - height.thickness <= kSameHeight && (window_.at(offset - 1) == nullptr || solid(offset - 1).empty());
+    return height.z - height.thickness <= kSameHeight &&
+           (window_.at(offset - 1) == nullptr || solid(offset - 1).empty());
   }
 
   /// A face flatter than the angle sticks out beyond its neighbour by more than thickness / tan(angle).
@@ -124,7 +128,8 @@ void addSizes(const Area& solid, const LayerStrategy& strategy, std::vector<Terr
 Area allBut(const Area& area, const Box& within) {
   const Box box = within.grown(static_cast<std::int32_t>(20 * kGridPerMm));
   Paths frame;
-  frame.add(std::array<GridPoint, 4>{{{box.minX, box.minY}, {box.maxX, box.minY}, {box.maxX, box.maxY}, {box.minX, box.maxY}}});
+  frame.add(std::array<GridPoint, 4>{
+      {{box.minX, box.minY}, {box.maxX, box.minY}, {box.maxX, box.maxY}, {box.minX, box.maxY}}});
   return subtract(frame.view(), area.view());
 }
 
@@ -140,7 +145,9 @@ void giveSlivers(Area& from, Area& to, double width) {
     double perimeter = 0;
     for (std::uint32_t loop = 0; loop < component.size(); ++loop) perimeter += perimeterOf(component[loop]);
     const bool narrow = 2 * areaInMm2(component) * kGridPerMm * kGridPerMm < width * perimeter;
-    if (narrow && std::ranges::any_of(component.allPoints(), [&](GridPoint point) { return neighbour.hasEdgeIn(boxOf(point, point).grown(2)); })) {
+    if (narrow && std::ranges::any_of(component.allPoints(), [&](GridPoint point) {
+          return neighbour.hasEdgeIn(boxOf(point, point).grown(2));
+        })) {
       slivers.add(component);
     } else {
       kept.addCluster(component);
@@ -160,15 +167,20 @@ std::vector<Territory> findTerritories(const LevelWindow& window, const Outline&
   if (!outline.solid.empty()) {
     const StageTimer timer(ProfileStage::kRegions);
     const Stack stack(window, outline.part);
-    if (strategy.can) territories.push_back({Region::kCan, &*strategy.can, allBut(stack.interior(strategy.can->thickness), outline.box)});
+    if (strategy.can)
+      territories.push_back(
+          {Region::kCan, &*strategy.can, allBut(stack.interior(strategy.can->thickness), outline.box)});
     addSkins(stack, strategy.downskin, -1, territories);
     addSkins(stack, strategy.upskin, 1, territories);
-    if (strategy.futureHole) territories.push_back({Region::kFutureHole, &*strategy.futureHole, window.at(0)->futureHoles()});
+    if (strategy.futureHole)
+      territories.push_back({Region::kFutureHole, &*strategy.futureHole, window.at(0)->futureHoles()});
     if (strategy.small || strategy.large) addSizes(outline.solid, strategy, territories);
     std::erase_if(territories, [](const Territory& territory) { return territory.area.empty(); });
     // A region that takes the whole layer, as at the top of a part, saves all the cutting.
-    const bool mayCover = !territories.empty() && areaInMm2(territories[0].area.view()) >= areaInMm2(outline.solid.view());
-    if (mayCover && subtract(outline.solid.view(), territories[0].area.view()).empty()) return {{territories[0].region, territories[0].exposure, {}}};
+    const bool mayCover =
+        !territories.empty() && areaInMm2(territories[0].area.view()) >= areaInMm2(outline.solid.view());
+    if (mayCover && subtract(outline.solid.view(), territories[0].area.view()).empty())
+      return {{territories[0].region, territories[0].exposure, {}}};
   }
   territories.push_back({Region::kCore, &strategy, {}});
   return territories;

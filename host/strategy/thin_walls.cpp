@@ -22,11 +22,13 @@ void joinToContour(std::vector<Vec>& line, double inset, LineClipper& covered, L
   });
   if (!target) return;
   bool staysInside = true;
-  solid.split({toGrid(end), toGrid(*target)}, [&](GridPoint, GridPoint, bool inside) { staysInside = staysInside && inside; });
+  solid.split({toGrid(end), toGrid(*target)},
+              [&](GridPoint, GridPoint, bool inside) { staysInside = staysInside && inside; });
   if (staysInside) line.back() = *target;
 }
 
-void addCluster(PathsView solid, PathsView remaining, double inset, const std::optional<Block>& block, TaggedLines& out, Tally& tally) {
+void addCluster(PathsView solid, PathsView remaining, double inset, const std::optional<Block>& block, TaggedLines& out,
+                Tally& tally) {
   Area covered;
   Area thin;
   if (remaining.size() > 0) {
@@ -58,7 +60,8 @@ void addCluster(PathsView solid, PathsView remaining, double inset, const std::o
 
 }  // namespace
 
-void addThinWalls(const Area& solid, const Inset& first, const std::optional<Block>& block, TaggedLines& out, Tally& tally) {
+void addThinWalls(const Area& solid, const Inset& first, const std::optional<Block>& block, TaggedLines& out,
+                  Tally& tally) {
   const StageTimer timer(ProfileStage::kThinWalls);
   for (const std::uint32_t cluster : first.erasedClusters) {
     addCluster(solid.cluster(cluster), first.area.cluster(cluster), first.distance, block, out, tally);

@@ -22,29 +22,36 @@ std::string labelOf(const std::string& name) {
 std::int32_t directionFlag(const Block& block, std::span<const PlatePoint> points) {
   if (block.kind != BlockKind::kContour) return 2;
   double area = 0;
-  for (std::size_t i = 2; i < points.size(); ++i) area += cross(vecOf(points[i - 1]) - vecOf(points[0]), vecOf(points[i]) - vecOf(points[0]));
+  for (std::size_t i = 2; i < points.size(); ++i)
+    area += cross(vecOf(points[i - 1]) - vecOf(points[0]), vecOf(points[i]) - vecOf(points[0]));
   return area >= 0 ? 1 : 0;
 }
 
 class CommonLayerExporter final : public OneFileExporter {
  public:
   CommonLayerExporter(const ExportSource& source, bool binary) : source_(source), binary_(binary) {
-    if (binary && source.options.withPower) throw InputError("--with-power needs --format cli: the binary form has no records for power and speed");
+    if (binary && source.options.withPower)
+      throw InputError("--with-power needs --format cli: the binary form has no records for power and speed");
   }
 
-  [[nodiscard]] double estimateBytes(const LayerSummary& layer) const override { return static_cast<double>(layer.pointCount) * (binary_ ? 8 : 17); }
+  [[nodiscard]] double estimateBytes(const LayerSummary& layer) const override {
+    return static_cast<double>(layer.pointCount) * (binary_ ? 8 : 17);
+  }
 
   void writeStart(Writer& out) const override {
     const LayerRange range = source_.options.layers;
     out.print("$$HEADERSTART\n$${}\n$$UNITS/1.0\n$$VERSION/200\n", binary_ ? "BINARY" : "ASCII");
-    for (std::size_t row = 0; row < source_.header.parts.size(); ++row) out.print("$$LABEL/{},\"{}\"\n", row + 1, labelOf(source_.header.parts[row].name));
+    for (std::size_t row = 0; row < source_.header.parts.size(); ++row)
+      out.print("$$LABEL/{},\"{}\"\n", row + 1, labelOf(source_.header.parts[row].name));
     Bounds box;
     for (int layer = range.first; layer <= range.last; ++layer) box.add(source_.plan.summaryOf(layer).extent);
     if (!box.empty()) {
-      out.print("$$DIMENSION/{:.4f},{:.4f},{:.4f},{:.4f},{:.4f},{:.4f}\n", box.low.x, box.low.y, source_.plan.summaryOf(range.first).header.z, box.high.x,
-                box.high.y, source_.plan.summaryOf(range.last).header.z);
+      out.print("$$DIMENSION/{:.4f},{:.4f},{:.4f},{:.4f},{:.4f},{:.4f}\n", box.low.x, box.low.y,
+                source_.plan.summaryOf(range.first).header.z, box.high.x, box.high.y,
+                source_.plan.summaryOf(range.last).header.z);
     }
-    out.print("$$LAYERS/{}\n{}\n$$HEADEREND{}", range.last - range.first + 1, common_layer::kFinishedMark, binary_ ? "" : "\n$$GEOMETRYSTART\n");
+    out.print("$$LAYERS/{}\n{}\n$$HEADEREND{}", range.last - range.first + 1, common_layer::kFinishedMark,
+              binary_ ? "" : "\n$$GEOMETRYSTART\n");
   }
 
   void writePiece(const LayerPlan& layer, std::size_t /*piece*/, Writer& out) const override {
@@ -100,6 +107,8 @@ class CommonLayerExporter final : public OneFileExporter {
 
 }  // namespace
 
-std::unique_ptr<Exporter> makeCommonLayerExporter(const ExportSource& source, bool binary) { return std::make_unique<CommonLayerExporter>(source, binary); }
+std::unique_ptr<Exporter> makeCommonLayerExporter(const ExportSource& source, bool binary) {
+  return std::make_unique<CommonLayerExporter>(source, binary);
+}
 
 }  // namespace burin

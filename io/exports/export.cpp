@@ -41,8 +41,10 @@ constexpr std::array kFormats{
 };
 
 std::unique_ptr<Exporter> makeExporter(const ExportSource& source) {
-  const auto* const format = std::ranges::find_if(kFormats, [&](const Format& each) { return sameWord(each.name, source.options.format); });
-  if (format == kFormats.end()) throw InputError("--format {}: the formats are {}", source.options.format, fmt::join(exportFormats(), ", "));
+  const auto* const format =
+      std::ranges::find_if(kFormats, [&](const Format& each) { return sameWord(each.name, source.options.format); });
+  if (format == kFormats.end())
+    throw InputError("--format {}: the formats are {}", source.options.format, fmt::join(exportFormats(), ", "));
   return format->make(source);
 }
 
@@ -54,29 +56,35 @@ PlanHeader headerFor(const PlanReader& plan, const ExportOptions& options) {
   }
   if (options.settings.empty()) return header;
   Json job = jobToJson(header.job);
-  const std::regex allowed(R"(machine\.(lasers\.\d{1,2}\.(alignment|correction)|focal_distance|focus_range|transport_delay))");
+  const std::regex allowed(
+      R"(machine\.(lasers\.\d{1,2}\.(alignment|correction)|focal_distance|focus_range|transport_delay))");
   for (const std::string& setting : options.settings) {
     const std::string key = setting.substr(0, std::min<std::size_t>(setting.find('='), 100));
     if (!std::regex_search(key, allowed, std::regex_constants::match_continuous)) {
-      throw InputError("--set {}: an export can change only a laser's alignment and correction, machine.focal_distance, machine.focus_range and "
-                       "machine.transport_delay; hatch again for the rest", key);
+      throw InputError(
+          "--set {}: an export can change only a laser's alignment and correction, machine.focal_distance, "
+          "machine.focus_range and "
+          "machine.transport_delay; hatch again for the rest",
+          key);
     }
     applySetting(job, setting);
   }
   header.job = jobFromJson(std::move(job));
-  if (header.job.machine.lasers.size() != plan.header().job.machine.lasers.size()) throw InputError("--set: an export cannot add a laser");
+  if (header.job.machine.lasers.size() != plan.header().job.machine.lasers.size())
+    throw InputError("--set: an export cannot add a laser");
   return header;
 }
 
 /// A folder is replaced whole, so it must hold nothing but an earlier export.
 void checkReplaceable(const fs::path& folder) {
   if (!fs::is_directory(folder)) return;
-  if (fs::equivalent(folder, ".")) throw InputError("{}: an export needs a folder of its own, not the current one", folder.string());
+  if (fs::equivalent(folder, "."))
+    throw InputError("{}: an export needs a folder of its own, not the current one", folder.string());
   const std::regex ours(R"(scan_\d{6}\.xml|layer_\d{6}_laser_\d{1,2}\.(xy2|z|vcd|csv)|manifest\.json)");
   for (const fs::directory_entry& entry : fs::directory_iterator(folder)) {
     if (entry.is_regular_file() && std::regex_match(entry.path().filename().string(), ours)) continue;
-    throw InputError("{}: the folder holds {}, which is not from an export, so it is not replaced; name a new folder", folder.string(),
-                     entry.path().filename().string());
+    throw InputError("{}: the folder holds {}, which is not from an export, so it is not replaced; name a new folder",
+                     folder.string(), entry.path().filename().string());
   }
 }
 
@@ -94,7 +102,8 @@ struct Seal {
 
   static bool isOn(const fs::path& output, std::uint64_t fingerprint) {
     Seal seal;
-    return ::getxattr(output.c_str(), kName, &seal, sizeof seal) == sizeof seal && seal.fingerprint == fingerprint && seal.bytes == sizeOf(output);
+    return ::getxattr(output.c_str(), kName, &seal, sizeof seal) == sizeof seal && seal.fingerprint == fingerprint &&
+           seal.bytes == sizeOf(output);
   }
   void putOn(const fs::path& output) const { ::setxattr(output.c_str(), kName, this, sizeof *this, 0); }
 };
@@ -102,14 +111,21 @@ struct Seal {
 class Export {
  public:
   Export(const ExportSource& source, const Exporter& exporter, fs::path output, Listener& listener)
-      : source_(source), exporter_(exporter), output_(std::move(output)), listener_(listener), zipped_(exporter.makesFolder() && endsWithWord(output_.string(), ".scn")) {}
+      : source_(source),
+        exporter_(exporter),
+        output_(std::move(output)),
+        listener_(listener),
+        zipped_(exporter.makesFolder() && endsWithWord(output_.string(), ".scn")) {}
 
   ExportResult toStandardOutput() {
     const std::vector<int> layers = layersIn(source_.options.layers);
     const std::vector<std::string> pieces = exporter_.piecesOf(layers[0]);
-    if (exporter_.manifest().empty()) throw InputError("-o -: only frames go to standard output; give {} a name", source_.options.format);
-    if (pieces.size() > 1) throw InputError("-o -: one stream holds one laser and no Z channel; choose a laser with --laser");
-    if (layers.size() > 1 && pieces[0].ends_with(".vcd")) throw InputError("-o -: one VCD holds one layer; choose it with --layers");
+    if (exporter_.manifest().empty())
+      throw InputError("-o -: only frames go to standard output; give {} a name", source_.options.format);
+    if (pieces.size() > 1)
+      throw InputError("-o -: one stream holds one laser and no Z channel; choose a laser with --laser");
+    if (layers.size() > 1 && pieces[0].ends_with(".vcd"))
+      throw InputError("-o -: one VCD holds one layer; choose it with --layers");
     announce(layers);
     const Descriptor stream = Descriptor::standardOutput();
     Writer out([&](std::string_view bytes) { stream.write(bytes); });
@@ -124,7 +140,8 @@ class Export {
 
   ExportResult toDisk(Resume resume) {
     const bool isFolder = exporter_.makesFolder() && !zipped_;
-    if (zipped_ && !exporter_.manifest().empty()) throw InputError("{}: only SCAN XML goes into a .scn archive", output_.string());
+    if (zipped_ && !exporter_.manifest().empty())
+      throw InputError("{}: only SCAN XML goes into a .scn archive", output_.string());
     checkOutputPath(output_, source_.plan.files(), isFolder);
     checkReplaceable(output_);
     std::vector<int> missing = layersIn(source_.options.layers);
@@ -156,9 +173,12 @@ class Export {
  private:
   [[nodiscard]] std::uint64_t fingerprint() const {
     const ExportOptions& options = source_.options;
-    return Checksum().add(fmt::format("{} {} {} {} {} {} {} {} {} {} {} {} {}", kVersion, source_.plan.checksum(), options.format, options.layers.first,
-                                      options.layers.last, fmt::join(options.field.value_or(Rectangle{}), ","), options.laser, options.zChannel,
-                                      options.withPower, options.withPaths, options.withThickness, zipped_, fmt::join(options.settings, "\n"))).value();
+    return Checksum()
+        .add(fmt::format("{} {} {} {} {} {} {} {} {} {} {} {} {}", kVersion, source_.plan.checksum(), options.format,
+                         options.layers.first, options.layers.last, fmt::join(options.field.value_or(Rectangle{}), ","),
+                         options.laser, options.zChannel, options.withPower, options.withPaths, options.withThickness,
+                         zipped_, fmt::join(options.settings, "\n")))
+        .value();
   }
 
   double announce(std::span<const int> layers) {
@@ -222,7 +242,8 @@ class Export {
       source_.plan.read(number, *layer);
       const std::vector<std::string> names = exporter_.piecesOf(number);
       std::vector<std::uint64_t> record(names.size() + 1, static_cast<std::uint64_t>(number));
-      parallelFor(names.size(), [&](std::size_t piece) { record[piece + 1] = writePiece(*layer, piece, names[piece]); });
+      parallelFor(names.size(),
+                  [&](std::size_t piece) { record[piece + 1] = writePiece(*layer, piece, names[piece]); });
       const std::lock_guard lock(mutex);
       journal.append(bytesOf<std::uint64_t>(record));
       listener_.progress(++done, layers.size());
@@ -230,7 +251,8 @@ class Export {
   }
 
   [[nodiscard]] fs::path finishFolder() const {
-    if (const std::string manifest = exporter_.manifest(); !manifest.empty()) Descriptor(pieces_ / "manifest.json", O_WRONLY | O_CREAT | O_TRUNC).write(manifest);
+    if (const std::string manifest = exporter_.manifest(); !manifest.empty())
+      Descriptor(pieces_ / "manifest.json", O_WRONLY | O_CREAT | O_TRUNC).write(manifest);
     return pieces_;
   }
 
@@ -263,7 +285,8 @@ std::vector<std::string> exportFormats() {
   return names;
 }
 
-ExportResult exportPlan(const fs::path& plan, const fs::path& output, const ExportOptions& options, Resume resume, Listener& listener) {
+ExportResult exportPlan(const fs::path& plan, const fs::path& output, const ExportOptions& options, Resume resume,
+                        Listener& listener) {
   const PlanReader reader(plan);
   ExportSource source{reader, headerFor(reader, options), options};
   source.options.layers = reader.clamp(options.layers);

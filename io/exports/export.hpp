@@ -16,6 +16,7 @@ struct ExportResult {
 std::vector<std::string> exportFormats();
 
 /// Writes a plan in another format. An `output` of "-" is standard output, for the formats of frames.
-ExportResult exportPlan(const fs::path& plan, const fs::path& output, const ExportOptions& options, Resume resume, Listener& listener);
+ExportResult exportPlan(const fs::path& plan, const fs::path& output, const ExportOptions& options, Resume resume,
+                        Listener& listener);
 
 }  // namespace burin

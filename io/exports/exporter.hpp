@@ -89,7 +89,8 @@ inline std::vector<Block> blocksInTime(const ExportOptions& options, const Layer
 /// A warning if a format with one beam is given several.
 inline std::vector<std::string> warnOfLostLasers(const ExportSource& source) {
   if (source.header.job.machine.lasers.size() == 1 || source.options.laser != 0) return {};
-  return {fmt::format("{} has no lasers, so all are written as one, in the order of time; --laser exports one alone", source.options.format)};
+  return {fmt::format("{} has no lasers, so all are written as one, in the order of time; --laser exports one alone",
+                      source.options.format)};
 }
 
 }  // namespace burin

@@ -18,7 +18,9 @@ namespace {
 class VcdWriter {
  public:
   VcdWriter(Writer& out, bool withZ) : out_(out), names_(withZ ? "sxyz" : "sxy") {
-    out.put("$timescale 1 ns $end\n$scope module xy2 $end\n$var wire 1 c CLK $end\n$var wire 1 s SYNC $end\n$var wire 1 x X $end\n$var wire 1 y Y $end\n");
+    out.put(
+        "$timescale 1 ns $end\n$scope module xy2 $end\n$var wire 1 c CLK $end\n$var wire 1 s SYNC $end\n$var wire 1 x "
+        "X $end\n$var wire 1 y Y $end\n");
     if (withZ) out.put("$var wire 1 z Z $end\n");
     out.put("$var wire 1 l LASER $end\n$upscope $end\n$enddefinitions $end\n#0\n0c\n0s\n0x\n0y\n");
     out.put(withZ ? "0z\n0l\n" : "0l\n");
@@ -29,7 +31,8 @@ class VcdWriter {
     char* end = out_.room(2048);
     for (int bit = 19; bit >= 0; --bit) {
       end = tick(end, '1');
-      for (std::size_t wire = 0; wire < names_.size(); ++wire) end = change(end, wire, names_[wire], (words[wire] >> bit & 1) != 0);
+      for (std::size_t wire = 0; wire < names_.size(); ++wire)
+        end = change(end, wire, names_[wire], (words[wire] >> bit & 1) != 0);
       end = change(end, 4, 'l', isLit(laser, static_cast<std::uint32_t>(19 - bit) * kTicksPerFrame / 20));
       end = tick(end, '0');
     }
@@ -69,7 +72,8 @@ class VcdWriter {
   std::uint64_t time_ = 0;
 };
 
-BURIN_VECTORISED void interleave(const std::uint32_t* x, const std::uint32_t* y, std::span<const std::uint32_t> laser, char* __restrict out) {
+BURIN_VECTORISED void interleave(const std::uint32_t* x, const std::uint32_t* y, std::span<const std::uint32_t> laser,
+                                 char* __restrict out) {
   for (std::size_t i = 0; i < laser.size(); ++i) {
     std::memcpy(out + 12 * i, &x[i], 4);
     std::memcpy(out + 12 * i + 4, &y[i], 4);
@@ -81,7 +85,11 @@ BURIN_VECTORISED void interleave(const std::uint32_t* x, const std::uint32_t* y,
 class WordEncoder {
  public:
   WordEncoder(const Machine& machine, std::size_t laser, const Bounds& field, int bits)
-      : machine_(machine), optics_(machine.lasers[laser - 1], field), field_(field), bits_(bits), fullScale_((1 << bits) - 1) {}
+      : machine_(machine),
+        optics_(machine.lasers[laser - 1], field),
+        field_(field),
+        bits_(bits),
+        fullScale_((1 << bits) - 1) {}
 
   std::vector<std::uint32_t> x, y, z;
 
@@ -90,7 +98,8 @@ class WordEncoder {
     bool inside = true;
     if (withZ) {
       aimed_[0].clear();
-      for (std::size_t i = 0; i < frames.x.size(); ++i) aimed_[0].push_back(optics_.focusShift({frames.x[i], frames.y[i]}, machine_.focalDistance.value_or(0)));
+      for (std::size_t i = 0; i < frames.x.size(); ++i)
+        aimed_[0].push_back(optics_.focusShift({frames.x[i], frames.y[i]}, machine_.focalDistance.value_or(0)));
       inside = encodeAxis(aimed_[0], -machine_.focusRange / 2, machine_.focusRange, z);
     }
     const FrameChunk aimed = aim(frames);
@@ -110,13 +119,15 @@ class WordEncoder {
   }
 
  private:
-  BURIN_VECTORISED bool encodeAxis(std::span<const double> places, double low, double size, std::vector<std::uint32_t>& words) const {
+  BURIN_VECTORISED bool encodeAxis(std::span<const double> places, double low, double size,
+                                   std::vector<std::uint32_t>& words) const {
     words.resize(places.size());
     const double scale = fullScale_ / size;
     const int bits = bits_;
     std::uint32_t allCodes = 0;
     for (std::size_t i = 0; i < places.size(); ++i) {
-      const auto code = static_cast<std::uint32_t>(roundToGrid(std::min(std::max((places[i] - low) * scale, -1.0), 1e6)));
+      const auto code =
+          static_cast<std::uint32_t>(roundToGrid(std::min(std::max((places[i] - low) * scale, -1.0), 1e6)));
       allCodes |= code;
       words[i] = xy2::wordOf(code, bits);
     }
@@ -135,15 +146,23 @@ class FrameExporter final : public Exporter {
  public:
   FrameExporter(const ExportSource& source, FrameFormat format, int bits)
       : source_(source), machine_(source.header.job.machine), format_(format), bits_(bits) {
-    if (source.options.zChannel && !machine_.focalDistance) throw InputError("--z needs the scanner's height: add --set machine.focal_distance=MM");
+    if (source.options.zChannel && !machine_.focalDistance)
+      throw InputError("--z needs the scanner's height: add --set machine.focal_distance=MM");
     for (std::size_t laser = 1; laser <= machine_.lasers.size(); ++laser) {
       if (source.options.laser != 0 && laser != static_cast<std::size_t>(source.options.laser)) continue;
-      const std::optional<Rectangle> field = machine_.lasers[laser - 1].field ? machine_.lasers[laser - 1].field : source.options.field;
-      if (machine_.lasers[laser - 1].field && source.options.field && field != source.options.field) ignoredField_ = true;
+      const std::optional<Rectangle> field =
+          machine_.lasers[laser - 1].field ? machine_.lasers[laser - 1].field : source.options.field;
+      if (machine_.lasers[laser - 1].field && source.options.field && field != source.options.field)
+        ignoredField_ = true;
       if (!field && format != FrameFormat::kCsv) {
-        throw InputError("{}: the job gave laser {} no field, so the codes have no scale; add --field XMIN,YMIN,XMAX,YMAX", source.plan.name(), laser);
+        throw InputError(
+            "{}: the job gave laser {} no field, so the codes have no scale; add --field XMIN,YMIN,XMAX,YMAX",
+            source.plan.name(), laser);
       }
-      const Bounds bounds = field ? Bounds::of(*field) : Bounds::of({-2 * kMaxCoordinateMm, -2 * kMaxCoordinateMm, 2 * kMaxCoordinateMm, 2 * kMaxCoordinateMm});
+      const Bounds bounds =
+          field
+              ? Bounds::of(*field)
+              : Bounds::of({-2 * kMaxCoordinateMm, -2 * kMaxCoordinateMm, 2 * kMaxCoordinateMm, 2 * kMaxCoordinateMm});
       channels_.push_back({laser, bounds, false});
       if (source.options.zChannel && format == FrameFormat::kWords) channels_.push_back({laser, bounds, true});
     }
@@ -154,13 +173,15 @@ class FrameExporter final : public Exporter {
   [[nodiscard]] std::vector<std::string> piecesOf(int layer) const override {
     std::vector<std::string> names;
     const char* extension = std::array{"xy2", "vcd", "csv"}[static_cast<std::size_t>(format_)];
-    for (const Channel& channel : channels_) names.push_back(fmt::format("layer_{:06}_laser_{}.{}", layer, channel.laser, channel.isZ ? "z" : extension));
+    for (const Channel& channel : channels_)
+      names.push_back(fmt::format("layer_{:06}_laser_{}.{}", layer, channel.laser, channel.isZ ? "z" : extension));
     return names;
   }
 
   [[nodiscard]] double estimateBytes(const LayerSummary& layer) const override {
     double perFrame = 0;
-    for (const Channel& channel : channels_) perFrame += channel.isZ ? 4 : std::array{12, 600, 26}[static_cast<std::size_t>(format_)];
+    for (const Channel& channel : channels_)
+      perFrame += channel.isZ ? 4 : std::array{12, 600, 26}[static_cast<std::size_t>(format_)];
     return perFrame * static_cast<double>(frameCountOf(layer.header.scanTime));
   }
 
@@ -174,11 +195,14 @@ class FrameExporter final : public Exporter {
     sampleFrames(source_.header, layer, channel.laser, channel.field.centre(), [&](const FrameChunk& frames) {
       stopIfRequested();
       if (!words.encode(frames, withZ)) {
-        throw InputError("{}: layer {}: after its alignment and correction, laser {} leaves its field{} soon after ({:.3f}, {:.3f})", source_.plan.name(),
-                         layer.header.number, channel.laser, withZ ? " or machine.focus_range" : "", frames.x[0], frames.y[0]);
+        throw InputError(
+            "{}: layer {}: after its alignment and correction, laser {} leaves its field{} soon after ({:.3f}, {:.3f})",
+            source_.plan.name(), layer.header.number, channel.laser, withZ ? " or machine.focus_range" : "",
+            frames.x[0], frames.y[0]);
       }
       if (vcd) {
-        for (std::size_t i = 0; i < frames.x.size(); ++i) vcd->addFrame(words.x[i], words.y[i], withZ ? words.z[i] : 0, frames.laser[i]);
+        for (std::size_t i = 0; i < frames.x.size(); ++i)
+          vcd->addFrame(words.x[i], words.y[i], withZ ? words.z[i] : 0, frames.laser[i]);
       } else if (format_ == FrameFormat::kCsv) {
         writeRows(words.aim(frames), out);
       } else if (channel.isZ) {
@@ -196,21 +220,35 @@ class FrameExporter final : public Exporter {
     Json lasers = Json::array();
     for (const Channel& channel : channels_) {
       if (channel.isZ) continue;
-      lasers.push_back({{"laser", channel.laser},
-                        {"field", {channel.field.low.x, channel.field.low.y, channel.field.high.x, channel.field.high.y}},
-                        {"corrected", !Optics(machine_.lasers[channel.laser - 1], channel.field).isPlain()}});
+      lasers.push_back(
+          {{"laser", channel.laser},
+           {"field", {channel.field.low.x, channel.field.low.y, channel.field.high.x, channel.field.high.y}},
+           {"corrected", !Optics(machine_.lasers[channel.laser - 1], channel.field).isPlain()}});
     }
     Json styles = Json::array();
     for (const Style& style : source_.header.styles) {
-      styles.push_back({{"name", style.name}, {"id", style.beam.id}, {"power", style.beam.power}, {"scan_speed", style.beam.scanSpeed}});
+      styles.push_back({{"name", style.name},
+                        {"id", style.beam.id},
+                        {"power", style.beam.power},
+                        {"scan_speed", style.beam.scanSpeed}});
     }
     Json layers = Json::array();
     for (int layer = source_.options.layers.first; layer <= source_.options.layers.last; ++layer) {
       const LayerHeader& header = source_.plan.summaryOf(layer).header;
-      layers.push_back({{"layer", layer}, {"z", header.z}, {"frames", frameCountOf(header.scanTime)}, {"files", piecesOf(layer)}});
+      layers.push_back(
+          {{"layer", layer}, {"z", header.z}, {"frames", frameCountOf(header.scanTime)}, {"files", piecesOf(layer)}});
     }
-    return dumpJson({{"format", source_.options.format}, {"bits", bits_}, {"frame_us", 10}, {"power_unit_w", 0.1}, {"ticks_per_frame", kTicksPerFrame},
-                     {"focus_range", source_.options.zChannel ? Json(machine_.focusRange) : Json()}, {"lasers", lasers}, {"styles", styles}, {"layers", layers}}, 1) + "\n";
+    return dumpJson({{"format", source_.options.format},
+                     {"bits", bits_},
+                     {"frame_us", 10},
+                     {"power_unit_w", 0.1},
+                     {"ticks_per_frame", kTicksPerFrame},
+                     {"focus_range", source_.options.zChannel ? Json(machine_.focusRange) : Json()},
+                     {"lasers", lasers},
+                     {"styles", styles},
+                     {"layers", layers}},
+                    1) +
+           "\n";
   }
 
   [[nodiscard]] std::vector<std::string> warnings() const override {
@@ -232,9 +270,12 @@ class FrameExporter final : public Exporter {
       if (channel.field.holds(boundsOf(layer.pointsOf(block)).grown(motion.runOut(beam)))) continue;
       const Bounds travel = travelOf(motion, block.kind, layer.pointsOf(block), beam);
       if (channel.field.grown(kFieldSlack).holds(travel)) continue;
-      throw InputError("{}: layer {}: part \"{}\" reaches from ({:.3f}, {:.3f}) to ({:.3f}, {:.3f}), outside the field of laser {}, ({}, {}) to ({}, {})",
-                       source_.plan.name(), layer.header.number, source_.header.parts[block.part].name, travel.low.x, travel.low.y, travel.high.x,
-                       travel.high.y, channel.laser, channel.field.low.x, channel.field.low.y, channel.field.high.x, channel.field.high.y);
+      throw InputError(
+          "{}: layer {}: part \"{}\" reaches from ({:.3f}, {:.3f}) to ({:.3f}, {:.3f}), outside the field of laser {}, "
+          "({}, {}) to ({}, {})",
+          source_.plan.name(), layer.header.number, source_.header.parts[block.part].name, travel.low.x, travel.low.y,
+          travel.high.x, travel.high.y, channel.laser, channel.field.low.x, channel.field.low.y, channel.field.high.x,
+          channel.field.high.y);
     }
   }
 

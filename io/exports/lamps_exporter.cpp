@@ -9,10 +9,14 @@ class LampsExporter final : public OneFileExporter {
  public:
   explicit LampsExporter(const ExportSource& source) : source_(source) {
     const std::vector<Style>& styles = source.header.styles;
-    oneMix_ = std::ranges::all_of(styles, [&](const Style& style) { return style.material.axis == Axis::kNone && style.material.fractions == styles[0].material.fractions; });
+    oneMix_ = std::ranges::all_of(styles, [&](const Style& style) {
+      return style.material.axis == Axis::kNone && style.material.fractions == styles[0].material.fractions;
+    });
   }
 
-  [[nodiscard]] double estimateBytes(const LayerSummary& layer) const override { return 55 * static_cast<double>(layer.pointCount); }
+  [[nodiscard]] double estimateBytes(const LayerSummary& layer) const override {
+    return 55 * static_cast<double>(layer.pointCount);
+  }
 
   void writeStart(Writer& out) const override {
     out.put("// LAMPS code from burin. Absolute X, Y, Z in mm; F in mm/s; P in W; M and N in per cent; DELAY in s.\n");
@@ -61,7 +65,9 @@ class LampsExporter final : public OneFileExporter {
   }
 
  private:
-  static std::string mixOf(int mix) { return fmt::format("M{} N{}", plainDecimal((kWholeMix - mix) / 100.0), plainDecimal(mix / 100.0)); }
+  static std::string mixOf(int mix) {
+    return fmt::format("M{} N{}", plainDecimal((kWholeMix - mix) / 100.0), plainDecimal(mix / 100.0));
+  }
 
   /// What the last layer with any marks left flowing.
   [[nodiscard]] std::optional<int> mixBefore(int number) const {
@@ -82,6 +88,8 @@ class LampsExporter final : public OneFileExporter {
 
 }  // namespace
 
-std::unique_ptr<Exporter> makeLampsExporter(const ExportSource& source) { return std::make_unique<LampsExporter>(source); }
+std::unique_ptr<Exporter> makeLampsExporter(const ExportSource& source) {
+  return std::make_unique<LampsExporter>(source);
+}
 
 }  // namespace burin

@@ -58,7 +58,9 @@ class OvfExporter final : public OneFileExporter {
  public:
   explicit OvfExporter(const ExportSource& source) : source_(source), motion_(source.header.job.machine) {}
 
-  [[nodiscard]] double estimateBytes(const LayerSummary& layer) const override { return static_cast<double>(8 * layer.pointCount + 40 * layer.blockCount); }
+  [[nodiscard]] double estimateBytes(const LayerSummary& layer) const override {
+    return static_cast<double>(8 * layer.pointCount + 40 * layer.blockCount);
+  }
 
   void writePiece(const LayerPlan& layer, std::size_t /*piece*/, Writer& out) const override {
     std::size_t count = 0;
@@ -66,7 +68,8 @@ class OvfExporter final : public OneFileExporter {
     for (const Block& block : blocksFor(source_.options, layer)) {
       if (const std::int64_t microseconds = waitBefore(layer, last, block); microseconds > 0) {
         out.put(withLength(message([&](pbf_writer& pause) {
-          pause.add_message(ovf::kPause, message([&](pbf_writer& time) { time.add_int64(ovf::kPauseTime, microseconds); }));
+          pause.add_message(ovf::kPause,
+                            message([&](pbf_writer& time) { time.add_int64(ovf::kPauseTime, microseconds); }));
           pause.add_int32(ovf::kLaserIndex, block.laser - 1);
         })));
         ++count;
@@ -114,8 +117,10 @@ class OvfExporter final : public OneFileExporter {
   [[nodiscard]] const Beam& beamOf(const Block& block) const { return source_.header.styles[block.style].beam; }
 
   [[nodiscard]] std::int64_t waitBefore(const LayerPlan& layer, const Block* last, const Block& block) const {
-    if (last == nullptr || last->laser != block.laser) return std::llround((block.start - motion_.transitTime(0)) * 1e6);
-    const Vec jump = motion_.entryOf(layer.pointsOf(block), beamOf(block)) - motion_.exitOf(layer.pointsOf(*last), beamOf(*last));
+    if (last == nullptr || last->laser != block.laser)
+      return std::llround((block.start - motion_.transitTime(0)) * 1e6);
+    const Vec jump =
+        motion_.entryOf(layer.pointsOf(block), beamOf(block)) - motion_.exitOf(layer.pointsOf(*last), beamOf(*last));
     return std::llround((block.start - last->end() - motion_.transitTime(lengthOf(jump))) * 1e6);
   }
 
@@ -123,20 +128,25 @@ class OvfExporter final : public OneFileExporter {
   [[nodiscard]] std::size_t keyOf(std::size_t row) const {
     const std::vector<Style>& styles = source_.header.styles;
     const int id = styles[row].beam.id;
-    if (id != 0 && std::ranges::count(styles, id, [](const Style& style) { return style.beam.id; }) == 1) return static_cast<std::size_t>(id);
-    return static_cast<std::size_t>(std::ranges::max(styles, {}, [](const Style& style) { return style.beam.id; }).beam.id) + 1 + row;
+    if (id != 0 && std::ranges::count(styles, id, [](const Style& style) { return style.beam.id; }) == 1)
+      return static_cast<std::size_t>(id);
+    return static_cast<std::size_t>(
+               std::ranges::max(styles, {}, [](const Style& style) { return style.beam.id; }).beam.id) +
+           1 + row;
   }
 
   [[nodiscard]] std::string blockMessage(const LayerPlan& layer, const Block& block) const {
     const std::string_view coordinates = bytesOf(layer.pointsOf(block));
     return message([&](pbf_writer& out) {
-      pbf_writer(out, isPairs(block.kind) ? ovf::kHatches : ovf::kPolyline).add_bytes(ovf::kCoordinates, coordinates.data(), coordinates.size());
+      pbf_writer(out, isPairs(block.kind) ? ovf::kHatches : ovf::kPolyline)
+          .add_bytes(ovf::kCoordinates, coordinates.data(), coordinates.size());
       out.add_uint64(ovf::kStyleKey, keyOf(block.style));
       out.add_int32(ovf::kLaserIndex, block.laser - 1);
       pbf_writer(out, ovf::kMetadata).add_uint32(ovf::kPartKey, block.part + 1);
       pbf_writer process(out, ovf::kProcess);
       process.add_enum(ovf::kArea, block.kind == BlockKind::kContour || block.stage != Stage::kFill ? 1 : 0);
-      process.add_enum(ovf::kSkin, (block.region == Region::kDownskin ? 1 : 0) + (block.region == Region::kUpskin ? 2 : 0));
+      process.add_enum(ovf::kSkin,
+                       (block.region == Region::kDownskin ? 1 : 0) + (block.region == Region::kUpskin ? 2 : 0));
       process.add_enum(ovf::kStructure, block.region == Region::kSupport ? 1 : 0);
     });
   }
@@ -144,9 +154,13 @@ class OvfExporter final : public OneFileExporter {
   [[nodiscard]] std::string styleMessage(const Beam& beam) const {
     const Machine& machine = source_.header.job.machine;
     return message([&](pbf_writer& style) {
-      for (const auto& [field, value] : {std::pair{ovf::kPower, beam.power}, {ovf::kSpeed, beam.scanSpeed}, {ovf::kJumpSpeed, machine.jumpSpeed},
-                                         {ovf::kJumpDelay, machine.jumpDelayUs}, {ovf::kLaserOffDelay, machine.laserOffDelayUs},
-                                         {ovf::kLaserOnDelay, machine.laserOnDelayUs}, {ovf::kMarkDelay, machine.markDelayUs},
+      for (const auto& [field, value] : {std::pair{ovf::kPower, beam.power},
+                                         {ovf::kSpeed, beam.scanSpeed},
+                                         {ovf::kJumpSpeed, machine.jumpSpeed},
+                                         {ovf::kJumpDelay, machine.jumpDelayUs},
+                                         {ovf::kLaserOffDelay, machine.laserOffDelayUs},
+                                         {ovf::kLaserOnDelay, machine.laserOnDelayUs},
+                                         {ovf::kMarkDelay, machine.markDelayUs},
                                          {ovf::kPolygonDelay, machine.polygonDelayUs}}) {
         style.add_float(field, static_cast<float>(value));
       }
@@ -158,9 +172,12 @@ class OvfExporter final : public OneFileExporter {
     const PlanHeader& header = source_.header;
     return message([&](pbf_writer& job) {
       pbf_writer(job, ovf::kJobMetadata).add_string(ovf::kJobName, "burin plan");
-      for (std::size_t row = 0; row < header.styles.size(); ++row) job.add_message(ovf::kJobStyles, mapEntry(keyOf(row), styleMessage(header.styles[row].beam)));
+      for (std::size_t row = 0; row < header.styles.size(); ++row)
+        job.add_message(ovf::kJobStyles, mapEntry(keyOf(row), styleMessage(header.styles[row].beam)));
       for (std::size_t row = 0; row < header.parts.size(); ++row) {
-        job.add_message(ovf::kJobParts, mapEntry(row + 1, message([&](pbf_writer& part) { part.add_string(ovf::kPartName, header.parts[row].name); })));
+        job.add_message(ovf::kJobParts, mapEntry(row + 1, message([&](pbf_writer& part) {
+                                                   part.add_string(ovf::kPartName, header.parts[row].name);
+                                                 })));
       }
       const Direction gas = directionOf(header.job.machine.gasDirection);
       const std::array<double, 2> towards{gas.x, gas.y};

@@ -47,13 +47,21 @@ std::vector<bool> findShared(const LayerPlan& layer, std::size_t partCount) {
 class ScanExporter final : public Exporter {
  public:
   ScanExporter(const ExportSource& source, ScanDialect dialect)
-      : source_(source), machine_(source.header.job.machine), is2016_(dialect == ScanDialect::k2016), motion_(machine_) {
-    for (const PartRow& part : source.header.parts) tags_.push_back(part.name.empty() ? "part" : escapedForXml(part.name));
+      : source_(source),
+        machine_(source.header.job.machine),
+        is2016_(dialect == ScanDialect::k2016),
+        motion_(machine_) {
+    for (const PartRow& part : source.header.parts)
+      tags_.push_back(part.name.empty() ? "part" : escapedForXml(part.name));
   }
 
   [[nodiscard]] bool makesFolder() const override { return true; }
-  [[nodiscard]] std::vector<std::string> piecesOf(int layer) const override { return {fmt::format("scan_{:06}.xml", layer)}; }
-  [[nodiscard]] double estimateBytes(const LayerSummary& layer) const override { return static_cast<double>(layer.pointCount) * (is2016_ ? 142 : 84) + 1000; }
+  [[nodiscard]] std::vector<std::string> piecesOf(int layer) const override {
+    return {fmt::format("scan_{:06}.xml", layer)};
+  }
+  [[nodiscard]] double estimateBytes(const LayerSummary& layer) const override {
+    return static_cast<double>(layer.pointCount) * (is2016_ ? 142 : 84) + 1000;
+  }
 
   void writePiece(const LayerPlan& layer, std::size_t /*piece*/, Writer& out) const override {
     out.put("<?xml version=\"1.0\"?>\n");
@@ -66,18 +74,27 @@ class ScanExporter final : public Exporter {
 
   [[nodiscard]] std::vector<std::string> warnings() const override {
     PlanTotals totals;
-    for (int layer = source_.options.layers.first; layer <= source_.options.layers.last; ++layer) totals.tally.add(source_.plan.summaryOf(layer).tally);
-    const auto anyBeam = [&](const auto& test) { return std::ranges::any_of(source_.header.styles, test, &Style::beam); };
+    for (int layer = source_.options.layers.first; layer <= source_.options.layers.last; ++layer)
+      totals.tally.add(source_.plan.summaryOf(layer).tally);
+    const auto anyBeam = [&](const auto& test) {
+      return std::ranges::any_of(source_.header.styles, test, &Style::beam);
+    };
     const bool plume = machine_.lasers.size() > 1 && (machine_.plumeLength > 0 || machine_.minSpotDistance > 0);
     std::vector<std::string> messages;
     if (plume || totals.tally[Count::kAdjacentWait] > 0) {
-      messages.emplace_back("SCAN XML cannot express this schedule: it has no waits, so the plume, spot distance and time between neighbours are not assured; XY2-100 keeps them");
+      messages.emplace_back(
+          "SCAN XML cannot express this schedule: it has no waits, so the plume, spot distance and time between "
+          "neighbours are not assured; XY2-100 keeps them");
     }
-    if (lostOrder_) messages.emplace_back("scan-2016 cannot express this schedule: one laser cannot wait for another, so contours and hatch may change order across lasers");
+    if (lostOrder_)
+      messages.emplace_back(
+          "scan-2016 cannot express this schedule: one laser cannot wait for another, so contours and hatch may change "
+          "order across lasers");
     if (is2016_ && anyBeam([](const Beam& beam) { return beam.pathMode == PathMode::kConstantBuildSpeed; })) {
       messages.emplace_back("scan-2016 has no skywriting flag; the marks are written without run-ins");
     }
-    if (machine_.acceleration && anyBeam([](const Beam& beam) { return beam.powerMode == PowerMode::kConstantPowerDensity; })) {
+    if (machine_.acceleration &&
+        anyBeam([](const Beam& beam) { return beam.powerMode == PowerMode::kConstantPowerDensity; })) {
       messages.emplace_back("SCAN XML has no power mode; constant_power_density is left to the machine");
     }
     return messages;
@@ -91,12 +108,16 @@ class ScanExporter final : public Exporter {
       const double speed = id == 0 ? machine_.jumpSpeed : source_.header.styles[id - 1].beam.scanSpeed;
       out.print("<VelocityProfile><ID>{}</ID><Velocity>{}</Velocity><Mode>Delay</Mode>", id, plainDecimal(speed));
       if (is2016_) {
-        out.print("<tV1>{0}</tV1><tV2>{0}</tV2><tL1>{1}</tL1><tL2>{2}</tL2>", plainDecimal(machine_.acceleration ? 1e6 * speed / *machine_.acceleration : 0),
+        out.print("<tV1>{0}</tV1><tV2>{0}</tV2><tL1>{1}</tL1><tL2>{2}</tL2>",
+                  plainDecimal(machine_.acceleration ? 1e6 * speed / *machine_.acceleration : 0),
                   plainDecimal(machine_.laserOnDelayUs), plainDecimal(machine_.laserOffDelayUs));
       } else {
-        out.print("<LaserOnDelay>{}</LaserOnDelay><LaserOffDelay>{}</LaserOffDelay><JumpDelay>{}</JumpDelay><MarkDelay>{}</MarkDelay><PolygonDelay>{}</PolygonDelay>",
-                  plainDecimal(machine_.laserOnDelayUs), plainDecimal(machine_.laserOffDelayUs), plainDecimal(machine_.jumpDelayUs),
-                  plainDecimal(machine_.markDelayUs), plainDecimal(machine_.polygonDelayUs));
+        out.print(
+            "<LaserOnDelay>{}</LaserOnDelay><LaserOffDelay>{}</LaserOffDelay><JumpDelay>{}</JumpDelay><MarkDelay>{}</"
+            "MarkDelay><PolygonDelay>{}</PolygonDelay>",
+            plainDecimal(machine_.laserOnDelayUs), plainDecimal(machine_.laserOffDelayUs),
+            plainDecimal(machine_.jumpDelayUs), plainDecimal(machine_.markDelayUs),
+            plainDecimal(machine_.polygonDelayUs));
       }
       out.put("</VelocityProfile>\n");
     }
@@ -104,18 +125,23 @@ class ScanExporter final : public Exporter {
   }
 
   /// In the 2020 dialect a segment style names its laser. 0 is the jump.
-  [[nodiscard]] std::size_t styleIdOf(const Block& block) const { return block.style * machine_.lasers.size() + block.laser; }
+  [[nodiscard]] std::size_t styleIdOf(const Block& block) const {
+    return block.style * machine_.lasers.size() + block.laser;
+  }
 
   [[nodiscard]] SegmentStart markStart(const Block& block) const {
     const Beam& beam = source_.header.styles[block.style].beam;
     const std::string id = is2016_ || beam.id != 0 ? fmt::format("<SegmentID>{}</SegmentID>", beam.id) : "";
-    return SegmentStart(is2016_ ? fmt::format("<Segment>{}<Power>{}</Power><idxVelocityProfile>{}</idxVelocityProfile><End><X>", id, plainDecimal(beam.power), block.style + 1)
-                                : fmt::format("<Segment>{}<SegStyle>{}</SegStyle><End><X>", id, styleIdOf(block)));
+    return SegmentStart(
+        is2016_ ? fmt::format("<Segment>{}<Power>{}</Power><idxVelocityProfile>{}</idxVelocityProfile><End><X>", id,
+                              plainDecimal(beam.power), block.style + 1)
+                : fmt::format("<Segment>{}<SegStyle>{}</SegStyle><End><X>", id, styleIdOf(block)));
   }
 
   void writePaths(const LayerPlan& layer, std::span<const Block> blocks, Writer& out) const {
-    const SegmentStart jump(is2016_ ? "<Segment><SegmentID>0</SegmentID><Power>0</Power><idxVelocityProfile>0</idxVelocityProfile><End><X>"
-                                    : "<Segment><SegStyle>0</SegStyle><End><X>");
+    const SegmentStart jump(
+        is2016_ ? "<Segment><SegmentID>0</SegmentID><Power>0</Power><idxVelocityProfile>0</idxVelocityProfile><End><X>"
+                : "<Segment><SegStyle>0</SegStyle><End><X>");
     std::map<std::size_t, SegmentStart> marks;
     for (const Block& block : blocks) {
       if (!marks.contains(styleIdOf(block))) marks.emplace(styleIdOf(block), markStart(block));
@@ -131,7 +157,8 @@ class ScanExporter final : public Exporter {
         out.put(skywrites ? "<SkyWritingMode>3</SkyWritingMode>" : "<SkyWritingMode>0</SkyWritingMode>");
       }
       const std::span<const PlatePoint> points = layer.pointsOf(block);
-      out.advanceTo(Writer::putText(putPoint(Writer::putText(out.room(128), "<Start><X>"), points[0]), "</Y></Start>\n"));
+      out.advanceTo(
+          Writer::putText(putPoint(Writer::putText(out.room(128), "<Start><X>"), points[0]), "</Y></Start>\n"));
       const std::array<const SegmentStart*, 2> starts{isPairs(block.kind) ? &jump : &mark, &mark};
       for (std::size_t i = 1; i < points.size(); ++i) {
         char* end = putPoint(starts[i % 2]->put(out.room(2 * SegmentStart::kRoom)), points[i]);
@@ -147,7 +174,9 @@ class ScanExporter final : public Exporter {
     writeProfiles(out);
     const std::vector<bool> shared = findShared(layer, tags_.size());
     const std::span<const Block> blocks = blocksFor(source_.options, layer);
-    if (std::ranges::any_of(blocks, [&](const Block& block) { return shared[block.part] && block.stage != Stage::kFill; })) lostOrder_ = true;
+    if (std::ranges::any_of(blocks,
+                            [&](const Block& block) { return shared[block.part] && block.stage != Stage::kFill; }))
+      lostOrder_ = true;
     for (std::size_t first = 0; first < blocks.size();) {
       const std::span<const Block> own = layer.blocksOf(blocks[first].laser);
       out.print("<Trajectory><TravelerID>{}</TravelerID><SyncDelay>{}</SyncDelay>\n", own[0].laser,
@@ -160,9 +189,13 @@ class ScanExporter final : public Exporter {
     if (blocks.empty()) {
       const std::size_t laser = static_cast<std::size_t>(std::max(source_.options.laser, 1));
       const Vec rest = Bounds::of(machine_.lasers[laser - 1].field.value_or(Rectangle{})).centre();
-      out.print("<Trajectory><TravelerID>{0}</TravelerID><SyncDelay>0</SyncDelay>\n<Path><Type>hatch</Type><Tag>empty</Tag><NumSegments>1</NumSegments>"
-                "<Start><X>{1}</X><Y>{2}</Y></Start>\n<Segment><SegmentID>0</SegmentID><Power>0</Power><idxVelocityProfile>0</idxVelocityProfile>"
-                "<End><X>{1}</X><Y>{2}</Y></End></Segment>\n</Path>\n</Trajectory>\n", laser, plainDecimal(rest.x), plainDecimal(rest.y));
+      out.print(
+          "<Trajectory><TravelerID>{0}</TravelerID><SyncDelay>0</SyncDelay>\n<Path><Type>hatch</Type><Tag>empty</"
+          "Tag><NumSegments>1</NumSegments>"
+          "<Start><X>{1}</X><Y>{2}</Y></Start>\n<Segment><SegmentID>0</SegmentID><Power>0</"
+          "Power><idxVelocityProfile>0</idxVelocityProfile>"
+          "<End><X>{1}</X><Y>{2}</Y></End></Segment>\n</Path>\n</Trajectory>\n",
+          laser, plainDecimal(rest.x), plainDecimal(rest.y));
     }
     out.put("</Build>\n");
   }
@@ -173,10 +206,13 @@ class ScanExporter final : public Exporter {
     for (const Block& block : blocks) {
       if (!written.insert(styleIdOf(block)).second) continue;
       const Beam& beam = source_.header.styles[block.style].beam;
-      out.print("<SegmentStyle><ID>{}</ID><VelocityProfileID>{}</VelocityProfileID><LaserMode>Independent</LaserMode><Traveler><ID>{}</ID>"
-                "<SyncDelay>{}</SyncDelay><Power>{}</Power><SpotSize>{}</SpotSize></Traveler></SegmentStyle>\n",
-                styleIdOf(block), block.style + 1, block.laser, 10 * std::lround(machine_.lasers[block.laser - 1].syncDelayUs / 10),
-                plainDecimal(beam.power), plainDecimal(beam.diameter * 1000));
+      out.print(
+          "<SegmentStyle><ID>{}</ID><VelocityProfileID>{}</VelocityProfileID><LaserMode>Independent</"
+          "LaserMode><Traveler><ID>{}</ID>"
+          "<SyncDelay>{}</SyncDelay><Power>{}</Power><SpotSize>{}</SpotSize></Traveler></SegmentStyle>\n",
+          styleIdOf(block), block.style + 1, block.laser,
+          10 * std::lround(machine_.lasers[block.laser - 1].syncDelayUs / 10), plainDecimal(beam.power),
+          plainDecimal(beam.diameter * 1000));
     }
     out.put("</SegmentStyleList>\n");
   }
@@ -189,7 +225,9 @@ class ScanExporter final : public Exporter {
     int number = 0;
     for (const Stage stage : {Stage::kPreContour, Stage::kFill, Stage::kPostContour}) {
       std::vector<Block> own;
-      std::ranges::copy_if(blocks, std::back_inserter(own), [&](const Block& block) { return (shared[block.part] ? block.stage : Stage::kFill) == stage; });
+      std::ranges::copy_if(blocks, std::back_inserter(own), [&](const Block& block) {
+        return (shared[block.part] ? block.stage : Stage::kFill) == stage;
+      });
       if (own.empty()) continue;
       out.print("<Trajectory><TrajectoryID>{}</TrajectoryID><PathProcessingMode>{}</PathProcessingMode>\n", ++number,
                 machine_.lasers.size() > 1 ? "concurrent" : "sequential");
@@ -200,8 +238,10 @@ class ScanExporter final : public Exporter {
   }
 
   void write2020(const LayerPlan& layer, Writer& out) const {
-    out.print("<Layer>\n<Header><AmericaMakesSchemaVersion>2020-03-23</AmericaMakesSchemaVersion><LayerNum>{}</LayerNum><LayerThickness>{}</LayerThickness>",
-              layer.header.number, plainDecimal(layer.header.thickness));
+    out.print(
+        "<Layer>\n<Header><AmericaMakesSchemaVersion>2020-03-23</AmericaMakesSchemaVersion><LayerNum>{}</"
+        "LayerNum><LayerThickness>{}</LayerThickness>",
+        layer.header.number, plainDecimal(layer.header.thickness));
     if (layer.header.z > 0) out.print("<AbsoluteHeight>{}</AbsoluteHeight>", plainDecimal(layer.header.z));
     out.put("</Header>\n");
     writeProfiles(out);
@@ -220,6 +260,8 @@ class ScanExporter final : public Exporter {
 
 }  // namespace
 
-std::unique_ptr<Exporter> makeScanExporter(const ExportSource& source, ScanDialect dialect) { return std::make_unique<ScanExporter>(source, dialect); }
+std::unique_ptr<Exporter> makeScanExporter(const ExportSource& source, ScanDialect dialect) {
+  return std::make_unique<ScanExporter>(source, dialect);
+}
 
 }  // namespace burin

@@ -14,7 +14,8 @@ static_assert(std::endian::native == std::endian::little);
 
 InputFile::InputFile(const fs::path& path) : name_(path.string()) {
   std::error_code ignored;
-  if (fs::exists(path, ignored) && !fs::is_regular_file(path, ignored)) throw InputError("{}: this is not a regular file", name_);
+  if (fs::exists(path, ignored) && !fs::is_regular_file(path, ignored))
+    throw InputError("{}: this is not a regular file", name_);
   try {
     file_ = std::make_shared<Descriptor>(path, O_RDONLY);
   } catch (const std::system_error& error) {
@@ -46,7 +47,8 @@ std::string_view InputFile::read(std::uint64_t offset, std::uint64_t count, std:
   count = std::min(count, size_ - offset);
   if (memory_) return std::string_view(*memory_).substr(offset, count);
   if (storage.size() < count) storage.resize(count);
-  if (file_->readAt(offset, {storage.data(), count}) != count) throw std::runtime_error(name_ + " shrank while it was being read");
+  if (file_->readAt(offset, {storage.data(), count}) != count)
+    throw std::runtime_error(name_ + " shrank while it was being read");
   return {storage.data(), count};
 }
 
@@ -61,8 +63,8 @@ bool InputFile::hasStlLength() const {
 
 std::string InputFile::whole() const {
   if (size_ > limits::kUnpackedBytes) {
-    throw InputError("{}: it has {}, and the limit for this format is {}", name_, formatBytes(static_cast<double>(size_)),
-                     formatBytes(limits::kUnpackedBytes));
+    throw InputError("{}: it has {}, and the limit for this format is {}", name_,
+                     formatBytes(static_cast<double>(size_)), formatBytes(limits::kUnpackedBytes));
   }
   return head(size_);
 }
@@ -84,7 +86,8 @@ void InputFile::failAtLine(std::uint64_t offset, std::string_view cause) const {
 }
 
 void ByteCursor::refuseShortage(std::uint64_t count, const char* what) const {
-  file_.failAtByte(offset_, fmt::format("the file is cut off or damaged: {} should take {} bytes, but only {} are left", what, count, left()));
+  file_.failAtByte(offset_, fmt::format("the file is cut off or damaged: {} should take {} bytes, but only {} are left",
+                                        what, count, left()));
 }
 
 std::vector<fs::path> filesIn(const fs::path& folder) {

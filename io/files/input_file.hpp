@@ -45,14 +45,16 @@ class InputFile {
 /// Reads a stretch of an input from front to back, through a small window.
 class ByteCursor {
  public:
-  ByteCursor(const InputFile& file, std::uint64_t offset, std::uint64_t end) : file_(file), offset_(offset), end_(end) {}
+  ByteCursor(const InputFile& file, std::uint64_t offset, std::uint64_t end)
+      : file_(file), offset_(offset), end_(end) {}
 
   [[nodiscard]] std::uint64_t offset() const { return offset_; }
   [[nodiscard]] std::uint64_t left() const { return end_ - offset_; }
 
   /// At least `count` bytes if there are as many, and perhaps more.
   std::string_view peek(std::uint64_t count) {
-    if (window_.size() < std::min(count, left())) window_ = file_.read(offset_, std::min(std::max(count, kWindow), left()), storage_);
+    if (window_.size() < std::min(count, left()))
+      window_ = file_.read(offset_, std::min(std::max(count, kWindow), left()), storage_);
     return window_;
   }
 

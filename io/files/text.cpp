@@ -18,7 +18,8 @@ using namespace std::string_view_literals;
 /// With `strict`, gives nothing if some bytes are not of the encoding; otherwise leaves those out.
 std::optional<std::string> convert(std::string_view bytes, const char* from, const char* to, bool strict) {
   iconv_t opened = iconv_open(to, from);
-  if (reinterpret_cast<std::intptr_t>(opened) == -1) throw std::runtime_error(fmt::format("this system cannot decode {}", from));
+  if (reinterpret_cast<std::intptr_t>(opened) == -1)
+    throw std::runtime_error(fmt::format("this system cannot decode {}", from));
   const std::unique_ptr<void, int (*)(iconv_t)> converter(opened, iconv_close);
   std::string text;
   std::string chunk(4096, '\0');
@@ -42,7 +43,9 @@ bool isAscii(std::string_view text) {
   return all < 0x80;
 }
 
-char lowerLetter(char letter) { return letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter - 'A' + 'a') : letter; }
+char lowerLetter(char letter) {
+  return letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter - 'A' + 'a') : letter;
+}
 
 }  // namespace
 
@@ -65,7 +68,8 @@ std::string toUtf8(std::string_view bytes) {
   const char* wide = wideEncodingOf(bytes);
   if (wide == nullptr && isAscii(bytes)) return std::string(bytes);
   const bool isUtf8 = wide == nullptr && convert(bytes, "UTF-8", "UTF-32LE", true).has_value();
-  std::string text = isUtf8 ? std::string(bytes) : convert(bytes, wide != nullptr ? wide : "CP1252", "UTF-8", false).value_or("");
+  std::string text =
+      isUtf8 ? std::string(bytes) : convert(bytes, wide != nullptr ? wide : "CP1252", "UTF-8", false).value_or("");
   while (text.starts_with("\xEF\xBB\xBF")) text.erase(0, 3);
   return text;
 }
@@ -79,7 +83,8 @@ std::u32string codePointsOf(std::string_view text) {
 }
 
 std::string utf8Of(std::u32string_view codePoints) {
-  return convert({reinterpret_cast<const char*>(codePoints.data()), 4 * codePoints.size()}, "UTF-32LE", "UTF-8", false).value_or("");
+  return convert({reinterpret_cast<const char*>(codePoints.data()), 4 * codePoints.size()}, "UTF-32LE", "UTF-8", false)
+      .value_or("");
 }
 
 std::string_view trimmed(std::string_view text) {
@@ -114,8 +119,9 @@ std::optional<double> parseNumber(std::string_view text) {
 std::string whyNotANumber(std::string_view text) {
   std::string pointed(text);
   std::ranges::replace(pointed, ',', '.');
-  return fmt::format("\"{}\" {}", printable(trimmed(text).substr(0, 40)),
-                     parseNumber(pointed) ? "has a decimal comma; save the file with decimal points" : "is not a finite number");
+  return fmt::format(
+      "\"{}\" {}", printable(trimmed(text).substr(0, 40)),
+      parseNumber(pointed) ? "has a decimal comma; save the file with decimal points" : "is not a finite number");
 }
 
 std::string printable(std::string_view text) {

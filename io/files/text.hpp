@@ -20,7 +20,9 @@ inline bool isBlank(char letter) { return letter == ' ' || (letter >= '\t' && le
 std::string_view trimmed(std::string_view text);
 std::string lowered(std::string_view text);
 bool sameWord(std::string_view a, std::string_view b);
-inline bool startsWithWord(std::string_view text, std::string_view word) { return sameWord(text.substr(0, word.size()), word); }
+inline bool startsWithWord(std::string_view text, std::string_view word) {
+  return sameWord(text.substr(0, word.size()), word);
+}
 inline bool endsWithWord(std::string_view text, std::string_view word) {
   return text.size() >= word.size() && sameWord(text.substr(text.size() - word.size()), word);
 }

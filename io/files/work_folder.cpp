@@ -28,7 +28,8 @@ WorkFolder::WorkFolder(const fs::path& output) : path_(pathFor(output)) {
   const bool made = fs::create_directory(path_, error);
   if (error) throw std::system_error(error, "cannot create " + path_.string());
   if (!made && !fs::exists(path_ / kLockName) && !fs::is_empty(path_)) {
-    throw InputError("{}: burin needs this name for its unfinished work, but the folder is not burin's", path_.string());
+    throw InputError("{}: burin needs this name for its unfinished work, but the folder is not burin's",
+                     path_.string());
   }
   lock_ = Descriptor(path_ / kLockName, O_RDWR | O_CREAT);
   // A lock on a file that its holder has just removed excludes nobody.
@@ -52,7 +53,8 @@ void WorkFolder::remove() const {
   fs::remove(path_, ignored);
 }
 
-Journal::Journal(const WorkFolder& folder, std::uint64_t fingerprint, Resume resume, const std::function<void(const std::string&)>& notify) {
+Journal::Journal(const WorkFolder& folder, std::uint64_t fingerprint, Resume resume,
+                 const std::function<void(const std::string&)>& notify) {
   const fs::path path = folder.path() / "journal";
   std::optional<bool> matches;
   if (fs::exists(path)) {
@@ -64,12 +66,15 @@ Journal::Journal(const WorkFolder& folder, std::uint64_t fingerprint, Resume res
     return;
   }
   if (resume == Resume::kYes && matches == false) {
-    throw InputError("{}: cannot resume: the inputs, the settings or burin's version have changed since this was begun. Restore them, or run without --resume to start afresh",
-                     folder.path().string());
+    throw InputError(
+        "{}: cannot resume: the inputs, the settings or burin's version have changed since this was begun. Restore "
+        "them, or run without --resume to start afresh",
+        folder.path().string());
   }
   if (matches) {
-    notify(folder.path().string() + (resume == Resume::kNo ? " holds an unfinished run; without --resume it is discarded"
-                                                           : ": the inputs or settings have changed, so the unfinished run is discarded"));
+    notify(folder.path().string() +
+           (resume == Resume::kNo ? " holds an unfinished run; without --resume it is discarded"
+                                  : ": the inputs or settings have changed, so the unfinished run is discarded"));
   }
   folder.clear();
   file_ = Descriptor(path, O_RDWR | O_CREAT);
@@ -81,7 +86,8 @@ std::uint64_t Journal::scan(std::uint64_t offset, const std::function<void(std::
   const std::uint64_t size = file_.size();
   RecordHead head{};
   std::string record;
-  while (file_.readAt(offset, {reinterpret_cast<char*>(&head), sizeof head}) == sizeof head && head.size <= size - offset - sizeof head) {
+  while (file_.readAt(offset, {reinterpret_cast<char*>(&head), sizeof head}) == sizeof head &&
+         head.size <= size - offset - sizeof head) {
     record.resize(head.size);
     file_.readAt(offset + sizeof head, record);
     if (Checksum().add(record).value() != head.checksum) break;

@@ -27,7 +27,7 @@ class WorkFolder {
 /// What a run does about the unfinished work of an earlier one.
 enum class Resume : std::uint8_t {
   kNo,
-  kYes,        ///< and refuses if the inputs or settings have changed
+  kYes,         ///< and refuses if the inputs or settings have changed
   kIfUnchanged  ///< and otherwise starts afresh
 };
 
@@ -36,7 +36,8 @@ class Journal {
  public:
   /// Continues the folder's journal if `resume` allows and it has this fingerprint; otherwise empties the folder.
   /// Throws InputError, touching nothing, if it must resume but the fingerprint differs.
-  Journal(const WorkFolder& folder, std::uint64_t fingerprint, Resume resume, const std::function<void(const std::string&)>& notify);
+  Journal(const WorkFolder& folder, std::uint64_t fingerprint, Resume resume,
+          const std::function<void(const std::string&)>& notify);
 
   void forEachRecord(const std::function<void(std::string_view)>& visit) const;
   void append(std::string_view record);
@@ -44,7 +45,8 @@ class Journal {
 
  private:
   /// Returns where the last whole record ends.
-  std::uint64_t scan(std::uint64_t offset, const std::function<void(std::string_view)>& visit) const;  // NOLINT(modernize-use-nodiscard)
+  std::uint64_t scan(std::uint64_t offset,
+                     const std::function<void(std::string_view)>& visit) const;  // NOLINT(modernize-use-nodiscard)
 
   Descriptor file_;
   std::uint64_t end_ = 0;

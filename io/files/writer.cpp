@@ -14,7 +14,8 @@ constexpr std::size_t kGroup = 10000;
 constexpr auto kDigits = [] {
   std::array<char, 4 * kGroup + 4> digits{};
   for (std::size_t value = 0; value < kGroup; ++value) {
-    for (std::size_t place = 0, rest = value; place < 4; ++place, rest /= 10) digits[4 * value + 3 - place] = static_cast<char>('0' + rest % 10);
+    for (std::size_t place = 0, rest = value; place < 4; ++place, rest /= 10)
+      digits[4 * value + 3 - place] = static_cast<char>('0' + rest % 10);
   }
   return digits;
 }();
@@ -22,12 +23,14 @@ constexpr auto kDigits = [] {
 }  // namespace
 
 char* Writer::putDecimal(char* out, double value) {
-  const auto scaled = static_cast<std::uint64_t>(static_cast<std::int64_t>(std::abs(value) * kGroup + 0.5));  // NOLINT(bugprone-incorrect-roundings): never negative
+  const auto scaled = static_cast<std::uint64_t>(static_cast<std::int64_t>(
+      std::abs(value) * kGroup + 0.5));  // NOLINT(bugprone-incorrect-roundings): never negative
   *out = '-';
   out += value < 0 && scaled != 0 ? 1 : 0;
   const std::uint64_t whole = scaled / kGroup;
   if (whole < kGroup) {
-    const std::size_t length = std::size_t{1} + (whole >= 10 ? 1 : 0) + (whole >= 100 ? 1 : 0) + (whole >= 1000 ? 1 : 0);
+    const std::size_t length =
+        std::size_t{1} + (whole >= 10 ? 1 : 0) + (whole >= 100 ? 1 : 0) + (whole >= 1000 ? 1 : 0);
     std::memcpy(out, &kDigits[4 * whole + 4 - length], 4);
     out += length;
   } else {

@@ -18,10 +18,12 @@ XmlFile::XmlFile(const InputFile& file) : text_(file.name(), toUtf8(file.whole()
   std::string unused;
   const std::string_view text = text_.read(0, text_.size(), unused);
   checkNesting(text);
-  const pugi::xml_parse_result result =
-      document_.load_buffer(text.data(), text.size(), pugi::parse_default | pugi::parse_embed_pcdata, pugi::encoding_utf8);
+  const pugi::xml_parse_result result = document_.load_buffer(
+      text.data(), text.size(), pugi::parse_default | pugi::parse_embed_pcdata, pugi::encoding_utf8);
   if (result.status == pugi::status_out_of_memory) throw std::bad_alloc();
-  if (!result) text_.failAtLine(static_cast<std::uint64_t>(result.offset), fmt::format("this is not well-formed XML: {}", result.description()));
+  if (!result)
+    text_.failAtLine(static_cast<std::uint64_t>(result.offset),
+                     fmt::format("this is not well-formed XML: {}", result.description()));
 }
 
 void XmlFile::checkNesting(std::string_view text) const {
@@ -41,7 +43,8 @@ void XmlFile::checkNesting(std::string_view text) const {
 }
 
 void XmlFile::fail(pugi::xml_node place, std::string_view cause) const {
-  text_.failAtLine(static_cast<std::uint64_t>(std::max<std::ptrdiff_t>(place.offset_debug(), 0)), fmt::format("<{}>: {}", printable(place.name()), cause));
+  text_.failAtLine(static_cast<std::uint64_t>(std::max<std::ptrdiff_t>(place.offset_debug(), 0)),
+                   fmt::format("<{}>: {}", printable(place.name()), cause));
 }
 
 bool XmlFile::isNamed(pugi::xml_node node, std::string_view name) { return hasLocalName(node.name(), name); }
@@ -58,10 +61,13 @@ std::vector<pugi::xml_node> XmlFile::children(pugi::xml_node parent, std::string
   return found;
 }
 
-std::string XmlFile::textOf(pugi::xml_node parent, std::string_view name) { return std::string(trimmed(child(parent, name).text().get())); }
+std::string XmlFile::textOf(pugi::xml_node parent, std::string_view name) {
+  return std::string(trimmed(child(parent, name).text().get()));
+}
 
 std::string_view XmlFile::attribute(pugi::xml_node node, std::string_view name) {
-  return trimmed(node.find_attribute([name](pugi::xml_attribute each) { return hasLocalName(each.name(), name); }).value());
+  return trimmed(
+      node.find_attribute([name](pugi::xml_attribute each) { return hasLocalName(each.name(), name); }).value());
 }
 
 pugi::xml_node XmlFile::required(pugi::xml_node parent, std::string_view name) const {

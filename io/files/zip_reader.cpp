@@ -35,10 +35,14 @@ ZipReader::ZipReader(const InputFile& file) : name_(file.name()), archive_(nullp
     members_.push_back(printable(status.name));
     sizes_.push_back(status.size);
     total += static_cast<double>(status.size);
-    const auto overPacked = [](double size, std::uint64_t packed) { return size > kHarmlessBytes + limits::kPackingRatio * static_cast<double>(packed); };
-    if (status.size > limits::kUnpackedBytes || overPacked(static_cast<double>(status.size), status.comp_size) || overPacked(total, file.size())) {
-      throw InputError("{}: {}: it would unpack to {}; the limits on unpacked size are {} a member, and {} times the packed size", name_,
-                       members_.back(), formatBytes(total), formatBytes(limits::kUnpackedBytes), limits::kPackingRatio);
+    const auto overPacked = [](double size, std::uint64_t packed) {
+      return size > kHarmlessBytes + limits::kPackingRatio * static_cast<double>(packed);
+    };
+    if (status.size > limits::kUnpackedBytes || overPacked(static_cast<double>(status.size), status.comp_size) ||
+        overPacked(total, file.size())) {
+      throw InputError(
+          "{}: {}: it would unpack to {}; the limits on unpacked size are {} a member, and {} times the packed size",
+          name_, members_.back(), formatBytes(total), formatBytes(limits::kUnpackedBytes), limits::kPackingRatio);
     }
   }
 }

@@ -102,8 +102,12 @@ void MemberPacker::finish() {
 
 void writeZip(const fs::path& archive, std::span<const fs::path> packedMembers) {
   std::deque<PackedMember> members;
-  std::unique_ptr<zip_t, void (*)(zip_t*)> writing(zip_open(archive.c_str(), ZIP_CREATE | ZIP_TRUNCATE, nullptr), zip_discard);
-  const auto fail = [&] { throw std::runtime_error("cannot write " + archive.string() + (writing ? std::string(": ") + zip_strerror(writing.get()) : "")); };
+  std::unique_ptr<zip_t, void (*)(zip_t*)> writing(zip_open(archive.c_str(), ZIP_CREATE | ZIP_TRUNCATE, nullptr),
+                                                   zip_discard);
+  const auto fail = [&] {
+    throw std::runtime_error("cannot write " + archive.string() +
+                             (writing ? std::string(": ") + zip_strerror(writing.get()) : ""));
+  };
   if (!writing) fail();
   for (const fs::path& path : packedMembers) {
     const Descriptor file(path, O_RDONLY);

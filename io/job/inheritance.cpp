@@ -56,7 +56,8 @@ void spellOutStrategy(Json& strategy) {
     Json base = strategy;
     base.erase("overrides");
     for (Json& other : strategy["overrides"]) {
-      if (other.is_object() && !other.contains("layers")) throw KeyError("strategy.overrides", "each override needs its \"layers\"");
+      if (other.is_object() && !other.contains("layers"))
+        throw KeyError("strategy.overrides", "each override needs its \"layers\"");
       inherit(other, base);
       spellOutRegions(other);
     }

@@ -36,7 +36,8 @@ void resolveParts(Json& job, const fs::path& folder) {
   if (!job.contains("parts") || !job["parts"].is_array()) return;
   for (Json& part : job["parts"]) {
     for (const char* key : {"file", "future_holes"}) {
-      if (!part.is_object() || !part.contains(key) || !part[key].is_string() || part[key].get<std::string>().empty()) continue;
+      if (!part.is_object() || !part.contains(key) || !part[key].is_string() || part[key].get<std::string>().empty())
+        continue;
       part[key] = resolve(folder, part[key].get<std::string>()).string();
     }
   }
@@ -57,7 +58,8 @@ class JobLoader {
   Json loadFile(const fs::path& path, int depth) {
     files.push_back(path);
     const InputFile file(path);
-    if (depth > limits::kNesting || files.size() > 1000) throw InputError("{}: includes are nested beyond the limit; do they form a circle?", file.name());
+    if (depth > limits::kNesting || files.size() > 1000)
+      throw InputError("{}: includes are nested beyond the limit; do they form a circle?", file.name());
     Json job = startOf(file).starts_with("iso-10303-21") ? jobFromStep(file) : parseJobText(file);
     resolveParts(job, path.parent_path());
     job.erase("$schema");
@@ -70,7 +72,8 @@ class JobLoader {
 
   void include(Json& job, const Json& names, const fs::path& folder, const std::string& origin, int depth) {
     for (const Json& name : names.is_array() || names.is_null() ? names : Json::array({names})) {
-      if (!name.is_string()) throw InputError("{}: include: must be a profile's name, a file, or a list of those", origin);
+      if (!name.is_string())
+        throw InputError("{}: include: must be a profile's name, a file, or a list of those", origin);
       mergeJobs(job, loadIncluded(name.get<std::string>(), folder, origin, depth));
     }
   }
@@ -78,11 +81,13 @@ class JobLoader {
  private:
   Json loadIncluded(const std::string& name, const fs::path& folder, const std::string& origin, int depth) {
     for (const EmbeddedFile& file : embeddedFiles()) {
-      if (sameWord(file.path, fmt::format("{}{}.json", kProfileFolder, trimmed(name)))) return parseJobText({name, std::string(file.contents)});
+      if (sameWord(file.path, fmt::format("{}{}.json", kProfileFolder, trimmed(name))))
+        return parseJobText({name, std::string(file.contents)});
     }
     const fs::path path = resolve(folder, name);
     if (std::error_code ignored; fs::is_regular_file(path, ignored)) return loadFile(path, depth + 1);
-    throw InputError("{}: include: \"{}\" is neither a file nor a profile; the profiles are {}", origin, printable(name), fmt::join(profileNames(), ", "));
+    throw InputError("{}: include: \"{}\" is neither a file nor a profile; the profiles are {}", origin,
+                     printable(name), fmt::join(profileNames(), ", "));
   }
 };
 
@@ -96,19 +101,23 @@ std::string keyOf(const std::string& setting) {
 }  // namespace
 
 Json parseJobText(const InputFile& file) {
-  if (file.size() > kLargestJob) throw InputError("{}: a job may have {} at most", file.name(), formatBytes(kLargestJob));
+  if (file.size() > kLargestJob)
+    throw InputError("{}: a job may have {} at most", file.name(), formatBytes(kLargestJob));
   const InputFile text(file.name(), toUtf8(file.whole()));
   const std::string source = text.whole();
   std::vector<std::set<std::string>> seen;
   const auto watch = [&](int depth, Json::parse_event_t event, Json& parsed) {
-    if (depth > limits::kNesting) throw InputError("{}: it is nested more than {} deep, which is the limit", file.name(), limits::kNesting);
+    if (depth > limits::kNesting)
+      throw InputError("{}: it is nested more than {} deep, which is the limit", file.name(), limits::kNesting);
     if (event == Json::parse_event_t::object_start) seen.emplace_back();
     if (event == Json::parse_event_t::object_end) seen.pop_back();
     if (event != Json::parse_event_t::key) return true;
     if (!seen.back().insert(lowered(trimmed(parsed.get<std::string>()))).second) {
-      throw InputError("{}: the key \"{}\" is given twice in one object", file.name(), printable(parsed.get<std::string>()));
+      throw InputError("{}: the key \"{}\" is given twice in one object", file.name(),
+                       printable(parsed.get<std::string>()));
     }
-    if (seen.back().size() > 1000) throw InputError("{}: an object has more than 1000 keys, which is the limit", file.name());
+    if (seen.back().size() > 1000)
+      throw InputError("{}: an object has more than 1000 keys, which is the limit", file.name());
     return true;
   };
   const std::function<Json(Json&)> withLoweredKeys = [&](Json& json) {
@@ -125,9 +134,10 @@ Json parseJobText(const InputFile& file) {
     return withLoweredKeys(job);
   } catch (const Json::parse_error& error) {
     const std::string_view message = error.what();
-    text.failAtLine(error.byte - 1, hasDecimalCommaBefore(source, error.byte)
-                                        ? "a number has a decimal comma; write it with a point"
-                                        : "this is not valid JSON: " + printable(message.substr(message.find(": ") + 2, 200)));
+    text.failAtLine(error.byte - 1,
+                    hasDecimalCommaBefore(source, error.byte)
+                        ? "a number has a decimal comma; write it with a point"
+                        : "this is not valid JSON: " + printable(message.substr(message.find(": ") + 2, 200)));
   } catch (const Json::out_of_range& error) {
     throw InputError("{}: {}", file.name(), printable(std::string_view(error.what()).substr(0, 200)));
   }
@@ -136,15 +146,18 @@ Json parseJobText(const InputFile& file) {
 void applySetting(Json& job, const std::string& setting) {
   const std::size_t equals = setting.find('=');
   const std::string key = keyOf(setting);
-  if (equals == std::string::npos || key.empty()) throw InputError("--set {}: write KEY=VALUE, as in strategy.hatch.space=0.08", setting);
-  if (std::ranges::count(key, '.') + std::ranges::count(setting, '[') + std::ranges::count(setting, '{') > 1000) throw InputError("--set {}: it is nested beyond the limit", key);
+  if (equals == std::string::npos || key.empty())
+    throw InputError("--set {}: write KEY=VALUE, as in strategy.hatch.space=0.08", setting);
+  if (std::ranges::count(key, '.') + std::ranges::count(setting, '[') + std::ranges::count(setting, '{') > 1000)
+    throw InputError("--set {}: it is nested beyond the limit", key);
   Json* place = &job;
   for (std::size_t start = 0, end = 0; start <= key.size(); start = end + 1) {
     end = std::min(key.find('.', start), key.size());
     const std::string step = key.substr(start, end - start);
     const bool isIndex = !step.empty() && step.size() < 9 && step.find_first_not_of("0123456789") == std::string::npos;
     if (isIndex && (place->is_array() || place->is_null())) {
-      if (std::stoul(step) > place->size()) throw InputError("--set {}: {} has {} entries, numbered from 0", key, key.substr(0, start - 1), place->size());
+      if (std::stoul(step) > place->size())
+        throw InputError("--set {}: {} has {} entries, numbered from 0", key, key.substr(0, start - 1), place->size());
       place = &(*place)[std::stoul(step)];
     } else if (place->is_object() || place->is_null()) {
       place = &(*place)[step];
@@ -202,7 +215,9 @@ LoadedJob loadJob(const JobRequest& request) {
     }
     return loaded;
   } catch (const KeyError& error) {
-    const auto blames = [&](const std::string& setting) { return error.key().starts_with(keyOf(setting)) || keyOf(setting).starts_with(error.key()); };
+    const auto blames = [&](const std::string& setting) {
+      return error.key().starts_with(keyOf(setting)) || keyOf(setting).starts_with(error.key());
+    };
     if (jobFiles.empty() || std::ranges::any_of(request.settings, blames)) throw InputError("--set {}", error.what());
     throw InputError("{}: {}", fmt::join(jobFiles, ", "), error.what());
   }

@@ -28,7 +28,8 @@ std::size_t editDistance(std::string_view a, std::string_view b) {
 /// A name that holds the other whole ("speed" and "scan_speed") is nearer than its length suggests.
 std::string_view nearestOf(std::string_view wrong, std::span<const char* const> names) {
   return std::ranges::min(names, {}, [&](std::string_view name) {
-    const bool contained = wrong.size() > 3 && (name.find(wrong) != std::string_view::npos || wrong.find(name) != std::string_view::npos);
+    const bool contained =
+        wrong.size() > 3 && (name.find(wrong) != std::string_view::npos || wrong.find(name) != std::string_view::npos);
     return editDistance(wrong.substr(0, 100), name) * (contained ? 1 : 4);
   });
 }
@@ -36,12 +37,14 @@ std::string_view nearestOf(std::string_view wrong, std::span<const char* const> 
 std::string shown(const Json& json) { return printable(dumpJson(json).substr(0, 60)); }
 
 double readNumber(const Json& json, const std::string& path, keys::Limits limits, bool whole) {
-  if (json.is_string() && !parseNumber(json.get<std::string>())) throw KeyError(path, whyNotANumber(json.get<std::string>()));
+  if (json.is_string() && !parseNumber(json.get<std::string>()))
+    throw KeyError(path, whyNotANumber(json.get<std::string>()));
   if (!json.is_number()) throw KeyError(path, "must be a number, not " + shown(json));
   const auto value = json.get<double>();
   if (whole && value != std::floor(value)) throw KeyError(path, "must be a whole number, not " + shown(json));
   if (!(value >= limits.low && value <= limits.high)) {
-    throw KeyError(path, fmt::format("{} is outside its limits, {:.10g} to {:.10g}", shown(json), limits.low, limits.high));
+    throw KeyError(path,
+                   fmt::format("{} is outside its limits, {:.10g} to {:.10g}", shown(json), limits.low, limits.high));
   }
   return value;
 }
@@ -50,7 +53,8 @@ std::size_t readChoice(const Json& json, const std::string& path, std::span<cons
   const std::string word = json.is_string() ? lowered(trimmed(json.get<std::string>())) : "";
   const auto found = std::ranges::find(names, std::string_view(word));
   if (found != names.end()) return static_cast<std::size_t>(found - names.begin());
-  throw KeyError(path, fmt::format("{} is not one of {}; did you mean \"{}\"?", shown(json), fmt::join(names, ", "), nearestOf(word, names)));
+  throw KeyError(path, fmt::format("{} is not one of {}; did you mean \"{}\"?", shown(json), fmt::join(names, ", "),
+                                   nearestOf(word, names)));
 }
 
 template <class T>
@@ -72,7 +76,8 @@ class ObjectReader {
   void refuseUnknownKeys() const {
     for (const auto& item : json_.items()) {
       if (std::ranges::find(names_, std::string_view(item.key())) != names_.end()) continue;
-      throw KeyError(prefix_ + printable(item.key()), fmt::format("unknown key; did you mean \"{}\"?", nearestOf(item.key(), names_)));
+      throw KeyError(prefix_ + printable(item.key()),
+                     fmt::format("unknown key; did you mean \"{}\"?", nearestOf(item.key(), names_)));
     }
   }
 
@@ -117,7 +122,8 @@ Job jobFromJson(Json json) {
   // The job's own strategy is read first, so that a fault in it is not blamed on a part that inherited it.
   Job job;
   spellOutInheritance(json);
-  if (json.is_object() && json.contains("strategy") && !json["strategy"].is_null()) readValue(json["strategy"], "strategy", {}, job.strategy);
+  if (json.is_object() && json.contains("strategy") && !json["strategy"].is_null())
+    readValue(json["strategy"], "strategy", {}, job.strategy);
   readValue(json, "", {}, job);
   if (job.machine.lasers.empty()) job.machine.lasers.resize(1);
   refuseContradictions(job);

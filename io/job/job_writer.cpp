@@ -69,13 +69,15 @@ Json schemaOf(keys::Limits limits, Json& definitions) {
     return schemaOf<typename T::value_type>(limits, definitions);
   } else if constexpr (keys::kIsVector<T> || keys::kIsArray<T>) {
     Json list{{"type", "array"}, {"items", schemaOf<typename T::value_type>(limits, definitions)}};
-    if constexpr (keys::kIsArray<T>) list.update({{"minItems", T().size() == 3 ? 2 : T().size()}, {"maxItems", T().size()}});
+    if constexpr (keys::kIsArray<T>)
+      list.update({{"minItems", T().size() == 3 ? 2 : T().size()}, {"maxItems", T().size()}});
     return list;
   } else {
     T defaults;
     SchemaWriter writer{definitions};
     const std::string name = keys::describe(writer, defaults);
-    definitions[name] = {{"type", Json::array({"object", "null"})}, {"additionalProperties", false}, {"properties", writer.properties}};
+    definitions[name] = {
+        {"type", Json::array({"object", "null"})}, {"additionalProperties", false}, {"properties", writer.properties}};
     return {{"$ref", "#/$defs/" + name}};
   }
 }
@@ -92,15 +94,18 @@ Json jobSchema() {
   Json schema{{"$schema", "https://json-schema.org/draft/2020-12/schema"}, {"title", "burin job"}};
   schema.update(definitions["job"]);
   schema["type"] = "object";
-  schema["properties"]["include"] = {{"description", "Profiles by name, or other job files, that this one builds on. Later ones win."},
-                                     {"type", Json::array({"string", "array"})},
-                                     {"items", {{"type", "string"}}}};
+  schema["properties"]["include"] = {
+      {"description", "Profiles by name, or other job files, that this one builds on. Later ones win."},
+      {"type", Json::array({"string", "array"})},
+      {"items", {{"type", "string"}}}};
   schema["properties"]["$schema"] = {{"description", "For editors; burin ignores it."}, {"type", "string"}};
   definitions.erase("job");
   schema["$defs"] = definitions;
   return schema;
 }
 
-std::string dumpJson(const Json& json, int indent) { return json.dump(indent, ' ', false, Json::error_handler_t::replace); }
+std::string dumpJson(const Json& json, int indent) {
+  return json.dump(indent, ' ', false, Json::error_handler_t::replace);
+}
 
 }  // namespace burin

@@ -28,8 +28,12 @@ constexpr Limits kLayer{1, limits::kLayers};
 constexpr auto namesOf(PathMode /*unused*/) { return std::array{"exact_stop", "constant_build_speed", "continuous"}; }
 constexpr auto namesOf(PowerMode /*unused*/) { return std::array{"constant_power", "constant_power_density"}; }
 constexpr auto namesOf(Axis /*unused*/) { return std::array{"none", "x", "y", "z"}; }
-constexpr auto namesOf(Pattern /*unused*/) { return std::array{"chess", "stripes", "meander", "hexagons", "concentric", "spiral", "hilbert", "none"}; }
-constexpr auto namesOf(IslandOrder /*unused*/) { return std::array{"rows", "checkerboard", "random", "against_gas", "farthest", "heat"}; }
+constexpr auto namesOf(Pattern /*unused*/) {
+  return std::array{"chess", "stripes", "meander", "hexagons", "concentric", "spiral", "hilbert", "none"};
+}
+constexpr auto namesOf(IslandOrder /*unused*/) {
+  return std::array{"rows", "checkerboard", "random", "against_gas", "farthest", "heat"};
+}
 constexpr auto namesOf(InputHatches /*unused*/) { return std::array{"outside_solids", "keep", "drop"}; }
 constexpr auto namesOf(ShortCoordinates /*unused*/) { return std::array{"auto", "signed", "unsigned"}; }
 constexpr auto namesOf(Assignment /*unused*/) { return std::array{"balanced", "zones", "parts"}; }
@@ -41,7 +45,8 @@ const char* describe(Key& key, Beam& beam) {
   key("power", beam.power, {0, limits::kPower}, "Laser power, W.");
   key("scan_speed", beam.scanSpeed, kSpeed, "Speed of marks, mm/s.");
   key("diameter", beam.diameter, {0, 20}, "Spot diameter.");
-  key("path_mode", beam.pathMode, kAny, "How the scanner takes ends and corners under machine.acceleration. constant_build_speed is skywriting.");
+  key("path_mode", beam.pathMode, kAny,
+      "How the scanner takes ends and corners under machine.acceleration. constant_build_speed is skywriting.");
   key("power_mode", beam.powerMode, kAny, "Whether power follows speed while the scanner accelerates.");
   key("density_weight", beam.densityWeight, kShare, "C in P = P0 (C v / v0 + 1 - C), for constant_power_density.");
   key("id", beam.id, {0, 1e9}, "A number for this class of vectors, carried to the exports; 0 for none.");
@@ -66,7 +71,8 @@ const char* describe(Key& key, ContourSettings& contour) {
   key("compensate", contour.compensate, kAny, "Put the first contour half its beam's diameter inside the edge.");
   key("edge_overlap", contour.edgeOverlap, {0, 5}, "Move the contours, and with them the hatch, this far outwards.");
   key("move_start", contour.moveStart, kAny, "Start each loop at another vertex on each layer.");
-  key("inward_spike_rounding", contour.inwardSpikeRounding, kAny, "Go round the part's inner corners in an arc; otherwise in a mitre.");
+  key("inward_spike_rounding", contour.inwardSpikeRounding, kAny,
+      "Go round the part's inner corners in an arc; otherwise in a mitre.");
   key("outward_spike_radius", contour.outwardSpikeRadius, kOffset, "Round the outer corners to this radius.");
   key("beam", contour.beam, kAny, "Differences from the beam beside this contour object.");
   return "contour";
@@ -76,21 +82,26 @@ template <class Key>
 const char* describe(Key& key, HatchSettings& hatch) {
   key("pattern", hatch.pattern, kAny, "How the hatch area is filled; none leaves only the contours.");
   key("space", hatch.space, {0.001, 1000}, "Distance between lines.");
-  key("island_length", hatch.islandLength, kCell, "Side of an island along the layer's rotation; a hexagon's width across its flats.");
+  key("island_length", hatch.islandLength, kCell,
+      "Side of an island along the layer's rotation; a hexagon's width across its flats.");
   key("island_width", hatch.islandWidth, kCell, "The other side of a rectangular island.");
   key("island_rotation", hatch.islandRotation, kAngle, "Turn of the lines from each island to the next.");
   key("island_overlap", hatch.islandOverlap, {0, 1000}, "Width that neighbouring islands share.");
-  key("island_shift", hatch.islandShift, kPlace, "Move of the island or stripe grid from each layer to the next, in its own frame.");
+  key("island_shift", hatch.islandShift, kPlace,
+      "Move of the island or stripe grid from each layer to the next, in its own frame.");
   key("stripe_width", hatch.stripeWidth, kCell, "Width of a stripe, which is the length of its vectors.");
   key("stripe_overlap", hatch.stripeOverlap, {0, 1000}, "Width that neighbouring stripes share.");
-  key("contour_overlap", hatch.contourOverlap, {-20, 20}, "How far the hatch reaches into the track of the innermost contour.");
+  key("contour_overlap", hatch.contourOverlap, {-20, 20},
+      "How far the hatch reaches into the track of the innermost contour.");
   key("min_length", hatch.minLength, {0, 1000}, "Shorter hatch vectors are dropped, and counted.");
   key("one_way", hatch.oneWay, kAny, "Scan all lines the same way; otherwise they alternate.");
   key("strict_line_order", hatch.strictLineOrder, kAny, "Finish each line before the next, hopping over holes.");
-  key("hilbert_order", hatch.hilbertOrder, {1, 10}, "The curve has 2^order steps along each side of an island, whatever the space.");
+  key("hilbert_order", hatch.hilbertOrder, {1, 10},
+      "The curve has 2^order steps along each side of an island, whatever the space.");
   key("island_order", hatch.islandOrder, kAny, "Order of a region's islands or stripes.");
   key("seed", hatch.seed, {0, 2147483647}, "For the random order.");
-  key("min_time_between_adjacent", hatch.minTimeBetweenAdjacent, kTime, "Least time from the end of an island or stripe to the start of its neighbour.");
+  key("min_time_between_adjacent", hatch.minTimeBetweenAdjacent, kTime,
+      "Least time from the end of an island or stripe to the start of its neighbour.");
   key("max_time_between_adjacent", hatch.maxTimeBetweenAdjacent, kTime, "The most such time.");
   return "hatch";
 }
@@ -107,16 +118,20 @@ const char* describe(Key& key, Exposure& exposure) {
 template <class Key>
 const char* describe(Key& key, SkinZone& zone) {
   describe(key, static_cast<Exposure&>(zone));
-  key("layer_count", zone.layerCount, {1, 1000}, "Depth of the zone. It lies on the zone before it that has the same angles.");
-  key("low_angle", zone.lowAngle, {0, 90}, "Least slope of the face, from the horizontal. Taken from the zone before, if there is one.");
-  key("high_angle", zone.highAngle, {0.1, 90}, "The face must be flatter than this. Taken from the zone before, if there is one.");
+  key("layer_count", zone.layerCount, {1, 1000},
+      "Depth of the zone. It lies on the zone before it that has the same angles.");
+  key("low_angle", zone.lowAngle, {0, 90},
+      "Least slope of the face, from the horizontal. Taken from the zone before, if there is one.");
+  key("high_angle", zone.highAngle, {0.1, 90},
+      "The face must be flatter than this. Taken from the zone before, if there is one.");
   return "skin_zone";
 }
 
 template <class Key>
 const char* describe(Key& key, SizeRegion& region) {
   describe(key, static_cast<Exposure&>(region));
-  key("area", region.area, {0, 1e8}, "The area of a connected piece of a layer, in mm2, below which it is small or above which it is large.");
+  key("area", region.area, {0, 1e8},
+      "The area of a connected piece of a layer, in mm2, below which it is small or above which it is large.");
   return "size_region";
 }
 
@@ -146,7 +161,8 @@ void describe(Key& key, LayerStrategy& strategy) {
   describe(key, static_cast<Exposure&>(strategy));
   key("initial_layer_rotation", strategy.initialLayerRotation, kAngle, "Rotation of layer 1.");
   key("interlayer_rotation", strategy.interlayerRotation, kAngle, "Added for each later layer.");
-  key("restriction_angle", strategy.restrictionAngle, {0, 89}, "Rotations that put lines within this angle of the gas flow are skipped.");
+  key("restriction_angle", strategy.restrictionAngle, {0, 89},
+      "Rotations that put lines within this angle of the gas flow are skipped.");
   key("downskin", strategy.downskin, kAny, "Zones above faces that look down, from the face inwards.");
   key("upskin", strategy.upskin, kAny, "Zones below faces that look up, from the face inwards.");
   key("support", strategy.support, kAny, "For the parts marked as support.");
@@ -155,7 +171,8 @@ void describe(Key& key, LayerStrategy& strategy) {
   key("large", strategy.large, kAny, "For the core of large pieces.");
   key("can", strategy.can, kAny, "A closed, dense shell for SLS/HIP. The strategy's own settings are then the core's.");
   key("region_overlap", strategy.regionOverlap, kOffset, "Width that the hatches of neighbouring regions share.");
-  key("sliver_width", strategy.sliverWidth, kOffset, "A piece of a region that is narrower on average joins its neighbour.");
+  key("sliver_width", strategy.sliverWidth, kOffset,
+      "A piece of a region that is narrower on average joins its neighbour.");
   key("thin_wall", strategy.thinWall, kAny, "Thin walls.");
   key("cleanup", strategy.cleanup, kAny, "If present, a last pass merges needless moves and drops short ones.");
 }
@@ -193,8 +210,10 @@ const char* describe(Key& key, PartSettings& part) {
   key("file", part.file, kAny, "Slices, a mesh or finished paths; a file or a folder, relative to the job file.");
   key("name", part.name, kAny, "In place of the file's label or name.");
   key("unit", part.unit, {1e-6, 1e4}, "Millimetres for each unit of the file, in place of what it says.");
-  key("short_coordinates", part.shortCoordinates, kAny, "How to read 16-bit coordinates of a Common Layer Interface file.");
-  key("trust_flags", part.trustFlags, kAny, "Reverse a loop that runs against its flag; otherwise its winding tells a hole.");
+  key("short_coordinates", part.shortCoordinates, kAny,
+      "How to read 16-bit coordinates of a Common Layer Interface file.");
+  key("trust_flags", part.trustFlags, kAny,
+      "Reverse a loop that runs against its flag; otherwise its winding tells a hole.");
   key("max_gap", part.maxGap, {0, 1000}, "The widest gap in a mesh's section that is closed.");
   key("scale", part.scale, {0.001, 1000}, "Along x, y and z, about the file's origin. The layer thickness stays.");
   key("rotate", part.rotate, kAngle, "About the file's origin, after scaling.");
@@ -205,7 +224,8 @@ const char* describe(Key& key, PartSettings& part) {
   key("input_hatches", part.inputHatches, kAny, "Which of the file's own hatches are scanned.");
   key("rehatch", part.rehatch, kAny, "Take a Common Layer Interface file of finished paths as outlines.");
   key("support", part.support, kAny, "Scan the whole part as the support region.");
-  key("future_holes", part.futureHoles, kAny, "Slices or a mesh, in the part's coordinates, of what will be machined away.");
+  key("future_holes", part.futureHoles, kAny,
+      "Slices or a mesh, in the part's coordinates, of what will be machined away.");
   key("laser", part.laser, {0, 64}, "Pins the part to a laser; 0 leaves it free.");
   key("strategy", part.strategy, kAny, "Differences from the job's strategy.");
   return "part";
@@ -225,7 +245,8 @@ const char* describe(Key& key, Laser& laser) {
   key("zone", laser.zone, kPlace, "Its share of the plate; if absent, what is nearest the middle of its field.");
   key("sync_delay_us", laser.syncDelayUs, kDelay, "How long after the start of a layer it may begin.");
   key("alignment", laser.alignment, kAny, "Applied to every frame.");
-  key("correction", laser.correction, {-100, 100}, "Rows (rising y) of [dx, dy] (rising x), spread from edge to edge of the field; added to every frame.");
+  key("correction", laser.correction, {-100, 100},
+      "Rows (rising y) of [dx, dy] (rising x), spread from edge to edge of the field; added to every frame.");
   return "laser";
 }
 
@@ -236,13 +257,15 @@ const char* describe(Key& key, Machine& machine) {
   key("acceleration", machine.acceleration, {1, 1e12}, "Limit for the spot, mm/s2; none if absent.");
   key("jump_delay_us", machine.jumpDelayUs, kDelay, "Pause after a jump.");
   key("mark_delay_us", machine.markDelayUs, kDelay, "Pause after a mark or line.");
-  key("polygon_delay_us", machine.polygonDelayUs, kDelay, "Pause at a right angle, where the scanner stops at corners; times 1 - cos(turn).");
+  key("polygon_delay_us", machine.polygonDelayUs, kDelay,
+      "Pause at a right angle, where the scanner stops at corners; times 1 - cos(turn).");
   key("laser_on_delay_us", machine.laserOnDelayUs, kDelay, "From the start of a mark until the laser comes on.");
   key("laser_off_delay_us", machine.laserOffDelayUs, kDelay, "From the end of a mark until it goes off.");
   key("gas_direction", machine.gasDirection, kAngle, "Where the gas flows to.");
   key("gas_flow_l_per_min", machine.gasFlowLitresPerMinute, {0, 1e6}, "Kept in the plan.");
   key("plate_temperature_c", machine.plateTemperatureCelsius, {-273, 3000}, "Kept in the plan.");
-  key("preheat_time", machine.preheatTime, {0, 1e6}, "Time to reach the plate temperature and gas flow, before layer 1.");
+  key("preheat_time", machine.preheatTime, {0, 1e6},
+      "Time to reach the plate temperature and gas flow, before layer 1.");
   key("recoat_time", machine.recoatTime, kTime, "Time for each layer, besides the recoater's strokes.");
   key("coating_speed", machine.coatingSpeed, kSpeed, "Of the recoater's stroke across the plate along x, mm/s.");
   key("recoater_return_speed", machine.recoaterReturnSpeed, kSpeed, "Of its stroke back, mm/s.");
@@ -253,9 +276,11 @@ const char* describe(Key& key, Machine& machine) {
   key("plume_length", machine.plumeLength, {0, 10000}, "No laser marks within this distance downwind of another.");
   key("plume_width", machine.plumeWidth, {0, 10000}, "Width of that plume.");
   key("min_spot_distance", machine.minSpotDistance, {0, 10000}, "No two lasers mark nearer each other.");
-  key("focal_distance", machine.focalDistance, {1, 10000}, "From the scanner to the middle of its field, for the Z channel.");
+  key("focal_distance", machine.focalDistance, {1, 10000},
+      "From the scanner to the middle of its field, for the Z channel.");
   key("focus_range", machine.focusRange, {0.001, 10000}, "Change of focus from code 0 to full scale of the Z channel.");
-  key("transport_delay", machine.transportDelay, kTime, "Rows of [change in fraction, seconds until it arrives], for LAMPS code.");
+  key("transport_delay", machine.transportDelay, kTime,
+      "Rows of [change in fraction, seconds until it arrives], for LAMPS code.");
   return "machine";
 }
 

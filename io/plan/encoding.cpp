@@ -22,10 +22,12 @@ std::string packChunk(std::span<const PlatePoint> points, std::size_t rows) {
     char* out = &shuffled[plane * 2 * rows];
     for (std::size_t i = 0; i < 2 * points.size(); ++i) out[i] = bytes[i * sizeof(float) + plane];
   }
-  const std::unique_ptr<libdeflate_compressor, void (*)(libdeflate_compressor*)> compressor(libdeflate_alloc_compressor(1), libdeflate_free_compressor);
+  const std::unique_ptr<libdeflate_compressor, void (*)(libdeflate_compressor*)> compressor(
+      libdeflate_alloc_compressor(1), libdeflate_free_compressor);
   if (!compressor) throw std::bad_alloc();
   std::string packed(libdeflate_zlib_compress_bound(compressor.get(), shuffled.size()), '\0');
-  packed.resize(libdeflate_zlib_compress(compressor.get(), shuffled.data(), shuffled.size(), packed.data(), packed.size()));
+  packed.resize(
+      libdeflate_zlib_compress(compressor.get(), shuffled.data(), shuffled.size(), packed.data(), packed.size()));
   return packed;
 }
 
@@ -39,7 +41,9 @@ std::vector<std::uint64_t> LayerRecord::pieceSizes() const {
 }
 
 std::string LayerRecord::toBytes() const {
-  return std::string(bytesOfValue(summary)).append(bytesOfValue(storedChecksum)).append(bytesOf<std::uint64_t>(chunkSizes));
+  return std::string(bytesOfValue(summary))
+      .append(bytesOfValue(storedChecksum))
+      .append(bytesOf<std::uint64_t>(chunkSizes));
 }
 
 LayerRecord LayerRecord::fromBytes(std::string_view bytes) {
@@ -56,7 +60,8 @@ LayerRecord LayerRecord::fromBytes(std::string_view bytes) {
 }
 
 EncodedLayer::EncodedLayer(const LayerPlan& layer, bool compress) {
-  record_.summary = {layer.header, layer.points.size(), layer.blocks.size(), checksumOf(layer), layer.extent, layer.tally};
+  record_.summary = {layer.header,      layer.points.size(), layer.blocks.size(),
+                     checksumOf(layer), layer.extent,        layer.tally};
   record_.storedChecksum = record_.summary.checksum;
   if (!compress || layer.points.empty()) {
     pieces_ = {bytesOf<PlatePoint>(layer.points), bytesOf<Block>(layer.blocks)};

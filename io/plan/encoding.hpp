@@ -11,12 +11,14 @@ namespace burin {
 /// All that is needed to make room for a layer in a plan file, and to tell later whether it arrived whole.
 struct LayerRecord {
   LayerSummary summary;
-  std::uint64_t storedChecksum = 0;      ///< of the header, and then the pieces as they are stored
+  std::uint64_t storedChecksum = 0;       ///< of the header, and then the pieces as they are stored
   std::vector<std::uint64_t> chunkSizes;  ///< of the points, if they are compressed
 
   /// The points (whole, or chunk by chunk), and then the blocks.
   [[nodiscard]] std::vector<std::uint64_t> pieceSizes() const;
-  [[nodiscard]] std::uint64_t chunkRows() const { return (summary.pointCount + chunkSizes.size() - 1) / chunkSizes.size(); }
+  [[nodiscard]] std::uint64_t chunkRows() const {
+    return (summary.pointCount + chunkSizes.size() - 1) / chunkSizes.size();
+  }
 
   [[nodiscard]] std::string toBytes() const;
   static LayerRecord fromBytes(std::string_view bytes);

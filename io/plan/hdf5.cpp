@@ -60,7 +60,8 @@ void writeText(hid_t object, const char* name, const std::string& text) {
 
 void readAttribute(hid_t object, const char* name, hid_t type, void* value) {
   const Handle attribute(H5Aopen(object, name, H5P_DEFAULT));
-  if (H5Sget_simple_extent_npoints(Handle(H5Aget_space(attribute))) != 1) throw Error(std::string(name) + " is not a single value");
+  if (H5Sget_simple_extent_npoints(Handle(H5Aget_space(attribute))) != 1)
+    throw Error(std::string(name) + " is not a single value");
   checked(H5Aread(attribute, type, value));
 }
 
@@ -76,7 +77,8 @@ std::size_t rowCount(hid_t dataset, hsize_t columns) {
   const Handle space(H5Dget_space(dataset));
   std::array<hsize_t, H5S_MAX_RANK> sizes{};
   const int rank = checked(H5Sget_simple_extent_dims(space, sizes.data(), nullptr));
-  if (rank != (columns == 0 ? 1 : 2) || sizes[1] != columns || sizes[0] >= 1U << 30) throw Error("a dataset has the wrong shape");
+  if (rank != (columns == 0 ? 1 : 2) || sizes[1] != columns || sizes[0] >= 1U << 30)
+    throw Error("a dataset has the wrong shape");
   return sizes[0];
 }
 

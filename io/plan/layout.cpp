@@ -9,7 +9,11 @@
 namespace burin {
 
 std::uint64_t checksumOf(const LayerPlan& layer) {
-  return Checksum().add(bytesOfValue(layer.header)).add(bytesOf<PlatePoint>(layer.points)).add(bytesOf<Block>(layer.blocks)).value();
+  return Checksum()
+      .add(bytesOfValue(layer.header))
+      .add(bytesOf<PlatePoint>(layer.points))
+      .add(bytesOf<Block>(layer.blocks))
+      .value();
 }
 
 namespace layout {
@@ -53,12 +57,14 @@ struct StyleCells {
 
 Handle partType() {
   const Handle text = h5::textType();
-  return compound(sizeof(PartCells), {{"name", offsetof(PartCells, name), text}, {"file", offsetof(PartCells, file), text}});
+  return compound(sizeof(PartCells),
+                  {{"name", offsetof(PartCells, name), text}, {"file", offsetof(PartCells, file), text}});
 }
 
 Handle inputType() {
   const Handle text = h5::textType();
-  return compound(sizeof(InputCells), {{"path", offsetof(InputCells, path), text}, {"xxh3", offsetof(InputCells, checksum), H5T_STD_U64LE}});
+  return compound(sizeof(InputCells), {{"path", offsetof(InputCells, path), text},
+                                       {"xxh3", offsetof(InputCells, checksum), H5T_STD_U64LE}});
 }
 
 Handle styleType() {
@@ -81,8 +87,18 @@ Handle styleType() {
 StyleNumbers numbersOf(const Style& style) {
   const Beam& beam = style.beam;
   const Material& material = style.material;
-  return {beam.power, beam.scanSpeed, beam.diameter, beam.densityWeight, material.fractions[1], material.endFractions[1], material.range[0], material.range[1],
-          beam.id, static_cast<std::int32_t>(beam.pathMode), static_cast<std::int32_t>(beam.powerMode), static_cast<std::int32_t>(material.axis)};
+  return {beam.power,
+          beam.scanSpeed,
+          beam.diameter,
+          beam.densityWeight,
+          material.fractions[1],
+          material.endFractions[1],
+          material.range[0],
+          material.range[1],
+          beam.id,
+          static_cast<std::int32_t>(beam.pathMode),
+          static_cast<std::int32_t>(beam.powerMode),
+          static_cast<std::int32_t>(material.axis)};
 }
 
 std::string textOf(const char* letters) { return letters == nullptr ? "" : letters; }
@@ -90,8 +106,12 @@ std::string textOf(const char* letters) { return letters == nullptr ? "" : lette
 Style styleOf(const StyleCells& cells) {
   const StyleNumbers& row = cells.numbers;
   return {textOf(cells.name),
-          {row.power, row.scanSpeed, row.diameter, static_cast<PathMode>(row.pathMode), static_cast<PowerMode>(row.powerMode), row.densityWeight, row.id},
-          {{1 - row.fraction, row.fraction}, static_cast<Axis>(row.gradeAxis & 3), {1 - row.endFraction, row.endFraction}, {row.gradeFrom, row.gradeTo}}};
+          {row.power, row.scanSpeed, row.diameter, static_cast<PathMode>(row.pathMode),
+           static_cast<PowerMode>(row.powerMode), row.densityWeight, row.id},
+          {{1 - row.fraction, row.fraction},
+           static_cast<Axis>(row.gradeAxis & 3),
+           {1 - row.endFraction, row.endFraction},
+           {row.gradeFrom, row.gradeTo}}};
 }
 
 template <class Cells>
@@ -99,7 +119,8 @@ void writeTable(hid_t file, const char* name, const Handle& type, const std::vec
   const hsize_t count = rows.size();
   const Handle creation(H5Pcreate(H5P_DATASET_CREATE));
   checked(H5Pset_obj_track_times(creation, false));
-  Handle table(H5Dcreate2(file, name, type, Handle(H5Screate_simple(1, &count, nullptr)), H5P_DEFAULT, creation, H5P_DEFAULT));
+  Handle table(
+      H5Dcreate2(file, name, type, Handle(H5Screate_simple(1, &count, nullptr)), H5P_DEFAULT, creation, H5P_DEFAULT));
   if (count > 0) checked(H5Dwrite(table, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, rows.data()));
   table.close();
 }
@@ -149,7 +170,8 @@ Handle summaryType() {
                               {"blocks", offsetof(LayerSummary, blockCount), H5T_STD_U64LE},
                               {"checksum", offsetof(LayerSummary, checksum), H5T_STD_U64LE}};
   std::size_t offset = offsetof(LayerSummary, extent);
-  for (const char* edge : {"x_min", "y_min", "x_max", "y_max"}) columns.push_back({edge, std::exchange(offset, offset + sizeof(double)), H5T_IEEE_F64LE});
+  for (const char* edge : {"x_min", "y_min", "x_max", "y_max"})
+    columns.push_back({edge, std::exchange(offset, offset + sizeof(double)), H5T_IEEE_F64LE});
   for (std::size_t i = 0; i < kCountNames.size(); ++i) {
     columns.push_back({kCountNames[i].column, offsetof(LayerSummary, tally) + i * sizeof(double), H5T_IEEE_F64LE});
   }
@@ -172,16 +194,23 @@ void writeTables(hid_t file, const PlanHeader& header, const Provenance& provena
 }
 
 void readTables(hid_t file, PlanHeader& header, Provenance& provenance) {
-  readTable<PartCells>(file, "parts", partType(), [&](const PartCells& row) { header.parts.push_back({textOf(row.name), textOf(row.file)}); });
-  readTable<StyleCells>(file, "styles", styleType(), [&](const StyleCells& row) { header.styles.push_back(styleOf(row)); });
-  readTable<InputCells>(file, "inputs", inputType(), [&](const InputCells& row) { provenance.inputs.push_back({textOf(row.path), row.checksum}); });
-  readTable<const char*>(file, "warnings", h5::textType(), [&](const char* row) { provenance.warnings.push_back(textOf(row)); });
+  readTable<PartCells>(file, "parts", partType(), [&](const PartCells& row) {
+    header.parts.push_back({textOf(row.name), textOf(row.file)});
+  });
+  readTable<StyleCells>(file, "styles", styleType(),
+                        [&](const StyleCells& row) { header.styles.push_back(styleOf(row)); });
+  readTable<InputCells>(file, "inputs", inputType(), [&](const InputCells& row) {
+    provenance.inputs.push_back({textOf(row.path), row.checksum});
+  });
+  readTable<const char*>(file, "warnings", h5::textType(),
+                         [&](const char* row) { provenance.warnings.push_back(textOf(row)); });
 }
 
 std::uint64_t checksumOfHeader(const std::string& job, const PlanHeader& header, std::uint64_t summaries) {
   Checksum checksum;
   checksum.add(job).add(bytesOfValue(summaries));
-  for (const PartRow& part : header.parts) checksum.add(part.name.c_str());  // NOLINT(readability-redundant-string-cstr): stored up to the first zero
+  for (const PartRow& part : header.parts)
+    checksum.add(part.name.c_str());  // NOLINT(readability-redundant-string-cstr): stored up to the first zero
   for (const Style& style : header.styles) checksum.add(bytesOfValue(numbersOf(style)));
   return checksum.value();
 }

@@ -43,7 +43,8 @@ bool isPlanFile(const fs::path& path) {
 }
 
 PlanReader::PlanReader(const fs::path& path) : state_(std::make_unique<State>()), name_(path.string()) {
-  if (InputFile(path).head(4) != "\x89HDF") throw InputError("{}: this is not a burin plan; make one with burin hatch", name_);
+  if (InputFile(path).head(4) != "\x89HDF")
+    throw InputError("{}: this is not a burin plan; make one with burin hatch", name_);
   const auto held = h5::lock();
   try {
     open();
@@ -63,8 +64,8 @@ void PlanReader::open() {
   int version = 0;
   h5::readAttribute(file, "format_version", H5T_NATIVE_INT, &version);
   if (version != kPlanFormatVersion) {
-    throw InputError("{}: it has format_version {}, and this burin reads version {}{}", name_, version, kPlanFormatVersion,
-                     version > kPlanFormatVersion ? "; it needs a newer burin" : "");
+    throw InputError("{}: it has format_version {}, and this burin reads version {}{}", name_, version,
+                     kPlanFormatVersion, version > kPlanFormatVersion ? "; it needs a newer burin" : "");
   }
   state_->blockType = layout::blockType();
   const std::string job = h5::readText(file, "job");
@@ -91,7 +92,8 @@ std::vector<fs::path> PlanReader::files() const {
 LayerRange PlanReader::clamp(LayerRange wanted) const {
   const LayerRange own = range();
   if (wanted.first > own.last || wanted.last < own.first) {
-    throw InputError("{}: it has layers {} to {}, and none from {} to {}", name_, own.first, own.last, wanted.first, wanted.last);
+    throw InputError("{}: it has layers {} to {}, and none from {} to {}", name_, own.first, own.last, wanted.first,
+                     wanted.last);
   }
   return {std::max(wanted.first, own.first), std::min(wanted.last, own.last)};
 }
@@ -99,19 +101,24 @@ LayerRange PlanReader::clamp(LayerRange wanted) const {
 void PlanReader::checkBlocks(int number, std::span<const Block> blocks, std::size_t pointCount) const {
   for (std::size_t row = 0; row < blocks.size(); ++row) {
     const Block& block = blocks[row];
-    const bool hasPoints = std::uint64_t{block.first} + block.count <= pointCount && block.count >= 2 && (!isPairs(block.kind) || block.count % 2 == 0);
+    const bool hasPoints = std::uint64_t{block.first} + block.count <= pointCount && block.count >= 2 &&
+                           (!isPairs(block.kind) || block.count % 2 == 0);
     const bool hasRows = block.part < header_.parts.size() && block.style < header_.styles.size() && block.laser >= 1 &&
                          block.laser <= header_.job.machine.lasers.size();
-    const bool hasCodes = block.kind <= BlockKind::kStrokes && block.region <= Region::kCan && block.stage <= Stage::kPostContour;
+    const bool hasCodes =
+        block.kind <= BlockKind::kStrokes && block.region <= Region::kCan && block.stage <= Stage::kPostContour;
     if (!hasPoints || !hasRows || !hasCodes) {
-      throw InputError("{}: layer {} is damaged: block {} refers to points, a part, a style or a laser that is not there", name_, number, row);
+      throw InputError(
+          "{}: layer {} is damaged: block {} refers to points, a part, a style or a laser that is not there", name_,
+          number, row);
     }
   }
 }
 
 std::vector<Block> PlanReader::readBlocks(int number) const {
   std::vector<Block> blocks;
-  readingLayer(name_, number, [&] { readRows(state_->file, layout::layerPath(number) + "/blocks", state_->blockType, 0, blocks); });
+  readingLayer(name_, number,
+               [&] { readRows(state_->file, layout::layerPath(number) + "/blocks", state_->blockType, 0, blocks); });
   checkBlocks(number, blocks, summaryOf(number).pointCount);
   return blocks;
 }
@@ -134,7 +141,8 @@ bool PlanReader::readUnchecked(int number, LayerPlan& layer) const {
 }
 
 void PlanReader::read(int number, LayerPlan& layer) const {
-  if (!readUnchecked(number, layer)) throw InputError("{}: layer {} is damaged: its checksum does not match", name_, number);
+  if (!readUnchecked(number, layer))
+    throw InputError("{}: layer {} is damaged: its checksum does not match", name_, number);
 }
 
 }  // namespace burin

@@ -23,8 +23,12 @@ class PlanReader {
   /// Of all that is in the file.
   [[nodiscard]] std::uint64_t checksum() const { return checksum_; }
   [[nodiscard]] const std::vector<LayerSummary>& layers() const { return layers_; }
-  [[nodiscard]] const LayerSummary& summaryOf(int layer) const { return layers_[static_cast<std::size_t>(layer - range().first)]; }
-  [[nodiscard]] LayerRange range() const { return {static_cast<int>(layers_.front().header.number), static_cast<int>(layers_.back().header.number)}; }
+  [[nodiscard]] const LayerSummary& summaryOf(int layer) const {
+    return layers_[static_cast<std::size_t>(layer - range().first)];
+  }
+  [[nodiscard]] LayerRange range() const {
+    return {static_cast<int>(layers_.front().header.number), static_cast<int>(layers_.back().header.number)};
+  }
   /// Narrows a range to the plan's layers. Throws InputError if none is left.
   [[nodiscard]] LayerRange clamp(LayerRange wanted) const;
 

@@ -40,9 +40,12 @@ BulkSink::BulkSink(const fs::path& output, bool compress, Reserve reserve)
       reserve_(std::move(reserve)),
       nextSync_(Clock::now() + kSyncInterval) {}
 
-std::unique_ptr<PendingLayer> BulkSink::accept(const LayerPlan& layer) { return std::make_unique<Pending>(*this, layer); }
+std::unique_ptr<PendingLayer> BulkSink::accept(const LayerPlan& layer) {
+  return std::make_unique<Pending>(*this, layer);
+}
 
-PlanWriter::PlanWriter(const WorkFolder& folder, LayerRange range, std::uint64_t fingerprint, Resume resume, const kernels::Notify& notify)
+PlanWriter::PlanWriter(const WorkFolder& folder, LayerRange range, std::uint64_t fingerprint, Resume resume,
+                       const kernels::Notify& notify)
     : folder_(folder),
       journal_(folder, fingerprint, resume, notify),
       bulk_(folder.path() / kBulkName, O_RDWR | O_CREAT),
@@ -79,7 +82,8 @@ Placement PlanWriter::reserve(const LayerRecord& record) {
   totals_.add(header, record.summary.tally);
   if (const auto known = unfilled_.find(header.number); known != unfilled_.end()) {
     if (known->second.first == record.toBytes()) return known->second.second;
-    throw std::runtime_error(fmt::format("layer {} came out differently from the run being resumed; run without --resume", header.number));
+    throw std::runtime_error(
+        fmt::format("layer {} came out differently from the run being resumed; run without --resume", header.number));
   }
   journal_.append(record.toBytes());
   if (std::chrono::steady_clock::now() > nextSync_) {
@@ -99,7 +103,8 @@ void PlanWriter::sync() const {
   Descriptor(folder_.path(), O_RDONLY).sync();
 }
 
-void PlanWriter::finish(const fs::path& output, const PlanHeader& header, const std::string& job, const Provenance& provenance) {
+void PlanWriter::finish(const fs::path& output, const PlanHeader& header, const std::string& job,
+                        const Provenance& provenance) {
   skeleton_.finishInto(bulk_, header, job, provenance);
   publish(folder_.path() / kBulkName, output);
 }

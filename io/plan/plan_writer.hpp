@@ -37,7 +37,8 @@ class BulkSink final : public LayerSink {
 /// only if the bytes in its place match the record's checksum, so no order of lost writes can pass for a layer.
 class PlanWriter {
  public:
-  PlanWriter(const WorkFolder& folder, LayerRange range, std::uint64_t fingerprint, Resume resume, const kernels::Notify& notify);
+  PlanWriter(const WorkFolder& folder, LayerRange range, std::uint64_t fingerprint, Resume resume,
+             const kernels::Notify& notify);
 
   /// The layers that are still to be planned, as found on opening.
   [[nodiscard]] const std::vector<int>& missing() const { return missing_; }

@@ -21,7 +21,7 @@ struct Provenance {
   std::string version, backend;
   std::vector<Input> inputs;
   std::vector<std::string> warnings;  ///< about the inputs
-  std::uint64_t fingerprint = 0;  ///< of all that decides the plan's contents
+  std::uint64_t fingerprint = 0;      ///< of all that decides the plan's contents
 };
 
 /// A row of /statistics. It has no padding, so its bytes can be stored and hashed.
@@ -47,7 +47,9 @@ struct PlanTotals {
     scanTime += header.scanTime;
     tally.add(counts);
   }
-  [[nodiscard]] double buildTime(const Machine& machine) const { return machine.preheatTime + scanTime + layers * machine.timeBetweenLayers(); }
+  [[nodiscard]] double buildTime(const Machine& machine) const {
+    return machine.preheatTime + scanTime + layers * machine.timeBetweenLayers();
+  }
 };
 
 }  // namespace burin

@@ -66,7 +66,8 @@ struct Skeleton::State {
     checked(H5Pset_chunk(creation, 2, chunk.data()));
     checked(H5Pset_shuffle(creation));
     checked(H5Pset_deflate(creation, 1));
-    const Handle dataset(H5Dcreate2(group, "points", H5T_IEEE_F32LE, Handle(H5Screate_simple(2, shape.data(), nullptr)), H5P_DEFAULT, creation, H5P_DEFAULT));
+    const Handle dataset(H5Dcreate2(group, "points", H5T_IEEE_F32LE, Handle(H5Screate_simple(2, shape.data(), nullptr)),
+                                    H5P_DEFAULT, creation, H5P_DEFAULT));
     const std::string zeros(std::ranges::max(record.chunkSizes), '\0');
     Placement offsets;
     for (const std::uint64_t size : record.chunkSizes) {
@@ -78,27 +79,31 @@ struct Skeleton::State {
       checked(H5Dget_chunk_info_by_coord(dataset, corner.data(), &filters, &address, &stored));
       offsets.push_back(address);
       // Where this is not supported, the skeleton merely takes more room.
-      ::fallocate(raw.number(), FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, static_cast<off_t>(address), static_cast<off_t>(size));
+      ::fallocate(raw.number(), FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, static_cast<off_t>(address),
+                  static_cast<off_t>(size));
     }
     return offsets;
   }
 
   void addSummary(const LayerSummary& summary) {
     // The rows lie in the file as they do in memory, and HDF5 would take ten times as long to see that.
-    raw.writeAt(statisticsOffset + static_cast<std::uint64_t>(summary.header.number - range.first) * sizeof summary, bytesOfValue(summary));
+    raw.writeAt(statisticsOffset + static_cast<std::uint64_t>(summary.header.number - range.first) * sizeof summary,
+                bytesOfValue(summary));
     summaryChecksums += layout::checksumOfSummary(summary);
   }
 
   Placement add(const LayerRecord& record) {
     const LayerSummary& summary = record.summary;
-    const Handle group(H5Gcreate2(file, layout::layerPath(summary.header.number).c_str(), H5P_DEFAULT, groupCreation, H5P_DEFAULT));
+    const Handle group(
+        H5Gcreate2(file, layout::layerPath(summary.header.number).c_str(), H5P_DEFAULT, groupCreation, H5P_DEFAULT));
     h5::writeAttribute(group, "z", H5T_IEEE_F64LE, &summary.header.z);
     h5::writeAttribute(group, "thickness", H5T_IEEE_F64LE, &summary.header.thickness);
     h5::writeAttribute(group, "rotation", H5T_IEEE_F64LE, &summary.header.rotation);
     h5::writeAttribute(group, "scan_time", H5T_IEEE_F64LE, &summary.header.scanTime);
-    Placement offsets = record.chunkSizes.empty()
-                            ? Placement{addPlain(group, "points", H5T_IEEE_F32LE, std::array<hsize_t, 2>{summary.pointCount, 2})}
-                            : addChunked(group, record);
+    Placement offsets =
+        record.chunkSizes.empty()
+            ? Placement{addPlain(group, "points", H5T_IEEE_F32LE, std::array<hsize_t, 2>{summary.pointCount, 2})}
+            : addChunked(group, record);
     offsets.push_back(addPlain(group, "blocks", blockType, std::array<hsize_t, 1>{summary.blockCount}));
     addSummary(summary);
     const std::vector<std::uint64_t> sizes = record.pieceSizes();
@@ -148,7 +153,8 @@ Placement Skeleton::addLayer(const LayerRecord& record) {
   return state_->writing([&] { return state_->add(record); });
 }
 
-void Skeleton::finishInto(const Descriptor& bulk, const PlanHeader& header, const std::string& job, const Provenance& provenance) {
+void Skeleton::finishInto(const Descriptor& bulk, const PlanHeader& header, const std::string& job,
+                          const Provenance& provenance) {
   state_->writing([&] { state_->close(header, job, provenance); });
   const StageTimer timer(ProfileStage::kSafety);
   const std::uint64_t size = state_->raw.size();

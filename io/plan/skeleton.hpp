@@ -21,7 +21,8 @@ class Skeleton {
   Placement addLayer(const LayerRecord& record);
 
   /// Completes the skeleton, and copies all but its holes into the bulk file, which is then a plan.
-  void finishInto(const Descriptor& bulk, const PlanHeader& header, const std::string& job, const Provenance& provenance);
+  void finishInto(const Descriptor& bulk, const PlanHeader& header, const std::string& job,
+                  const Provenance& provenance);
 
  private:
   struct State;

@@ -25,13 +25,16 @@ Colour paletteColour(std::size_t index) {
 
 /// From blue through green to red.
 Colour rampColour(double share) {
-  return {0.1 + 0.75 * std::max(2 * share - 1, 0.0), 0.15 + 0.55 * (1 - std::abs(2 * share - 1)), 0.15 + 0.65 * std::max(1 - 2 * share, 0.0)};
+  return {0.1 + 0.75 * std::max(2 * share - 1, 0.0), 0.15 + 0.55 * (1 - std::abs(2 * share - 1)),
+          0.15 + 0.65 * std::max(1 - 2 * share, 0.0)};
 }
 
 class Plot {
  public:
-  Plot(const PlanHeader& plan, const LayerPlan& layer, const PlotOptions& options) : plan_(plan), layer_(layer), options_(options) {
-    if (options_.colour == PlotColour::kAuto) options_.colour = plan.job.machine.lasers.size() > 1 ? PlotColour::kLaser : PlotColour::kStyle;
+  Plot(const PlanHeader& plan, const LayerPlan& layer, const PlotOptions& options)
+      : plan_(plan), layer_(layer), options_(options) {
+    if (options_.colour == PlotColour::kAuto)
+      options_.colour = plan.job.machine.lasers.size() > 1 ? PlotColour::kLaser : PlotColour::kStyle;
     window_ = layer.points.empty() ? Bounds{{0, 0}, {10, 10}} : boundsOf(layer.points);
     window_ = options.window ? Bounds::of(*options.window) : window_.grown(0.01 * lengthOf(window_.size()) + 0.01);
     scale_ = (options.width - 2 * kMargin) / std::max(window_.size().x, window_.size().y);
@@ -41,7 +44,9 @@ class Plot {
   }
 
   [[nodiscard]] double width() const { return width_; }
-  [[nodiscard]] double height() const { return drawingBottom() + kLineHeight * (1.5 + std::ceil(static_cast<double>(legend_.size()) / legendColumns())); }
+  [[nodiscard]] double height() const {
+    return drawingBottom() + kLineHeight * (1.5 + std::ceil(static_cast<double>(legend_.size()) / legendColumns()));
+  }
 
   void draw(cairo_t* canvas) const {
     cairo_set_source_rgb(canvas, 1, 1, 1);
@@ -62,7 +67,9 @@ class Plot {
 
  private:
   [[nodiscard]] double drawingBottom() const { return window_.size().y * scale_ + 2 * kMargin; }
-  [[nodiscard]] double legendColumns() const { return std::max(std::floor((width_ - kMargin) / (options_.colour == PlotColour::kStyle ? 220 : 110)), 1.0); }
+  [[nodiscard]] double legendColumns() const {
+    return std::max(std::floor((width_ - kMargin) / (options_.colour == PlotColour::kStyle ? 220 : 110)), 1.0);
+  }
 
   [[nodiscard]] std::size_t classOf(const Block& block) const {
     if (options_.colour == PlotColour::kLaser) return block.laser - 1U;
@@ -72,15 +79,18 @@ class Plot {
   [[nodiscard]] std::string labelOf(const Block& block) const {
     if (options_.colour == PlotColour::kLaser) return fmt::format("laser {}", block.laser);
     const Style& style = plan_.styles[block.style];
-    return options_.colour == PlotColour::kRegion ? nameOf(block.region) : fmt::format("{}, {:g} W", style.name, style.beam.power);
+    return options_.colour == PlotColour::kRegion ? nameOf(block.region)
+                                                  : fmt::format("{}, {:g} W", style.name, style.beam.power);
   }
 
   [[nodiscard]] Colour colourOf(const Block& block) const {
-    return options_.colour == PlotColour::kTime ? rampColour(block.start / layer_.header.scanTime) : paletteColour(classOf(block));
+    return options_.colour == PlotColour::kTime ? rampColour(block.start / layer_.header.scanTime)
+                                                : paletteColour(classOf(block));
   }
 
   void trace(cairo_t* canvas, PlatePoint point, bool penDown) const {
-    (penDown ? cairo_line_to : cairo_move_to)(canvas, kMargin + (point.x - window_.low.x) * scale_, kMargin + (window_.high.y - point.y) * scale_);
+    (penDown ? cairo_line_to : cairo_move_to)(canvas, kMargin + (point.x - window_.low.x) * scale_,
+                                              kMargin + (window_.high.y - point.y) * scale_);
   }
 
   void drawMarks(cairo_t* canvas, const Block& block) const {
@@ -88,7 +98,8 @@ class Plot {
     for (std::size_t i = 0; i < points.size(); ++i) trace(canvas, points[i], isPairs(block.kind) ? i % 2 == 1 : i > 0);
     const Colour colour = colourOf(block);
     cairo_set_source_rgb(canvas, colour[0], colour[1], colour[2]);
-    cairo_set_line_width(canvas, std::clamp(0.5 * plan_.styles[block.style].beam.diameter * scale_, isPairs(block.kind) ? 0.15 : 0.6, 2.0));
+    cairo_set_line_width(canvas, std::clamp(0.5 * plan_.styles[block.style].beam.diameter * scale_,
+                                            isPairs(block.kind) ? 0.15 : 0.6, 2.0));
     cairo_stroke(canvas);
   }
 
@@ -115,7 +126,8 @@ class Plot {
     cairo_set_font_size(canvas, 13);
     const double bar = std::pow(10, std::floor(std::log10(width_ / 4 / scale_)));
     const double line = drawingBottom() + kLineHeight / 2;
-    write(kMargin + bar * scale_ + 6, line, fmt::format("{:g} mm      layer {}, z = {:g} mm", bar, layer_.header.number, layer_.header.z));
+    write(kMargin + bar * scale_ + 6, line,
+          fmt::format("{:g} mm      layer {}, z = {:g} mm", bar, layer_.header.number, layer_.header.z));
     cairo_rectangle(canvas, kMargin, line - 6, bar * scale_, 3);
     cairo_fill(canvas);
     double place = 0;
@@ -148,14 +160,17 @@ void plotLayer(const PlanHeader& plan, const LayerPlan& layer, const PlotOptions
   };
   const std::unique_ptr<cairo_surface_t, void (*)(cairo_surface_t*)> surface(
       options.svg ? cairo_svg_surface_create_for_stream(collect, &bytes, plot.width(), plot.height())
-                  : cairo_image_surface_create(CAIRO_FORMAT_RGB24, static_cast<int>(plot.width()), static_cast<int>(plot.height())),
+                  : cairo_image_surface_create(CAIRO_FORMAT_RGB24, static_cast<int>(plot.width()),
+                                               static_cast<int>(plot.height())),
       cairo_surface_destroy);
   const std::unique_ptr<cairo_t, void (*)(cairo_t*)> canvas(cairo_create(surface.get()), cairo_destroy);
   plot.draw(canvas.get());
   cairo_status_t status = cairo_status(canvas.get());
-  if (status == CAIRO_STATUS_SUCCESS && !options.svg) status = cairo_surface_write_to_png_stream(surface.get(), collect, &bytes);
+  if (status == CAIRO_STATUS_SUCCESS && !options.svg)
+    status = cairo_surface_write_to_png_stream(surface.get(), collect, &bytes);
   cairo_surface_finish(surface.get());
-  if (status != CAIRO_STATUS_SUCCESS) throw std::runtime_error(fmt::format("cannot draw the layer: {}", cairo_status_to_string(status)));
+  if (status != CAIRO_STATUS_SUCCESS)
+    throw std::runtime_error(fmt::format("cannot draw the layer: {}", cairo_status_to_string(status)));
   out.put(bytes);
 }
 

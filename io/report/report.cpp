@@ -20,11 +20,15 @@ constexpr int kFewestLayers = 3;
 constexpr std::size_t kMostPartNames = 20000;
 
 std::string base64Of(std::string_view bytes) {
-  using Encoder = boost::archive::iterators::base64_from_binary<boost::archive::iterators::transform_width<const char*, 6, 8>>;
-  return std::string(Encoder(bytes.data()), Encoder(bytes.data() + bytes.size())).append((3 - bytes.size() % 3) % 3, '=');
+  using Encoder =
+      boost::archive::iterators::base64_from_binary<boost::archive::iterators::transform_width<const char*, 6, 8>>;
+  return std::string(Encoder(bytes.data()), Encoder(bytes.data() + bytes.size()))
+      .append((3 - bytes.size() % 3) % 3, '=');
 }
 
-std::size_t bytesIn(const LayerSummary& layer) { return layer.pointCount * sizeof(PlatePoint) + layer.blockCount * sizeof(Block); }
+std::size_t bytesIn(const LayerSummary& layer) {
+  return layer.pointCount * sizeof(PlatePoint) + layer.blockCount * sizeof(Block);
+}
 
 /// Keeps every nth vector of the hatches and point of the lines, and if need be only every mth block.
 std::string thinOut(LayerPlan& layer, std::size_t budget) {
@@ -32,7 +36,8 @@ std::string thinOut(LayerPlan& layer, std::size_t budget) {
   const std::uint32_t blockStride = strideFor(layer.blocks.size() * (sizeof(Block) + 3 * sizeof(PlatePoint)));
   const std::uint32_t stride = strideFor(layer.points.size() * sizeof(PlatePoint) / blockStride);
   LayerPlan kept;
-  for (std::size_t row = 0; row < layer.blocks.size() && kept.points.size() * sizeof(PlatePoint) < budget; row += blockStride) {
+  for (std::size_t row = 0; row < layer.blocks.size() && kept.points.size() * sizeof(PlatePoint) < budget;
+       row += blockStride) {
     const auto points = layer.pointsOf(layer.blocks[row]);
     Block& block = kept.blocks.emplace_back(layer.blocks[row]);
     block.first = size32(kept.points);
@@ -42,7 +47,8 @@ std::string thinOut(LayerPlan& layer, std::size_t budget) {
     if (group == 1) kept.points.push_back(points.back());
     block.count = size32(kept.points) - block.first;
   }
-  const std::string remark = fmt::format("thinned to 1 vector in {} and {} of {} blocks", stride, kept.blocks.size(), layer.blocks.size());
+  const std::string remark =
+      fmt::format("thinned to 1 vector in {} and {} of {} blocks", stride, kept.blocks.size(), layer.blocks.size());
   layer.points.swap(kept.points);
   layer.blocks.swap(kept.blocks);
   return remark;
@@ -54,7 +60,9 @@ Json timeBars(std::span<const LayerSummary> layers) {
   Json bars = Json::array();
   for (std::size_t first = 0; first < layers.size(); first += perBar) {
     const auto own = layers.subspan(first, std::min(perBar, layers.size() - first));
-    bars.push_back({own[0].header.number, std::ranges::max(own, {}, [](const LayerSummary& layer) { return layer.header.scanTime; }).header.scanTime});
+    bars.push_back({own[0].header.number, std::ranges::max(own, {}, [](const LayerSummary& layer) {
+                                            return layer.header.scanTime;
+                                          }).header.scanTime});
   }
   return bars;
 }
@@ -68,9 +76,11 @@ Json findingsOf(const PlanReader& plan) {
       total += layer.tally.values[i];
       if (layer.tally.values[i] > 0 && layers.size() < 8) layers.push_back(layer.header.number);
     }
-    if (kCountNames[i].sentence != nullptr && total > 0) findings.push_back({{"text", sentenceOf(i, total)}, {"layers", layers}});
+    if (kCountNames[i].sentence != nullptr && total > 0)
+      findings.push_back({{"text", sentenceOf(i, total)}, {"layers", layers}});
   }
-  for (const std::string& warning : plan.provenance().warnings) findings.push_back({{"text", warning}, {"layers", Json::array()}});
+  for (const std::string& warning : plan.provenance().warnings)
+    findings.push_back({{"text", warning}, {"layers", Json::array()}});
   return findings;
 }
 
@@ -99,17 +109,20 @@ std::string makeReport(const PlanReader& plan, LayerRange wanted, std::size_t bu
   };
   int count = std::min(static_cast<int>(all.size()), kMostLayers);
   while (count > kFewestLayers && bytesOfSample(count) > budgetBytes) count -= count / 16 + 1;
-  const std::size_t layerBudget = bytesOfSample(count) > budgetBytes ? budgetBytes / static_cast<std::size_t>(count) : budgetBytes;
+  const std::size_t layerBudget =
+      bytesOfSample(count) > budgetBytes ? budgetBytes / static_cast<std::size_t>(count) : budgetBytes;
 
   Json data = describePlan(plan);
   data["file"] = fs::path(plan.name()).filename().string();
   data.erase("inputs");
-  if (data["parts"].size() > kMostPartNames) data["parts"].erase(data["parts"].begin() + kMostPartNames, data["parts"].end());
+  if (data["parts"].size() > kMostPartNames)
+    data["parts"].erase(data["parts"].begin() + kMostPartNames, data["parts"].end());
   for (Json& name : data["parts"]) name = name.get<std::string>().substr(0, 200);
   data["regions"] = kRegionNames;
   data["bars"] = timeBars(all);
   data["findings"] = findingsOf(plan);
-  for (const Laser& laser : plan.header().job.machine.lasers) data["fields"].push_back(laser.field ? Json(*laser.field) : Json());
+  for (const Laser& laser : plan.header().job.machine.lasers)
+    data["fields"].push_back(laser.field ? Json(*laser.field) : Json());
   LayerPlan layer;
   int thinned = 0;
   for (const int number : sampleOf(range, count)) {
@@ -117,14 +130,25 @@ std::string makeReport(const PlanReader& plan, LayerRange wanted, std::size_t bu
     plan.read(number, layer);
     const std::string remark = bytesIn(plan.summaryOf(number)) > layerBudget ? thinOut(layer, layerBudget) : "";
     thinned += remark.empty() ? 0 : 1;
-    data["shown"].push_back({{"number", number}, {"z", layer.header.z}, {"scan_time", layer.header.scanTime}, {"vectors", layer.tally[Count::kVectors]},
-                             {"remark", remark}, {"points", base64Of(bytesOf<PlatePoint>(layer.points))}, {"blocks", base64Of(bytesOf<Block>(layer.blocks))}});
+    data["shown"].push_back({{"number", number},
+                             {"z", layer.header.z},
+                             {"scan_time", layer.header.scanTime},
+                             {"vectors", layer.tally[Count::kVectors]},
+                             {"remark", remark},
+                             {"points", base64Of(bytesOf<PlatePoint>(layer.points))},
+                             {"blocks", base64Of(bytesOf<Block>(layer.blocks))}});
   }
   std::string omitted;
-  if (static_cast<std::size_t>(count) < plan.layers().size()) omitted = fmt::format("This page holds {} of the plan's {} layers; the rest were left out. ", count, plan.layers().size());
-  if (thinned > 0) omitted += fmt::format("{} layers were too large to hold whole, and some of their vectors were left out. ", thinned);
-  data["omitted"] = omitted.empty() ? omitted : omitted + "The figures cover the whole plan. Use --layers to see other layers.";
-  return fillPage("io/report/page/report.html", {{"TITLE", escapedForXml(data["file"].get<std::string>())}, {"DATA", embeddable(data)}});
+  if (static_cast<std::size_t>(count) < plan.layers().size())
+    omitted = fmt::format("This page holds {} of the plan's {} layers; the rest were left out. ", count,
+                          plan.layers().size());
+  if (thinned > 0)
+    omitted +=
+        fmt::format("{} layers were too large to hold whole, and some of their vectors were left out. ", thinned);
+  data["omitted"] =
+      omitted.empty() ? omitted : omitted + "The figures cover the whole plan. Use --layers to see other layers.";
+  return fillPage("io/report/page/report.html",
+                  {{"TITLE", escapedForXml(data["file"].get<std::string>())}, {"DATA", embeddable(data)}});
 }
 
 }  // namespace burin

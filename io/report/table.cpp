@@ -20,14 +20,16 @@ struct Column {
 };
 
 constexpr std::array kColumns{
-    Column{"build_time", "build time", 1, -1},      Column{"mark_length", "marks m", 1e-3, 2},
-    Column{"jump_length", "jumps m", 1e-3, 2},      Column{"vectors", "vectors", 1, 0},
-    Column{"short_hatch_vectors", "short", 1, 0},   Column{"energy_per_volume", "J/mm3", 1, 1},
-    Column{"laser_use", "laser use %", 100, 1},     Column{"computing_time", "computing", 1, -1},
-    Column{"heat_peak", "heat peak", 1, 0},         Column{"heat_unevenness", "unevenness", 1, 1},
+    Column{"build_time", "build time", 1, -1},    Column{"mark_length", "marks m", 1e-3, 2},
+    Column{"jump_length", "jumps m", 1e-3, 2},    Column{"vectors", "vectors", 1, 0},
+    Column{"short_hatch_vectors", "short", 1, 0}, Column{"energy_per_volume", "J/mm3", 1, 1},
+    Column{"laser_use", "laser use %", 100, 1},   Column{"computing_time", "computing", 1, -1},
+    Column{"heat_peak", "heat peak", 1, 0},       Column{"heat_unevenness", "unevenness", 1, 1},
 };
 
-std::string binName(std::size_t bin) { return bin < kLengthBins.size() ? fmt::format("<{}", kLengthBins[bin]) : fmt::format(">={}", kLengthBins.back()); }
+std::string binName(std::size_t bin) {
+  return bin < kLengthBins.size() ? fmt::format("<{}", kLengthBins[bin]) : fmt::format(">={}", kLengthBins.back());
+}
 
 Table figuresOf(const Json& rows) {
   Table table{{"variant"}};
@@ -36,7 +38,8 @@ Table figuresOf(const Json& rows) {
     std::vector<std::string>& cells = table.emplace_back(1, printable(row["name"].get<std::string>()));
     for (const Column& column : kColumns) {
       const double value = row[column.key].is_null() ? 0 : row[column.key].get<double>() * column.scale;
-      const std::string text = column.decimals < 0 ? formatDuration(value) : fmt::format("{:.{}f}", value, column.decimals);
+      const std::string text =
+          column.decimals < 0 ? formatDuration(value) : fmt::format("{:.{}f}", value, column.decimals);
       cells.push_back(row[column.key].is_null() ? "-" : text);
     }
   }
@@ -54,9 +57,11 @@ Table histogramOf(const Json& rows) {
 }
 
 std::string remarksOn(const Json& rows) {
-  std::string remarks = fmt::format("Short: hatch vectors under {} mm. The heat figures are a ranking aid, not a prediction.", kShortVector);
+  std::string remarks = fmt::format(
+      "Short: hatch vectors under {} mm. The heat figures are a ranking aid, not a prediction.", kShortVector);
   const auto sampled = [](const Json& row) { return row["layers_measured"] != row["layers"]; };
-  return std::any_of(rows.begin(), rows.end(), sampled) ? remarks + " Totals are scaled up from a sample of layers." : remarks;
+  return std::any_of(rows.begin(), rows.end(), sampled) ? remarks + " Totals are scaled up from a sample of layers."
+                                                        : remarks;
 }
 
 /// A spreadsheet would run text that starts like a formula, so that gets an apostrophe before it.
@@ -70,7 +75,8 @@ std::string asHtml(const Table& table) {
   std::string html = "<table>\n";
   for (const std::vector<std::string>& row : table) {
     html += "<tr>";
-    for (const std::string& cell : row) html += fmt::format("<{0}>{1}</{0}>", &row == table.data() ? "th" : "td", escapedForXml(cell));
+    for (const std::string& cell : row)
+      html += fmt::format("<{0}>{1}</{0}>", &row == table.data() ? "th" : "td", escapedForXml(cell));
     html += "</tr>\n";
   }
   return html + "</table>\n";
@@ -95,7 +101,9 @@ std::string asText(const Table& table, std::size_t textColumns) {
   return text;
 }
 
-std::string comparisonAsText(const Json& rows) { return asText(figuresOf(rows)) + "\n" + asText(histogramOf(rows)) + "\n" + remarksOn(rows) + "\n"; }
+std::string comparisonAsText(const Json& rows) {
+  return asText(figuresOf(rows)) + "\n" + asText(histogramOf(rows)) + "\n" + remarksOn(rows) + "\n";
+}
 
 std::string comparisonAsCsv(const Json& rows) {
   std::string csv = "name";
@@ -110,8 +118,8 @@ std::string comparisonAsCsv(const Json& rows) {
 }
 
 std::string comparisonAsHtml(const Json& rows) {
-  return fillPage("io/report/page/comparison.html",
-                  {{"TABLES", asHtml(figuresOf(rows)) + asHtml(histogramOf(rows))}, {"REMARKS", escapedForXml(remarksOn(rows))}});
+  return fillPage("io/report/page/comparison.html", {{"TABLES", asHtml(figuresOf(rows)) + asHtml(histogramOf(rows))},
+                                                     {"REMARKS", escapedForXml(remarksOn(rows))}});
 }
 
 }  // namespace burin

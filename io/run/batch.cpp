@@ -28,15 +28,21 @@ std::vector<fs::path> listJobs(const std::vector<fs::path>& named) {
 void writeLog(const fs::path& path, const std::vector<BatchEntry>& entries) {
   Json log = Json::array();
   for (const BatchEntry& entry : entries) {
-    Json& row = log.emplace_back(Json{{"job", entry.job.string()}, {"plan", entry.plan.string()}, {"status", nameOf(entry.status)}, {"seconds", entry.seconds}});
-    row.update(entry.status == BatchEntry::Status::kFailed ? Json{{"error", entry.error}} : describeResult(entry.result));
+    Json& row = log.emplace_back(Json{{"job", entry.job.string()},
+                                      {"plan", entry.plan.string()},
+                                      {"status", nameOf(entry.status)},
+                                      {"seconds", entry.seconds}});
+    row.update(entry.status == BatchEntry::Status::kFailed ? Json{{"error", entry.error}}
+                                                           : describeResult(entry.result));
   }
   writeWhole(path, [&](Writer& out) { out.put(dumpJson(log, 1) + "\n"); });
 }
 
 }  // namespace
 
-const char* nameOf(BatchEntry::Status status) { return std::array{"done", "skipped", "failed"}[static_cast<std::size_t>(status)]; }
+const char* nameOf(BatchEntry::Status status) {
+  return std::array{"done", "skipped", "failed"}[static_cast<std::size_t>(status)];
+}
 
 fs::path logPathOf(const BatchRequest& request) { return request.folder / kLogName; }
 

@@ -19,7 +19,8 @@ std::unique_ptr<Build> reopenInputs(const PlanReader& plan, Listener& listener) 
     std::error_code ignored;
     const bool present = fs::exists(input.path, ignored);
     if (present && checksumOfInput(input.path) == input.checksum) continue;
-    listener.warn(fmt::format("{} {}, so gaps, double exposure and stray marks are not checked", input.path, present ? "has changed" : "is not there"));
+    listener.warn(fmt::format("{} {}, so gaps, double exposure and stray marks are not checked", input.path,
+                              present ? "has changed" : "is not there"));
     return nullptr;
   }
   return std::make_unique<Build>(plan.header().job, openPart);
@@ -29,12 +30,14 @@ std::vector<std::string> checkLayer(const PlanReader& plan, const Build* build, 
   std::vector<std::string> faults;
   LayerPlan layer;
   try {
-    if (!plan.readUnchecked(number, layer)) faults.emplace_back("checksum: the layer's points, blocks or attributes are not those that were written");
+    if (!plan.readUnchecked(number, layer))
+      faults.emplace_back("checksum: the layer's points, blocks or attributes are not those that were written");
   } catch (const InputError& error) {
     return {error.what()};
   }
   std::ranges::move(checkRules(plan.header(), layer), std::back_inserter(faults));
-  if (build != nullptr && std::ranges::all_of(layer.points, isOnSomePlate)) std::ranges::move(checkCoverage(*build, layer), std::back_inserter(faults));
+  if (build != nullptr && std::ranges::all_of(layer.points, isOnSomePlate))
+    std::ranges::move(checkCoverage(*build, layer), std::back_inserter(faults));
   return faults;
 }
 

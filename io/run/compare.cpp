@@ -34,7 +34,8 @@ struct Measured {
 /// Splits at the commas that are not inside a list, an object or a text.
 std::vector<std::string> settingsOf(const std::string& variation) {
   const std::size_t equals = variation.find('=');
-  if (equals == std::string::npos || equals + 1 == variation.size()) throw InputError("--vary {}: write KEY=A,B,C", variation);
+  if (equals == std::string::npos || equals + 1 == variation.size())
+    throw InputError("--vary {}: write KEY=A,B,C", variation);
   std::vector<std::string> settings{variation.substr(0, equals + 1)};
   int depth = 0;
   bool quoted = false;
@@ -61,7 +62,8 @@ std::vector<Variant> varyJobs(std::vector<Variant> variants, const std::vector<s
         variant.varied.push_back(setting);
       }
     }
-    if (grid.size() > kMostVariants) throw InputError("--vary gives more than {} variants, which is the limit", kMostVariants);
+    if (grid.size() > kMostVariants)
+      throw InputError("--vary gives more than {} variants, which is the limit", kMostVariants);
     variants = std::move(grid);
   }
   return variants;
@@ -81,7 +83,8 @@ std::vector<Variant> listVariants(const CompareRequest& request) {
     }
   }
   if (jobs.empty() && !slices.empty()) jobs.push_back({slices[0].string(), {{}, request.settings}, {}, {}});
-  if (jobs.empty() && !(request.variations.empty() && request.settings.empty())) throw InputError("--vary and --set need a job: a plan is already made");
+  if (jobs.empty() && !(request.variations.empty() && request.settings.empty()))
+    throw InputError("--vary and --set need a job: a plan is already made");
   const bool nameJobs = jobs.size() > 1 || request.variations.empty();
   std::vector<Variant> variants = varyJobs(std::move(jobs), request.variations);
   for (Variant& variant : variants) {
@@ -96,7 +99,8 @@ std::vector<Variant> listVariants(const CompareRequest& request) {
 /// Summed over the threads. Reading the files in and measuring the layers are left out.
 double planningSeconds() {
   double seconds = 0;
-  for (auto stage = static_cast<std::size_t>(ProfileStage::kRead); stage < static_cast<std::size_t>(ProfileStage::kEncode); ++stage) {
+  for (auto stage = static_cast<std::size_t>(ProfileStage::kRead);
+       stage < static_cast<std::size_t>(ProfileStage::kEncode); ++stage) {
     seconds += StageTimer::secondsIn(stage);
   }
   return seconds;
@@ -121,7 +125,8 @@ Measured measurePlan(const fs::path& path, LayerRange range, int sample) {
     plan.read(layers[index], layer);
     each[index] = metricsOf(plan.header(), layer);
   });
-  for (const Metrics& metrics : each) measured.metrics.add(metrics, measured.layers / static_cast<double>(layers.size()));
+  for (const Metrics& metrics : each)
+    measured.metrics.add(metrics, measured.layers / static_cast<double>(layers.size()));
   return measured;
 }
 
@@ -131,11 +136,14 @@ Measured measureJob(const JobRequest& job, kernels::Backend& backend, LayerRange
   measured.machine = build->job().machine;
   const std::vector<int> layers = chooseLayers(build->clamp(range), sample, measured);
   const double weight = measured.layers / static_cast<double>(layers.size());
-  FunctionSink sink([&](const LayerPlan& layer) { return [&, metrics = metricsOf(build->header(), layer)] { measured.metrics.add(metrics, weight); }; });
+  FunctionSink sink([&](const LayerPlan& layer) {
+    return [&, metrics = metricsOf(build->header(), layer)] { measured.metrics.add(metrics, weight); };
+  });
   const double before = planningSeconds();
   planLayers(*build, backend, feedOf(layers), sink);
   measured.computingTime = (planningSeconds() - before) * weight;
-  if (measured.metrics.tally[Count::kVectors] == 0) throw InputError("{}", whyNothingToScan(*build, measured.metrics.tally));
+  if (measured.metrics.tally[Count::kVectors] == 0)
+    throw InputError("{}", whyNothingToScan(*build, measured.metrics.tally));
   return measured;
 }
 
@@ -156,12 +164,22 @@ Json rowOf(const Variant& variant, const Measured& measured) {
     shares.push_back(ratio(time, metrics.scanTime));
     busy += time / static_cast<double>(metrics.busyTimes.size());
   }
-  return {{"name", variant.name}, {"settings", settings}, {"layers", measured.layers}, {"layers_measured", measured.sampled},
-          {"build_time", PlanTotals{measured.layers, metrics.scanTime, {}}.buildTime(measured.machine)}, {"scan_time", metrics.scanTime},
-          {"mark_length", tally[Count::kMarkLength]}, {"jump_length", tally[Count::kJumpLength]}, {"vectors", std::llround(tally[Count::kVectors])},
-          {"length_histogram", {{"upper_ends", kLengthBins}, {"counts", counts}}}, {"short_hatch_vectors", std::llround(metrics.shortVectors)},
-          {"energy_per_volume", ratio(tally[Count::kEnergy], tally[Count::kVolume])}, {"laser_use", ratio(busy, metrics.scanTime)}, {"laser_use_each", shares},
-          {"computing_time", measured.computingTime ? Json(*measured.computingTime) : Json()}, {"heat_peak", metrics.heatPeak},
+  return {{"name", variant.name},
+          {"settings", settings},
+          {"layers", measured.layers},
+          {"layers_measured", measured.sampled},
+          {"build_time", PlanTotals{measured.layers, metrics.scanTime, {}}.buildTime(measured.machine)},
+          {"scan_time", metrics.scanTime},
+          {"mark_length", tally[Count::kMarkLength]},
+          {"jump_length", tally[Count::kJumpLength]},
+          {"vectors", std::llround(tally[Count::kVectors])},
+          {"length_histogram", {{"upper_ends", kLengthBins}, {"counts", counts}}},
+          {"short_hatch_vectors", std::llround(metrics.shortVectors)},
+          {"energy_per_volume", ratio(tally[Count::kEnergy], tally[Count::kVolume])},
+          {"laser_use", ratio(busy, metrics.scanTime)},
+          {"laser_use_each", shares},
+          {"computing_time", measured.computingTime ? Json(*measured.computingTime) : Json()},
+          {"heat_peak", metrics.heatPeak},
           {"heat_unevenness", ratio(metrics.heatUnevenness, metrics.scanTime)}};
 }
 
@@ -170,7 +188,8 @@ Json rowOf(const Variant& variant, const Measured& measured) {
 std::vector<fs::path> filesOf(const CompareRequest& request) {
   std::vector<fs::path> files;
   for (const Variant& variant : listVariants(request)) {
-    std::ranges::move(variant.plan.empty() ? loadJob(variant.job).files : PlanReader(variant.plan).files(), std::back_inserter(files));
+    std::ranges::move(variant.plan.empty() ? loadJob(variant.job).files : PlanReader(variant.plan).files(),
+                      std::back_inserter(files));
   }
   return files;
 }
@@ -182,8 +201,9 @@ Json compareVariants(const CompareRequest& request, const HatchOptions& options,
   Json rows = Json::array();
   for (const Variant& variant : variants) {
     if (variant.plan.empty() && !backend) backend = openBackend(options.backend, listener);
-    Json& row = rows.emplace_back(rowOf(variant, variant.plan.empty() ? measureJob(variant.job, *backend, options.layers, request.sample)
-                                                                      : measurePlan(variant.plan, options.layers, request.sample)));
+    Json& row = rows.emplace_back(rowOf(variant, variant.plan.empty()
+                                                     ? measureJob(variant.job, *backend, options.layers, request.sample)
+                                                     : measurePlan(variant.plan, options.layers, request.sample)));
     if (variant.plan.empty() && !request.planFolder.empty()) {
       fs::create_directories(request.planFolder);
       const fs::path plan = request.planFolder / fmt::format("variant_{:03}.h5", rows.size());

@@ -52,9 +52,18 @@ struct SliceFigures {
     for (std::size_t flag = 0; flag < polylines.size(); ++flag) {
       if (polylines[flag] > 0) byFlag[std::to_string(flag)] = polylines[flag];
     }
-    const Json extent = box.empty() ? Json() : Json{box.minX / kGridPerMm, box.minY / kGridPerMm, bottom, box.maxX / kGridPerMm, box.maxY / kGridPerMm, top};
-    return {{"layers", layers}, {"empty_layers", emptyLayers}, {"polylines_by_dir", byFlag}, {"points", points}, {"hatches", hatches}, {"bbox_mm", extent},
-            {"solid_area_mm2", area}, {"solid_volume_mm3", volume}, {"open_length_mm", openLength}, {"hatch_length_mm", hatchLength}};
+    const Json extent = box.empty() ? Json() : Json{box.minX / kGridPerMm, box.minY / kGridPerMm, bottom,
+                                                    box.maxX / kGridPerMm, box.maxY / kGridPerMm, top};
+    return {{"layers", layers},
+            {"empty_layers", emptyLayers},
+            {"polylines_by_dir", byFlag},
+            {"points", points},
+            {"hatches", hatches},
+            {"bbox_mm", extent},
+            {"solid_area_mm2", area},
+            {"solid_volume_mm3", volume},
+            {"open_length_mm", openLength},
+            {"hatch_length_mm", hatchLength}};
   }
 };
 
@@ -70,7 +79,8 @@ SliceFigures figuresOf(const SliceSource& source) {
     figures.emptyLayers = layer.parts.empty() ? 1 : 0;
     figures.bottom = figures.top = std::round(heights[index] * 1e6) / 1e6;
     for (const SlicePart& part : layer.parts) {
-      for (std::uint32_t path = 0; path < part.paths.size(); ++path) figures.addPath(part.paths[path], part.tags[path].role);
+      for (std::uint32_t path = 0; path < part.paths.size(); ++path)
+        figures.addPath(part.paths[path], part.tags[path].role);
       Area solid;
       repair(part.paths.view(), part.tags, solid);
       figures.area += areaInMm2(solid.view());
@@ -105,7 +115,8 @@ Json describeSlices(const fs::path& path, ReadOptions options) {
     json["finished_paths"] = !info.styles.empty();
     for (const std::string& name : info.partNames) json["parts"].push_back(name);
     for (const std::string& warning : info.warnings) json["warnings"].push_back(warning);
-    if (!info.member.empty() || sources.size() > 1) members[info.member.empty() ? info.path : info.member] = figures.toJson();
+    if (!info.member.empty() || sources.size() > 1)
+      members[info.member.empty() ? info.path : info.member] = figures.toJson();
   }
   json.update(all.toJson());
   if (!members.empty()) json["members"] = members;
@@ -122,26 +133,46 @@ Json describePlan(const PlanReader& plan) {
     extent.add(layer.extent);
     addBusyTimes(plan.readBlocks(static_cast<int>(layer.header.number)), busyTimes);
   }
-  Json json{{"file", plan.name()}, {"format", "burin-plan"}, {"format_version", kPlanFormatVersion}, {"burin_version", plan.provenance().version},
-            {"backend", plan.provenance().backend}, {"layers", totals.layers}, {"first_layer", plan.range().first}, {"last_layer", plan.range().last},
-            {"build_time", totals.buildTime(header.job.machine)}, {"scan_time", totals.scanTime}};
-  json["bbox_mm"] = extent.empty() ? Json() : Json{extent.low.x, extent.low.y, plan.layers().front().header.z, extent.high.x, extent.high.y, plan.layers().back().header.z};
+  Json json{{"file", plan.name()},
+            {"format", "burin-plan"},
+            {"format_version", kPlanFormatVersion},
+            {"burin_version", plan.provenance().version},
+            {"backend", plan.provenance().backend},
+            {"layers", totals.layers},
+            {"first_layer", plan.range().first},
+            {"last_layer", plan.range().last},
+            {"build_time", totals.buildTime(header.job.machine)},
+            {"scan_time", totals.scanTime}};
+  json["bbox_mm"] = extent.empty() ? Json() : Json{extent.low.x,  extent.low.y,  plan.layers().front().header.z,
+                                                   extent.high.x, extent.high.y, plan.layers().back().header.z};
   addCounts(totals.tally, json);
   for (std::size_t laser = 0; laser < busyTimes.size(); ++laser) {
-    json["lasers"].push_back({{"laser", laser + 1}, {"busy_time", busyTimes[laser]}, {"idle_time", totals.scanTime - busyTimes[laser]}});
+    json["lasers"].push_back(
+        {{"laser", laser + 1}, {"busy_time", busyTimes[laser]}, {"idle_time", totals.scanTime - busyTimes[laser]}});
   }
   for (const PartRow& part : header.parts) json["parts"].push_back(part.name);
   for (const Style& style : header.styles) {
-    json["styles"].push_back({{"name", style.name}, {"power", style.beam.power}, {"scan_speed", style.beam.scanSpeed}, {"id", style.beam.id}});
+    json["styles"].push_back({{"name", style.name},
+                              {"power", style.beam.power},
+                              {"scan_speed", style.beam.scanSpeed},
+                              {"id", style.beam.id}});
   }
-  for (const Provenance::Input& input : plan.provenance().inputs) json["inputs"].push_back({{"path", input.path}, {"xxh3", fmt::format("{:016x}", input.checksum)}});
+  for (const Provenance::Input& input : plan.provenance().inputs)
+    json["inputs"].push_back({{"path", input.path}, {"xxh3", fmt::format("{:016x}", input.checksum)}});
   return json;
 }
 
 Json describeResult(const HatchResult& result) {
-  Json json{{"layers", result.totals.layers}, {"parts", result.parts}, {"lasers", result.lasers}, {"build_time", result.buildTime},
-            {"scan_time", result.totals.scanTime}, {"bytes", std::llround(result.bytes)}, {"backend", result.backend}, {"layers_kept", result.layersKept},
-            {"layers_sampled", result.layersSampled}, {"already_whole", result.alreadyWhole}};
+  Json json{{"layers", result.totals.layers},
+            {"parts", result.parts},
+            {"lasers", result.lasers},
+            {"build_time", result.buildTime},
+            {"scan_time", result.totals.scanTime},
+            {"bytes", std::llround(result.bytes)},
+            {"backend", result.backend},
+            {"layers_kept", result.layersKept},
+            {"layers_sampled", result.layersSampled},
+            {"already_whole", result.alreadyWhole}};
   addCounts(result.totals.tally, json);
   return json;
 }

@@ -47,7 +47,15 @@ struct Prepared {
   [[nodiscard]] int layerCount() const { return range.last - range.first + 1; }
 
   [[nodiscard]] HatchResult resultOf(const PlanTotals& totals, double bytes) const {
-    return {totals, totals.buildTime(build->job().machine), bytes, build->header().parts.size(), build->job().machine.lasers.size(), 0, 0, false, provenance.backend};
+    return {totals,
+            totals.buildTime(build->job().machine),
+            bytes,
+            build->header().parts.size(),
+            build->job().machine.lasers.size(),
+            0,
+            0,
+            false,
+            provenance.backend};
   }
 
   std::vector<fs::path> files;
@@ -63,7 +71,8 @@ std::optional<PlanTotals> totalsIfWhole(const fs::path& output, const Prepared& 
   try {
     const PlanReader plan(output);
     if (plan.provenance().fingerprint != prepared.provenance.fingerprint) {
-      throw InputError("{}: the inputs, the settings or burin's version have changed since it was made", output.string());
+      throw InputError("{}: the inputs, the settings or burin's version have changed since it was made",
+                       output.string());
     }
     PlanTotals totals;
     LayerPlan layer;
@@ -74,7 +83,8 @@ std::optional<PlanTotals> totalsIfWhole(const fs::path& output, const Prepared& 
     }
     return totals;
   } catch (const InputError& error) {
-    listener.warn(fmt::format("{}; nothing of it is kept, and it is replaced when the new plan is whole", error.what()));
+    listener.warn(
+        fmt::format("{}; nothing of it is kept, and it is replaced when the new plan is whole", error.what()));
     return std::nullopt;
   }
 }
@@ -94,8 +104,8 @@ struct Dismissal {
   }
 };
 
-void planMissing(const Prepared& prepared, kernels::Backend& backend, PlanWriter& writer, const fs::path& output, bool compress, Listener& listener,
-                 Leader* leader, int ranks) {
+void planMissing(const Prepared& prepared, kernels::Backend& backend, PlanWriter& writer, const fs::path& output,
+                 bool compress, Listener& listener, Leader* leader, int ranks) {
   std::atomic<std::size_t> done = 0;
   const Reserve reserve = [&](const LayerRecord& record) {
     Placement offsets = writer.reserve(record);
@@ -119,26 +129,33 @@ void planMissing(const Prepared& prepared, kernels::Backend& backend, PlanWriter
 }  // namespace
 
 std::unique_ptr<Build> openBuild(const LoadedJob& loaded) {
-  if (loaded.job.parts.empty()) throw InputError("nothing to scan: the job has no parts; list them in it, or name slice files after it");
+  if (loaded.job.parts.empty())
+    throw InputError("nothing to scan: the job has no parts; list them in it, or name slice files after it");
   return std::make_unique<Build>(loaded.job, openPart);
 }
 
-std::unique_ptr<kernels::Backend> openBackend(kernels::BackendChoice choice, Listener& listener, std::optional<int> localRank) {
+std::unique_ptr<kernels::Backend> openBackend(kernels::BackendChoice choice, Listener& listener,
+                                              std::optional<int> localRank) {
   try {
-    return kernels::chooseBackend(choice, [&listener](const std::string& message) { listener.note(message); }, [&listener](const std::string& message) { listener.warn(message); }, [localRank] { return kernels::makeCudaBackend(localRank); });
+    return kernels::chooseBackend(
+        choice, [&listener](const std::string& message) { listener.note(message); },
+        [&listener](const std::string& message) { listener.warn(message); },
+        [localRank] { return kernels::makeCudaBackend(localRank); });
   } catch (const kernels::DeviceError& error) {
     throw std::runtime_error(fmt::format("--backend cuda: {}; --backend cpu gives the same points", error.what()));
   }
 }
 
-HatchResult hatchToFile(const JobRequest& request, const fs::path& outputName, const HatchOptions& options, Listener& listener, Team* team) {
+HatchResult hatchToFile(const JobRequest& request, const fs::path& outputName, const HatchOptions& options,
+                        Listener& listener, Team* team) {
   const std::unique_ptr<Leader> leader = team != nullptr ? std::make_unique<Leader>(*team) : nullptr;
   const fs::path output = resolveOutput(outputName);
   Prepared prepared(request, options);
   checkOutputPath(output, prepared.files);
   const Survey found = survey(*prepared.build, prepared.range);
   for (const std::string& message : found.warnings) listener.warn(message);
-  const auto backend = openBackend(options.backend, listener, team != nullptr ? std::optional(team->localRank()) : std::nullopt);
+  const auto backend =
+      openBackend(options.backend, listener, team != nullptr ? std::optional(team->localRank()) : std::nullopt);
   prepared.provenance.backend = backend->name();
   prepared.provenance.warnings = found.warnings;
   const double leastBytes = found.planBytes / kSurveyDoubt / (options.compress ? kBestCompression : 1);
@@ -147,7 +164,8 @@ HatchResult hatchToFile(const JobRequest& request, const fs::path& outputName, c
     HatchResult result = prepared.resultOf(*totals, static_cast<double>(fs::file_size(output)));
     result.alreadyWhole = true;
     // A run that was killed just after publishing leaves its folder, but not its bulk.
-    if (const fs::path folder = WorkFolder::pathFor(output); fs::exists(folder) && !fs::exists(folder / "data")) WorkFolder(output).remove();
+    if (const fs::path folder = WorkFolder::pathFor(output); fs::exists(folder) && !fs::exists(folder / "data"))
+      WorkFolder(output).remove();
     return result;
   }
   checkReach(*prepared.build, *backend, prepared.range);
@@ -160,7 +178,8 @@ HatchResult hatchToFile(const JobRequest& request, const fs::path& outputName, c
   if (kept > 0) listener.note(fmt::format("resuming: {} of {} layers are already done", kept, prepared.layerCount()));
   checkRoomFor(output, leastBytes - static_cast<double>(writer->bytesKept()));
   try {
-    planMissing(prepared, *backend, *writer, output, options.compress, listener, leader.get(), team != nullptr ? team->size() : 1);
+    planMissing(prepared, *backend, *writer, output, options.compress, listener, leader.get(),
+                team != nullptr ? team->size() : 1);
     refuseEmpty(prepared, writer->totals().tally, listener);
   } catch (const InputError&) {
     writer.reset();
@@ -176,14 +195,16 @@ HatchResult hatchToFile(const JobRequest& request, const fs::path& outputName, c
   return result;
 }
 
-void helpHatch(const JobRequest& request, const fs::path& output, const HatchOptions& options, Listener& listener, Team& team) {
+void helpHatch(const JobRequest& request, const fs::path& output, const HatchOptions& options, Listener& listener,
+               Team& team) {
   Follower follower(team);
   std::exception_ptr failure;
   try {
     const Prepared prepared(request, options);
     const auto backend = openBackend(options.backend, listener, team.localRank());
     if (follower.start(prepared.provenance.fingerprint)) {
-      BulkSink sink(resolveOutput(output), options.compress, [&](const LayerRecord& record) { return follower.reserve(record); });
+      BulkSink sink(resolveOutput(output), options.compress,
+                    [&](const LayerRecord& record) { return follower.reserve(record); });
       planLayers(*prepared.build, *backend, feedFrom([&] { return follower.claim(); }), sink);
       sink.sync();
     }
@@ -206,7 +227,8 @@ HatchResult dryRun(const JobRequest& request, const fs::path& output, const Hatc
     parallelFor(entry.heights.size(), [&](std::size_t index) {
       stopIfRequested();
       const int layer = entry.heights[index].layer;
-      if (layer >= prepared.range.first && layer <= prepared.range.last && !Level(entry, index).outlines().empty()) filled[static_cast<std::size_t>(layer)] = true;
+      if (layer >= prepared.range.first && layer <= prepared.range.last && !Level(entry, index).outlines().empty())
+        filled[static_cast<std::size_t>(layer)] = true;
     });
   }
   checkReach(build, *backend, prepared.range);
@@ -215,7 +237,8 @@ HatchResult dryRun(const JobRequest& request, const fs::path& output, const Hatc
   std::vector<int> sample = sampleOf({0, static_cast<int>(layers.size()) - 1}, kDryRunLayers);
   for (int& index : sample) index = layers[static_cast<std::size_t>(index)];
 
-  const double weight = static_cast<double>(layers.size()) / static_cast<double>(std::max<std::size_t>(sample.size(), 1));
+  const double weight =
+      static_cast<double>(layers.size()) / static_cast<double>(std::max<std::size_t>(sample.size(), 1));
   PlanTotals totals{prepared.layerCount(), 0, {}};
   double bytes = 0;
   FunctionSink sink([&](const LayerPlan& layer) {

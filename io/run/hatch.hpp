@@ -30,13 +30,16 @@ struct HatchResult {
 /// Loads a job and opens its files. Throws InputError if it has no parts.
 std::unique_ptr<Build> openBuild(const LoadedJob& loaded);
 
-std::unique_ptr<kernels::Backend> openBackend(kernels::BackendChoice choice, Listener& listener, std::optional<int> localRank = std::nullopt);
+std::unique_ptr<kernels::Backend> openBackend(kernels::BackendChoice choice, Listener& listener,
+                                              std::optional<int> localRank = std::nullopt);
 
 /// Plans a job into a file. With a team, rank 0 calls this and the others call helpHatch().
-HatchResult hatchToFile(const JobRequest& request, const fs::path& output, const HatchOptions& options, Listener& listener, Team* team = nullptr);
+HatchResult hatchToFile(const JobRequest& request, const fs::path& output, const HatchOptions& options,
+                        Listener& listener, Team* team = nullptr);
 
 /// Never throws: rank 0 reports what goes wrong.
-void helpHatch(const JobRequest& request, const fs::path& output, const HatchOptions& options, Listener& listener, Team& team);
+void helpHatch(const JobRequest& request, const fs::path& output, const HatchOptions& options, Listener& listener,
+               Team& team);
 
 /// Reads every layer, checks the lasers' reach, and estimates the result from a sample of layers. Writes nothing.
 HatchResult dryRun(const JobRequest& request, const fs::path& output, const HatchOptions& options, Listener& listener);

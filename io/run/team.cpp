@@ -58,7 +58,9 @@ class MpiTeam final : public Team {
   }
 
  private:
-  static void send(const std::string& bytes, int to) { MPI_Send(bytes.data(), static_cast<int>(bytes.size()), MPI_BYTE, to, 0, MPI_COMM_WORLD); }
+  static void send(const std::string& bytes, int to) {
+    MPI_Send(bytes.data(), static_cast<int>(bytes.size()), MPI_BYTE, to, 0, MPI_COMM_WORLD);
+  }
 
   /// A blocking receive would spin, and take a core from the hatching.
   static std::string receive(int& from) {

@@ -7,7 +7,14 @@ namespace burin {
 namespace {
 
 /// The first byte of a request.
-enum Request : char { kStart = 's', kClaim = 'c', kReserve = 'r', kLeave = 'l', kLeaveOverInput = 'i', kLeaveOverFailure = 'f' };
+enum Request : char {
+  kStart = 's',
+  kClaim = 'c',
+  kReserve = 'r',
+  kLeave = 'l',
+  kLeaveOverInput = 'i',
+  kLeaveOverFailure = 'f'
+};
 
 constexpr std::size_t kLongestClaim = 100;
 
@@ -23,7 +30,8 @@ std::vector<T> valuesOf(std::string_view bytes) {
 std::vector<int> LayerQueue::claim() {
   const std::lock_guard lock(mutex_);
   const std::size_t left = layers_.size() - next_;
-  const auto run = std::span(layers_).subspan(next_, std::min(left, std::clamp<std::size_t>(left / (2 * takers_), 1, kLongestClaim)));
+  const auto run = std::span(layers_).subspan(
+      next_, std::min(left, std::clamp<std::size_t>(left / (2 * takers_), 1, kLongestClaim)));
   next_ += run.size();
   return {run.begin(), run.end()};
 }
@@ -86,7 +94,8 @@ std::string Leader::reply(const std::string& request) {
   try {
     switch (request[0]) {
       case kStart:
-        if (queue_ != nullptr && body != bytesOfValue(fingerprint_)) throw InputError("the ranks see different inputs, settings or versions of burin");
+        if (queue_ != nullptr && body != bytesOfValue(fingerprint_))
+          throw InputError("the ranks see different inputs, settings or versions of burin");
         return queue_ != nullptr ? "yes" : "";
       case kClaim:
         return std::string(bytesOf<int>(queue_->claim()));
@@ -103,7 +112,9 @@ std::string Leader::reply(const std::string& request) {
   return {};
 }
 
-bool Follower::start(std::uint64_t fingerprint) { return !team_.ask(char{kStart} + std::string(bytesOfValue(fingerprint))).empty(); }
+bool Follower::start(std::uint64_t fingerprint) {
+  return !team_.ask(char{kStart} + std::string(bytesOfValue(fingerprint))).empty();
+}
 
 std::vector<int> Follower::claim() { return valuesOf<int>(team_.ask({kClaim})); }
 

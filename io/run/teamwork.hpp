@@ -14,7 +14,8 @@ namespace burin {
 /// The layers still to be planned, dealt out in runs that shrink towards the end.
 class LayerQueue {
  public:
-  LayerQueue(std::vector<int> layers, int takers) : layers_(std::move(layers)), takers_(static_cast<std::size_t>(takers)) {}
+  LayerQueue(std::vector<int> layers, int takers)
+      : layers_(std::move(layers)), takers_(static_cast<std::size_t>(takers)) {}
   /// Empty at the end. From any thread.
   std::vector<int> claim();
   void cancel();

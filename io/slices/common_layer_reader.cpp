@@ -14,7 +14,8 @@ enum Code : std::uint16_t { kLongLayer = 127, kShortLayer, kShortPolyline, kLong
 
 template <class Fail>
 PathRole roleOf(std::int32_t direction, const Fail& fail) {
-  if (direction < 0 || direction > 2) fail(fmt::format("the direction {} is none of 0 (hole), 1 (outer) and 2 (open)", direction));
+  if (direction < 0 || direction > 2)
+    fail(fmt::format("the direction {} is none of 0 (hole), 1 (outer) and 2 (open)", direction));
   return std::array{PathRole::kHole, PathRole::kOuter, PathRole::kOpen}[static_cast<std::size_t>(direction)];
 }
 
@@ -43,7 +44,8 @@ struct ShortRanges {
 
 class CommonLayerSource final : public SliceSource {
  public:
-  CommonLayerSource(InputFile file, const ReadOptions& options, const std::optional<SourceStyle>& beam, const std::string& member)
+  CommonLayerSource(InputFile file, const ReadOptions& options, const std::optional<SourceStyle>& beam,
+                    const std::string& member)
       : file_(std::move(file)), header_(common_layer::readHeader(file_)), trustFlags_(options.trustFlags) {
     info_.path = file_.name();
     info_.member = member;
@@ -60,7 +62,8 @@ class CommonLayerSource final : public SliceSource {
     if (finished_) info_.styles = styles_.keys();
     nameParts(member);
     if (header_.layerCount && *header_.layerCount > static_cast<double>(info_.heights.size())) {
-      warn(fmt::format("$$LAYERS says {:g}, but there are {}; the file may be cut off", *header_.layerCount, info_.heights.size()));
+      warn(fmt::format("$$LAYERS says {:g}, but there are {}; the file may be cut off", *header_.layerCount,
+                       info_.heights.size()));
     }
   }
 
@@ -119,28 +122,37 @@ class CommonLayerSource final : public SliceSource {
     record.offset = cursor.offset();
     const std::uint16_t code = word("a record's code");
     if (code < kLongLayer || code > kLongHatches) {
-      file_.failAtByte(record.offset, fmt::format("{} (0x{:04X}) is not a record code{}", code, code,
-                                                  code >> 8 == ' ' ? "; a text editor seems to have turned the zero bytes into blanks" : "; the file is damaged"));
+      file_.failAtByte(record.offset,
+                       fmt::format("{} (0x{:04X}) is not a record code{}", code, code,
+                                   code >> 8 == ' ' ? "; a text editor seems to have turned the zero bytes into blanks"
+                                                    : "; the file is damaged"));
     }
     if (code <= kShortLayer) {
-      record.height = unit_ * (code == kShortLayer ? static_cast<double>(word("a layer")) : cursor.take<float>("a layer"));
+      record.height =
+          unit_ * (code == kShortLayer ? static_cast<double>(word("a layer")) : cursor.take<float>("a layer"));
       return record;
     }
     record.isShort = code == kShortPolyline || code == kShortHatches;
-    const auto field = [&] { return record.isShort ? std::int32_t{word("a record")} : cursor.take<std::int32_t>("a record"); };
+    const auto field = [&] {
+      return record.isShort ? std::int32_t{word("a record")} : cursor.take<std::int32_t>("a record");
+    };
     record.id = field();
-    if (code <= kLongPolyline) record.role = roleOf(field(), [&](const std::string& cause) { file_.failAtByte(record.offset, cause); });
+    if (code <= kLongPolyline)
+      record.role = roleOf(field(), [&](const std::string& cause) { file_.failAtByte(record.offset, cause); });
     const std::int32_t count = field();
     if (count < 0) file_.failAtByte(record.offset, fmt::format("the count {} is negative, or beyond any limit", count));
     record.pointBytes = static_cast<std::uint64_t>(count) * (record.isShort ? 4 : 8) * (code <= kLongPolyline ? 1 : 2);
     if (record.pointBytes > cursor.left()) {
-      file_.failAtByte(record.offset, fmt::format("the file is cut off or damaged: a count of {} needs {} bytes, but only {} are left", count, record.pointBytes, cursor.left()));
+      file_.failAtByte(record.offset,
+                       fmt::format("the file is cut off or damaged: a count of {} needs {} bytes, but only {} are left",
+                                   count, record.pointBytes, cursor.left()));
     }
     return record;
   }
 
   void indexBinary(ShortCoordinates shortCoordinates) {
-    ByteCursor cursor(file_, std::min(header_.aligned ? (header_.end + 3) / 4 * 4 : header_.end, file_.size()), file_.size());
+    ByteCursor cursor(file_, std::min(header_.aligned ? (header_.end + 3) / 4 * 4 : header_.end, file_.size()),
+                      file_.size());
     const auto skipBlanks = [&] {
       while (cursor.left() > 0 && isBlank(cursor.peek(1)[0])) cursor.skip(1, "blanks");
     };
@@ -162,7 +174,8 @@ class CommonLayerSource final : public SliceSource {
         cursor.skip(record.pointBytes, "points");
       }
     }
-    signedShorts_ = shortCoordinates == ShortCoordinates::kAuto ? looksSigned(ranges) : shortCoordinates == ShortCoordinates::kSigned;
+    signedShorts_ = shortCoordinates == ShortCoordinates::kAuto ? looksSigned(ranges)
+                                                                : shortCoordinates == ShortCoordinates::kSigned;
   }
 
   /// The specification says unsigned, but some writers store two's complement.
@@ -175,10 +188,14 @@ class CommonLayerSource final : public SliceSource {
                          box.maxX * header_.unit - (*stated)[3], box.maxY * header_.unit - (*stated)[4], 0.0});
       };
       const double tolerance = 1000 * header_.unit;
-      if ((overshoot(ranges.asSigned) < tolerance) != (overshoot(ranges.asUnsigned) < tolerance)) return overshoot(ranges.asSigned) < tolerance;
+      if ((overshoot(ranges.asSigned) < tolerance) != (overshoot(ranges.asUnsigned) < tolerance))
+        return overshoot(ranges.asSigned) < tolerance;
     }
-    if (extent(ranges.asSigned) != extent(ranges.asUnsigned)) return extent(ranges.asSigned) < extent(ranges.asUnsigned);
-    warn("its 16-bit coordinates may be signed or unsigned, and are read as signed; the part's short_coordinates decides");
+    if (extent(ranges.asSigned) != extent(ranges.asUnsigned))
+      return extent(ranges.asSigned) < extent(ranges.asUnsigned);
+    warn(
+        "its 16-bit coordinates may be signed or unsigned, and are read as signed; the part's short_coordinates "
+        "decides");
     return true;
   }
 
@@ -188,7 +205,8 @@ class CommonLayerSource final : public SliceSource {
       if (record.height) continue;
       const auto fail = [&](const std::string& cause) { file_.failAtByte(record.offset, cause); };
       SlicePart& part = partOf(layer, record.id);
-      if (layer.parts.size() == 1 && part.tags.empty()) part.paths.points.reserve(std::min(cursor.left() / 8, limits::kPointsPerLayer));
+      if (layer.parts.size() == 1 && part.tags.empty())
+        part.paths.points.reserve(std::min(cursor.left() / 8, limits::kPointsPerLayer));
       const std::string_view bytes = cursor.take(record.pointBytes, "points");
       if (!record.isShort) {
         appendPoints<float>(bytes, unit_, part.paths, fail);
@@ -222,7 +240,8 @@ class CommonLayerSource final : public SliceSource {
         starts_.push_back({command->offset, beam_});
       } else if (command->is("GEOMETRYEND")) {
         end_ = command->offset;
-        if (const auto beyond = reader.next(); beyond && !beyond->is("GEOMETRYEND")) warn("what follows $$GEOMETRYEND is ignored");
+        if (const auto beyond = reader.next(); beyond && !beyond->is("GEOMETRYEND"))
+          warn("what follows $$GEOMETRYEND is ignored");
         return;
       } else if (!command->is("GEOMETRYSTART") && !readBeamCommand(*command, beam_) && ignored.size() < 20 &&
                  ignored.insert(lowered(command->name)).second) {
@@ -282,8 +301,8 @@ class CommonLayerSource final : public SliceSource {
 
 }  // namespace
 
-std::shared_ptr<const SliceSource> readCommonLayer(InputFile file, const ReadOptions& options, const std::optional<SourceStyle>& beam,
-                                                   const std::string& member) {
+std::shared_ptr<const SliceSource> readCommonLayer(InputFile file, const ReadOptions& options,
+                                                   const std::optional<SourceStyle>& beam, const std::string& member) {
   return std::make_shared<CommonLayerSource>(std::move(file), options, beam, member);
 }
 

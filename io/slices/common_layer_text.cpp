@@ -42,7 +42,8 @@ Command splitCommand(std::string_view text, std::uint64_t offset) {
   while (length < text.size() && std::isalpha(static_cast<unsigned char>(text[length])) != 0) ++length;
   std::string_view arguments = text.substr(length);
   while (!arguments.empty() && isBlank(arguments.front())) arguments.remove_prefix(1);
-  if (arguments.starts_with('/') && (!arguments.starts_with("//") || arguments.starts_with("///"))) arguments.remove_prefix(1);
+  if (arguments.starts_with('/') && (!arguments.starts_with("//") || arguments.starts_with("///")))
+    arguments.remove_prefix(1);
   return {offset, text.substr(0, length), arguments};
 }
 
@@ -53,8 +54,12 @@ std::size_t readLabel(std::string_view text, Header& header) {
   const std::optional<double> id = parseNumber(line.substr(0, comma));
   if (comma == kNowhere || !id || std::abs(*id) > 2e9) return 0;
   std::string_view label = trimmed(line.substr(comma + 1));
-  const std::size_t quote = label.starts_with('"') ? label.substr(0, label.find("\"$$") == kNowhere ? kNowhere : label.find("\"$$") + 1).rfind('"') : 0;
-  label = quote > 0 ? label.substr(1, quote - 1) : trimmed(label.substr(0, std::min(label.find("$$"), label.find(" //"))));
+  const std::size_t quote =
+      label.starts_with('"')
+          ? label.substr(0, label.find("\"$$") == kNowhere ? kNowhere : label.find("\"$$") + 1).rfind('"')
+          : 0;
+  label =
+      quote > 0 ? label.substr(1, quote - 1) : trimmed(label.substr(0, std::min(label.find("$$"), label.find(" //"))));
   header.labels[static_cast<std::int32_t>(*id)] = toUtf8(label);
   return label.empty() ? comma : static_cast<std::size_t>(label.data() - text.data()) + label.size();
 }
@@ -132,7 +137,8 @@ double Arguments::number() {
 
 std::int32_t Arguments::integer(const char* what) {
   const double value = number();
-  if (value != std::floor(value) || std::abs(value) > 2147483647) fail(fmt::format("the {} {:.10g} is not a 32-bit whole number", what, value));
+  if (value != std::floor(value) || std::abs(value) > 2147483647)
+    fail(fmt::format("the {} {:.10g} is not a 32-bit whole number", what, value));
   return static_cast<std::int32_t>(value);
 }
 
@@ -174,7 +180,8 @@ Header readHeader(const InputFile& file) {
     if (command.is("DIMENSION")) header.dimension = readDimension(command.arguments);
     if (command.is("LABEL")) length += readLabel(tail, header);
     if (command.is("USERDATA")) length += userDataLength(tail);
-    if (command.is("GEOMETRYSTART") || command.is("LAYER")) file.failAtLine(command.offset, "the geometry starts before any $$HEADEREND");
+    if (command.is("GEOMETRYSTART") || command.is("LAYER"))
+      file.failAtLine(command.offset, "the geometry starts before any $$HEADEREND");
     header.finished = header.finished || text.starts_with(kFinishedMark);
     cursor.skip(length, "the user data");
   }

@@ -39,9 +39,12 @@ class LayerXmlSource final : public SliceSource {
       if (type != "outer" && type != "inner") xml.fail(region, "its <Type> must be Outer or Inner");
       SlicePart& part = layer.part(tags_[XmlFile::textOf(region, "Tag")]);
       for (const pugi::xml_node edge : XmlFile::children(region, "Edge")) {
-        const auto vertexAt = [&](const char* end) { return vertices[xml.indexBelow(edge, xml.number(edge, end) - 1, vertices.size())]; };
+        const auto vertexAt = [&](const char* end) {
+          return vertices[xml.indexBelow(edge, xml.number(edge, end) - 1, vertices.size())];
+        };
         if (part.paths.pending().empty()) part.paths.points.push_back(vertexAt("Start"));
-        if (part.paths.points.back() != vertexAt("Start")) xml.fail(edge, "it does not start where the edge before it ends");
+        if (part.paths.points.back() != vertexAt("Start"))
+          xml.fail(edge, "it does not start where the edge before it ends");
         part.paths.points.push_back(vertexAt("End"));
       }
       const PathRole role = type == "outer" ? PathRole::kOuter : PathRole::kHole;
@@ -50,7 +53,9 @@ class LayerXmlSource final : public SliceSource {
   }
 
  private:
-  static std::vector<pugi::xml_node> regionsOf(const XmlFile& xml) { return XmlFile::children(xml.required(xml.root(), "Slice"), "Region"); }
+  static std::vector<pugi::xml_node> regionsOf(const XmlFile& xml) {
+    return XmlFile::children(xml.required(xml.root(), "Slice"), "Region");
+  }
 
   LayerFiles files_;
   double unit_;

@@ -15,8 +15,12 @@ using protozero::tag_and_type;
 constexpr std::uint32_t bytesField(std::uint32_t tag) { return tag_and_type(tag, pbf_wire_type::length_delimited); }
 
 /// The message at a field, or an empty one.
-pbf_reader messageAt(pbf_reader message, std::uint32_t tag) { return message.next(tag, pbf_wire_type::length_delimited) ? message.get_message() : pbf_reader(); }
-std::int64_t numberAt(pbf_reader message, std::uint32_t tag) { return message.next(tag, pbf_wire_type::varint) ? message.get_int64() : 0; }
+pbf_reader messageAt(pbf_reader message, std::uint32_t tag) {
+  return message.next(tag, pbf_wire_type::length_delimited) ? message.get_message() : pbf_reader();
+}
+std::int64_t numberAt(pbf_reader message, std::uint32_t tag) {
+  return message.next(tag, pbf_wire_type::varint) ? message.get_int64() : 0;
+}
 std::optional<double> floatAt(pbf_reader message, std::uint32_t tag) {
   return message.next(tag, pbf_wire_type::fixed32) ? std::optional<double>(message.get_float()) : std::nullopt;
 }
@@ -31,12 +35,14 @@ class OvfSource final : public SliceSource {
     for (const std::uint64_t pointer : table.entries) {
       const auto fail = [&](const std::string& cause) { file_.failAtByte(pointer, cause); };
       const Table layer = tableAt(layers_.emplace_back(pointerAt(pointer)));
-      withMessage(layer.owner, [&](pbf_reader plane) { addHeight(info_, floatAt(plane, ovf::kPlaneZ).value_or(0), fail); });
+      withMessage(layer.owner,
+                  [&](pbf_reader plane) { addHeight(info_, floatAt(plane, ovf::kPlaneZ).value_or(0), fail); });
       for (const std::uint64_t offset : layer.entries) {
         withMessage(offset, [&](pbf_reader block) { noteBlock(block, offset); });
       }
     }
-    for (const std::int64_t key : parts_.keys()) info_.partNames.push_back(names_[key].empty() ? stemOf(info_.path) : names_[key]);
+    for (const std::int64_t key : parts_.keys())
+      info_.partNames.push_back(names_[key].empty() ? stemOf(info_.path) : names_[key]);
     for (const std::int64_t key : styles_.keys()) info_.styles.push_back(beams_[key]);
   }
 
@@ -46,13 +52,15 @@ class OvfSource final : public SliceSource {
         if (!hasPaths(block)) return;
         const auto fail = [&](const std::string& cause) { file_.failAtByte(offset, cause); };
         const bool hatches = pbf_reader(block).next(ovf::kHatches);
-        const protozero::data_view bytes = messageAt(messageAt(block, hatches ? ovf::kHatches : ovf::kPolyline), ovf::kCoordinates).data();
+        const protozero::data_view bytes =
+            messageAt(messageAt(block, hatches ? ovf::kHatches : ovf::kPolyline), ovf::kCoordinates).data();
         if (bytes.size() % (hatches ? 16 : 8) != 0) fail("a block's coordinates do not make whole points and strokes");
         SlicePart& part = layer.part(0);
         appendPoints<float>({bytes.data(), bytes.size()}, 1, part.paths, fail);
         const bool isContour = numberAt(messageAt(block, ovf::kProcess), ovf::kArea) == 1;
         const PathRole line = isContour ? PathRole::kAsWound : PathRole::kOpen;
-        part.endPath({hatches ? PathRole::kStrokes : line, static_cast<std::uint16_t>(numberAt(block, ovf::kLaserIndex) + 1),
+        part.endPath({hatches ? PathRole::kStrokes : line,
+                      static_cast<std::uint16_t>(numberAt(block, ovf::kLaserIndex) + 1),
                       styles_[numberAt(block, ovf::kStyleKey)], parts_[partKeyOf(block)]});
       });
     }
@@ -68,11 +76,14 @@ class OvfSource final : public SliceSource {
   static std::int64_t partKeyOf(pbf_reader block) { return numberAt(messageAt(block, ovf::kMetadata), ovf::kPartKey); }
 
   [[nodiscard]] ByteCursor cursorAt(std::uint64_t offset) const {
-    if (offset >= file_.size()) file_.failAtByte(file_.size(), fmt::format("the file is cut off or damaged: it points to byte {}", offset));
+    if (offset >= file_.size())
+      file_.failAtByte(file_.size(), fmt::format("the file is cut off or damaged: it points to byte {}", offset));
     return {file_, offset, file_.size()};
   }
 
-  [[nodiscard]] std::uint64_t pointerAt(std::uint64_t offset) const { return cursorAt(offset).take<std::uint64_t>("an offset"); }
+  [[nodiscard]] std::uint64_t pointerAt(std::uint64_t offset) const {
+    return cursorAt(offset).take<std::uint64_t>("an offset");
+  }
 
   template <class Visit>
   void withMessage(std::uint64_t offset, const Visit& visit) const {
@@ -98,7 +109,8 @@ class OvfSource final : public SliceSource {
         for (const std::uint64_t entry : message.get_packed_uint64()) table.entries.push_back(entry);
       }
     });
-    if (std::ranges::adjacent_find(table.entries, std::greater_equal<>()) != table.entries.end()) file_.failAtByte(offset, "the table's offsets do not rise");
+    if (std::ranges::adjacent_find(table.entries, std::greater_equal<>()) != table.entries.end())
+      file_.failAtByte(offset, "the table's offsets do not rise");
     return table;
   }
 
@@ -112,8 +124,11 @@ class OvfSource final : public SliceSource {
       const pbf_reader entry = job.get_message();
       const pbf_reader value = messageAt(entry, ovf::kMapValue);
       const protozero::data_view name = messageAt(value, ovf::kPartName).data();
-      if (field == bytesField(ovf::kJobParts)) names_[numberAt(entry, ovf::kMapKey)] = toUtf8({name.data(), name.size()});
-      if (field == bytesField(ovf::kJobStyles)) beams_[numberAt(entry, ovf::kMapKey)] = {floatAt(value, ovf::kPower), floatAt(value, ovf::kSpeed), std::nullopt};
+      if (field == bytesField(ovf::kJobParts))
+        names_[numberAt(entry, ovf::kMapKey)] = toUtf8({name.data(), name.size()});
+      if (field == bytesField(ovf::kJobStyles))
+        beams_[numberAt(entry, ovf::kMapKey)] = {floatAt(value, ovf::kPower), floatAt(value, ovf::kSpeed),
+                                                 std::nullopt};
     }
   }
 
@@ -126,7 +141,8 @@ class OvfSource final : public SliceSource {
     }
     if (!hasPaths(block)) return;
     const std::int64_t laser = numberAt(block, ovf::kLaserIndex);
-    if (laser < 0 || laser >= static_cast<std::int64_t>(kMaxLasers)) fail(fmt::format("the laser index {} is not below {}", laser, kMaxLasers));
+    if (laser < 0 || laser >= static_cast<std::int64_t>(kMaxLasers))
+      fail(fmt::format("the laser index {} is not below {}", laser, kMaxLasers));
     info_.lasers = std::max(info_.lasers, static_cast<std::uint16_t>(laser + 1));
     parts_.add(partKeyOf(block), "parts", fail);
     styles_.add(numberAt(block, ovf::kStyleKey), "beam settings", fail);

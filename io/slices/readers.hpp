@@ -13,9 +13,9 @@ namespace burin {
 struct ReadOptions {
   std::optional<double> unit;  ///< in place of the file's
   ShortCoordinates shortCoordinates = ShortCoordinates::kAuto;
-  bool rehatch = false;     ///< take finished paths as outlines
-  bool trustFlags = true;   ///< otherwise only its winding tells a hole
-  bool asStored = false;    ///< a 3MF's slice stacks, rather than the build items that place them
+  bool rehatch = false;    ///< take finished paths as outlines
+  bool trustFlags = true;  ///< otherwise only its winding tells a hole
+  bool asStored = false;   ///< a 3MF's slice stacks, rather than the build items that place them
   MeshSlicing mesh;
 };
 
@@ -27,7 +27,8 @@ struct LayerFiles {
 };
 
 /// A member of an ILT archive is given its `beam`, and is then taken as finished paths.
-std::shared_ptr<const SliceSource> readCommonLayer(InputFile file, const ReadOptions& options, const std::optional<SourceStyle>& beam = {},
+std::shared_ptr<const SliceSource> readCommonLayer(InputFile file, const ReadOptions& options,
+                                                   const std::optional<SourceStyle>& beam = {},
                                                    const std::string& member = {});
 std::shared_ptr<const SliceSource> readSlc(InputFile file, const ReadOptions& options);
 std::shared_ptr<const SliceSource> readStl(const InputFile& file, const ReadOptions& options);

@@ -15,7 +15,10 @@ inline bool withinReach(double mm) { return std::abs(mm) <= kMaxCoordinateMm; }
 
 inline std::string whyOutOfReach(double x, double y) {
   if (!std::isfinite(x) || !std::isfinite(y)) return "a coordinate is not a finite number";
-  return fmt::format("the point ({:g}, {:g}) mm is beyond the limit of {} mm from the origin; if the units are wrong, set the part's unit", x, y, kMaxCoordinateMm);
+  return fmt::format(
+      "the point ({:g}, {:g}) mm is beyond the limit of {} mm from the origin; if the units are wrong, set the part's "
+      "unit",
+      x, y, kMaxCoordinateMm);
 }
 
 /// `fail(cause)` must throw.
@@ -29,25 +32,31 @@ GridPoint gridPointOf(double x, double y, const Fail& fail) {
 template <class Number, class Fail>
 BURIN_VECTORISED void appendPoints(std::string_view bytes, double unit, Paths& paths, const Fail& fail) {
   const std::size_t values = bytes.size() / sizeof(Number) / 2 * 2;
-  if (paths.points.size() + values / 2 > limits::kPointsPerLayer) fail(fmt::format("the layer has more than {} points, which is the limit", limits::kPointsPerLayer));
+  if (paths.points.size() + values / 2 > limits::kPointsPerLayer)
+    fail(fmt::format("the layer has more than {} points, which is the limit", limits::kPointsPerLayer));
   const auto valueAt = [&](std::size_t i) { return ByteCursor::valueAt<Number>(bytes, i) * unit; };
   const auto farthest = static_cast<float>(kMaxCoordinateMm / unit);
   int stray = 0;
-  for (std::size_t i = 0; i < values; ++i) stray |= std::abs(static_cast<float>(ByteCursor::valueAt<Number>(bytes, i))) < farthest ? 0 : 1;
+  for (std::size_t i = 0; i < values; ++i)
+    stray |= std::abs(static_cast<float>(ByteCursor::valueAt<Number>(bytes, i))) < farthest ? 0 : 1;
   for (std::size_t i = 0; i < values && stray != 0; i += 2) gridPointOf(valueAt(i), valueAt(i + 1), fail);
   paths.points.resize(paths.points.size() + values / 2);
   GridPoint* out = paths.points.data() + paths.points.size() - values / 2;
-  for (std::size_t i = 0; i < values / 2; ++i) out[i] = {roundToGrid(valueAt(2 * i) * kGridPerMm), roundToGrid(valueAt(2 * i + 1) * kGridPerMm)};
+  for (std::size_t i = 0; i < values / 2; ++i)
+    out[i] = {roundToGrid(valueAt(2 * i) * kGridPerMm), roundToGrid(valueAt(2 * i + 1) * kGridPerMm)};
 }
 
 /// Adds the top of a source's next layer.
 template <class Fail>
 void addHeight(SourceInfo& info, double z, const Fail& fail) {
-  if (!withinReach(z)) fail(fmt::format("the height {:g} mm is not within {} mm of the plate; if the units are wrong, set the part's unit", z, kMaxCoordinateMm));
+  if (!withinReach(z))
+    fail(fmt::format("the height {:g} mm is not within {} mm of the plate; if the units are wrong, set the part's unit",
+                     z, kMaxCoordinateMm));
   if (!info.heights.empty() && z < info.heights.back() - 1e-4) {
     fail(fmt::format("the layer at z = {:g} mm follows one at {:g} mm, but layers must rise", z, info.heights.back()));
   }
-  if (info.heights.size() == limits::kLayers) fail(fmt::format("there are more than {} layers, which is the limit", limits::kLayers));
+  if (info.heights.size() == limits::kLayers)
+    fail(fmt::format("there are more than {} layers, which is the limit", limits::kLayers));
   info.heights.push_back(info.heights.empty() ? z : std::max(z, info.heights.back()));
 }
 
@@ -59,7 +68,8 @@ class Numbering {
   std::uint32_t add(const Key& key, const char* what, const Fail& fail) {
     const auto [place, isNew] = numbers_.try_emplace(key, size32(keys_));
     if (isNew) keys_.push_back(key);
-    if (keys_.size() > limits::kParts) fail(fmt::format("there are more than {} {}, which is the limit", limits::kParts, what));
+    if (keys_.size() > limits::kParts)
+      fail(fmt::format("there are more than {} {}, which is the limit", limits::kParts, what));
     return place->second;
   }
   /// Of a key that has been added.
@@ -73,9 +83,12 @@ class Numbering {
 
 template <class Fail>
 void checkStyle(const SourceStyle& style, const Fail& fail) {
-  if (style.power && !(*style.power >= 0 && *style.power <= limits::kPower)) fail(fmt::format("the power {:g} W is not from 0 to {}", *style.power, limits::kPower));
-  if (style.speed && !(*style.speed >= 0.001 && *style.speed <= 1e6)) fail(fmt::format("the speed {:g} mm/s is not from 0.001 to 1000000", *style.speed));
-  if (style.diameter && !(*style.diameter > 0 && *style.diameter <= 20)) fail(fmt::format("the spot size {:g} mm is not above 0 and up to 20", *style.diameter));
+  if (style.power && !(*style.power >= 0 && *style.power <= limits::kPower))
+    fail(fmt::format("the power {:g} W is not from 0 to {}", *style.power, limits::kPower));
+  if (style.speed && !(*style.speed >= 0.001 && *style.speed <= 1e6))
+    fail(fmt::format("the speed {:g} mm/s is not from 0.001 to 1000000", *style.speed));
+  if (style.diameter && !(*style.diameter > 0 && *style.diameter <= 20))
+    fail(fmt::format("the spot size {:g} mm is not above 0 and up to 20", *style.diameter));
 }
 
 /// The name of a file without its folder and extension, for a part that has no other.

@@ -16,13 +16,14 @@ bool isLayerFile(const std::string& name) {
 }
 
 /// Takes the XML files among `names` in the order of their numbers, which is not always that of the alphabet.
-Sources openLayerFiles(const std::string& path, const std::vector<std::string>& names, const std::function<InputFile(std::size_t)>& read,
-                       const ReadOptions& options) {
+Sources openLayerFiles(const std::string& path, const std::vector<std::string>& names,
+                       const std::function<InputFile(std::size_t)>& read, const ReadOptions& options) {
   std::vector<std::size_t> order;
   for (std::size_t index = 0; index < names.size(); ++index) {
     if (names.size() == 1 || isLayerFile(names[index])) order.push_back(index);
   }
-  if (order.empty()) throw InputError("{}: it holds no LAYER or SCAN XML files, nor anything else that burin reads", path);
+  if (order.empty())
+    throw InputError("{}: it holds no LAYER or SCAN XML files, nor anything else that burin reads", path);
   std::ranges::stable_sort(order, {}, [&](std::size_t index) { return layerNumberOf(names[index]); });
   LayerFiles files{path, {}, [order, read](std::size_t index) { return read(order[index]); }};
   for (const std::size_t index : order) files.names.push_back(names[index]);
@@ -30,22 +31,26 @@ Sources openLayerFiles(const std::string& path, const std::vector<std::string>& 
     const int step = layerNumberOf(files.names[index]) - layerNumberOf(files.names[index - 1]);
     if (step == 1) continue;
     throw InputError("{}: {} and {} {}", path, files.names[index - 1], files.names[index],
-                     step == 0 ? "do not have different layer numbers in their names" : "follow each other, so the layers between them are missing");
+                     step == 0 ? "do not have different layer numbers in their names"
+                               : "follow each other, so the layers between them are missing");
   }
   const XmlFile first(files.read(0));
   if (!XmlFile::child(first.root(), "VertexList").empty()) return {readLayerXml(std::move(files), options)};
   if (!XmlFile::child(first.root(), "VelocityProfileList").empty()) return {readScanXml(std::move(files), options)};
-  first.fail(first.root(), "this is neither LAYER XML, which has a <VertexList>, nor SCAN XML, which has a <VelocityProfileList>");
+  first.fail(first.root(),
+             "this is neither LAYER XML, which has a <VertexList>, nor SCAN XML, which has a <VelocityProfileList>");
 }
 
 Sources openArchive(const InputFile& file, const ReadOptions& options) {
   const auto archive = std::make_shared<ZipReader>(file);
   const auto holds = [&](const char* extension) {
-    return std::ranges::any_of(archive->members(), [&](const std::string& member) { return endsWithWord(member, extension); });
+    return std::ranges::any_of(archive->members(),
+                               [&](const std::string& member) { return endsWithWord(member, extension); });
   };
   if (holds(".model")) return read3mf(*archive, options);
   if (holds(".cli")) return readIlt(*archive, options);
-  return openLayerFiles(file.name(), archive->members(), [archive](std::size_t member) { return archive->read(member); }, options);
+  return openLayerFiles(
+      file.name(), archive->members(), [archive](std::size_t member) { return archive->read(member); }, options);
 }
 
 }  // namespace
@@ -64,18 +69,25 @@ Sources openSources(const InputFile& file, const ReadOptions& options) {
   if (start.empty()) throw InputError("{}: the file is empty", file.name());
   if (start.starts_with("PK\3\4") || start.starts_with("PK\5\6")) return openArchive(file, options);
   if (start.starts_with(ovf::kMagic)) return {readOvf(file)};
-  if (start.starts_with("\x89HDF")) throw InputError("{}: this is a plan or another HDF5 file, not slices", file.name());
+  if (start.starts_with("\x89HDF"))
+    throw InputError("{}: this is a plan or another HDF5 file, not slices", file.name());
   if (text.starts_with("eos 1993 sli")) {
-    throw InputError("{}: this is an EOS SLI file, whose format is not public; export the slices as Common Layer Interface (.cli)", file.name());
+    throw InputError(
+        "{}: this is an EOS SLI file, whose format is not public; export the slices as Common Layer Interface (.cli)",
+        file.name());
   }
   if (text.find("$$headerstart") != std::string_view::npos) return {readCommonLayer(file, options)};
   if (file.hasStlLength() || text.starts_with("solid")) return {readStl(file, options)};
   if (text.starts_with('-') && text.find("-slcver") != std::string_view::npos) return {readSlc(file, options)};
-  if (text.starts_with('<')) return openLayerFiles(file.name(), {file.name()}, [file](std::size_t /*index*/) { return file; }, options);
+  if (text.starts_with('<'))
+    return openLayerFiles(
+        file.name(), {file.name()}, [file](std::size_t /*index*/) { return file; }, options);
   // A damaged file gets the message of the format that its name claims.
   if (endsWithWord(file.name(), ".stl")) return {readStl(file, options)};
   if (endsWithWord(file.name(), ".cli")) return {readCommonLayer(file, options)};
-  file.failAtByte(0, "the format is not one that burin reads: Common Layer Interface, LAYER or SCAN XML, SLC, 3MF, STL, ILT or OVF");
+  file.failAtByte(
+      0,
+      "the format is not one that burin reads: Common Layer Interface, LAYER or SCAN XML, SLC, 3MF, STL, ILT or OVF");
 }
 
 Sources openSources(const fs::path& path, const ReadOptions& options) {
@@ -91,7 +103,10 @@ Sources openSources(const fs::path& path, const ReadOptions& options) {
     }
   }
   if (sources.empty() || std::ranges::any_of(names, isLayerFile)) {
-    std::ranges::move(openLayerFiles(path.string(), names, [files](std::size_t index) { return InputFile(files[index]); }, options), std::back_inserter(sources));
+    std::ranges::move(
+        openLayerFiles(
+            path.string(), names, [files](std::size_t index) { return InputFile(files[index]); }, options),
+        std::back_inserter(sources));
   }
   return sources;
 }
@@ -101,6 +116,8 @@ ReadOptions readOptionsOf(const PartSettings& part, const Job& job) {
   return {part.unit, part.shortCoordinates, part.rehatch, part.trustFlags, false, mesh};
 }
 
-Sources openPart(const std::string& file, const PartSettings& part, const Job& job) { return openSources(fs::path(file), readOptionsOf(part, job)); }
+Sources openPart(const std::string& file, const PartSettings& part, const Job& job) {
+  return openSources(fs::path(file), readOptionsOf(part, job));
+}
 
 }  // namespace burin

@@ -19,10 +19,13 @@ struct Burn {
 class ScanFile {
  public:
   explicit ScanFile(const InputFile& file) : xml_(file), is2016_(XmlFile::isNamed(xml_.root(), "Build")) {
-    for (const pugi::xml_node profile : XmlFile::children(xml_.required(xml_.root(), "VelocityProfileList"), "VelocityProfile")) {
+    for (const pugi::xml_node profile :
+         XmlFile::children(xml_.required(xml_.root(), "VelocityProfileList"), "VelocityProfile")) {
       profiles_.emplace_back(XmlFile::textOf(profile, "ID"), xml_.number(profile, "Velocity"));
     }
-    for (const pugi::xml_node style : XmlFile::children(XmlFile::child(xml_.root(), "SegmentStyleList"), "SegmentStyle")) readStyle(style);
+    for (const pugi::xml_node style :
+         XmlFile::children(XmlFile::child(xml_.root(), "SegmentStyleList"), "SegmentStyle"))
+      readStyle(style);
   }
 
   [[nodiscard]] const XmlFile& xml() const { return xml_; }
@@ -36,7 +39,8 @@ class ScanFile {
   /// Calls `visit(path, traveler)`; only the 2016 dialect names the traveler there.
   template <class Visit>
   void forEachPath(const Visit& visit) const {
-    for (const pugi::xml_node trajectory : XmlFile::children(is2016_ ? xml_.root() : XmlFile::child(xml_.root(), "TrajectoryList"), "Trajectory")) {
+    for (const pugi::xml_node trajectory :
+         XmlFile::children(is2016_ ? xml_.root() : XmlFile::child(xml_.root(), "TrajectoryList"), "Trajectory")) {
       const std::string traveler = XmlFile::textOf(trajectory, "TravelerID");
       for (const pugi::xml_node path : XmlFile::children(trajectory, "Path")) visit(path, traveler);
     }
@@ -54,7 +58,8 @@ class ScanFile {
     const double index = xml_.number(segment, "idxVelocityProfile");
     auto profile = std::ranges::find_if(profiles_, [&](const auto& each) { return parseNumber(each.first) == index; });
     if (profile == profiles_.end()) {
-      if (index < 0 || index >= static_cast<double>(profiles_.size())) xml_.fail(segment, "its velocity profile is not defined in this file");
+      if (index < 0 || index >= static_cast<double>(profiles_.size()))
+        xml_.fail(segment, "its velocity profile is not defined in this file");
       profile = profiles_.begin() + static_cast<std::ptrdiff_t>(index);
     }
     return {{traveler, {power, profile->second, std::nullopt}}};
@@ -62,15 +67,19 @@ class ScanFile {
 
  private:
   void readStyle(pugi::xml_node style) {
-    const auto profile = std::ranges::find(profiles_, XmlFile::textOf(style, "VelocityProfileID"), &decltype(profiles_)::value_type::first);
+    const auto profile = std::ranges::find(profiles_, XmlFile::textOf(style, "VelocityProfileID"),
+                                           &decltype(profiles_)::value_type::first);
     if (profile == profiles_.end()) xml_.fail(style, "its velocity profile is not defined in this file");
     const pugi::xml_node wrapper = XmlFile::child(style, "Travelers");
     std::vector<Burn>& burns = styles_[XmlFile::textOf(style, "ID")];
     for (const pugi::xml_node traveler : XmlFile::children(wrapper.empty() ? style : wrapper, "Traveler")) {
-      const auto numberOr0 = [&](const char* name) { return XmlFile::child(traveler, name).empty() ? 0 : xml_.number(traveler, name); };
+      const auto numberOr0 = [&](const char* name) {
+        return XmlFile::child(traveler, name).empty() ? 0 : xml_.number(traveler, name);
+      };
       const double spot = numberOr0("SpotSize") / 1000;
       if (numberOr0("Power") == 0) continue;
-      burns.push_back({XmlFile::textOf(traveler, "ID"), {numberOr0("Power"), profile->second, spot > 0 ? std::optional(spot) : std::nullopt}});
+      burns.push_back({XmlFile::textOf(traveler, "ID"),
+                       {numberOr0("Power"), profile->second, spot > 0 ? std::optional(spot) : std::nullopt}});
     }
   }
 
@@ -88,7 +97,8 @@ class ScanXmlSource final : public SliceSource {
     for (std::size_t index = 0; index < files_.names.size(); ++index) {
       const ScanFile file(files_.read(index));
       info_.format = file.is2016() ? "SCAN XML (2016)" : "SCAN XML (2020)";
-      const double thickness = file.headerNumber(file.is2016() ? "Thickness" : "LayerThickness").value_or(options.mesh.layerThickness);
+      const double thickness =
+          file.headerNumber(file.is2016() ? "Thickness" : "LayerThickness").value_or(options.mesh.layerThickness);
       if (thickness < 1e-6) file.xml().fail(file.xml().root(), "the thickness must be above 0");
       steps.push_back({thickness, file.headerNumber("AbsoluteHeight")});
       noteStyles(file);
@@ -101,7 +111,8 @@ class ScanXmlSource final : public SliceSource {
 
   void read(std::uint32_t index, SliceLayer& layer) const override {
     const ScanFile file(files_.read(index));
-    file.forEachPath([&](pugi::xml_node path, const std::string& traveler) { readPath(file, path, traveler, layer.part(0)); });
+    file.forEachPath(
+        [&](pugi::xml_node path, const std::string& traveler) { readPath(file, path, traveler, layer.part(0)); });
   }
 
  private:
@@ -119,7 +130,8 @@ class ScanXmlSource final : public SliceSource {
           styles_.add(burn.style, "beam settings", fail);
           tags_.add(XmlFile::textOf(path, "Tag"), "tags", fail);
           lasers_[burn.traveler] = 0;
-          if (lasers_.size() > kMaxLasers) fail(fmt::format("there are more than {} travelers, which is the limit", kMaxLasers));
+          if (lasers_.size() > kMaxLasers)
+            fail(fmt::format("there are more than {} travelers, which is the limit", kMaxLasers));
         }
       }
     });
@@ -130,10 +142,14 @@ class ScanXmlSource final : public SliceSource {
     for (std::size_t index = 0; index < steps.size(); ++index) {
       const int number = layerNumberOf(files_.names[index]);
       double z = std::max(number, 1) * steps[0].thickness;
-      if (index > 0) z = info_.heights.back() + std::max(number - layerNumberOf(files_.names[index - 1]), 1) * steps[index].thickness;
+      if (index > 0)
+        z = info_.heights.back() +
+            std::max(number - layerNumberOf(files_.names[index - 1]), 1) * steps[index].thickness;
       // A layer at or below the plate cannot state its height, but the next may.
       if (index == 0 && steps.size() > 1) z = steps[1].height.value_or(z + steps[1].thickness) - steps[1].thickness;
-      addHeight(info_, steps[index].height.value_or(z), [&](const std::string& cause) { throw InputError("{}: {}: {}", files_.path, files_.names[index], cause); });
+      addHeight(info_, steps[index].height.value_or(z), [&](const std::string& cause) {
+        throw InputError("{}: {}: {}", files_.path, files_.names[index], cause);
+      });
     }
   }
 
@@ -154,7 +170,8 @@ class ScanXmlSource final : public SliceSource {
   void readPath(const ScanFile& file, pugi::xml_node path, const std::string& traveler, SlicePart& part) const {
     const XmlFile& xml = file.xml();
     const auto pointIn = [&](pugi::xml_node node) {
-      return gridPointOf(xml.number(node, "X"), xml.number(node, "Y"), [&](const std::string& cause) { xml.fail(node, cause); });
+      return gridPointOf(xml.number(node, "X"), xml.number(node, "Y"),
+                         [&](const std::string& cause) { xml.fail(node, cause); });
     };
     const bool isContour = sameWord(XmlFile::textOf(path, "Type"), "contour");
     const std::size_t firstPath = part.tags.size();

@@ -18,10 +18,12 @@ class SlcSource final : public SliceSource {
     std::vector<std::pair<double, std::uint64_t>> slices;
     for (std::uint32_t loops = 0; loops != kEndMark;) {
       const double z = cursor.take<float>("a layer, or the end mark") * unit_;
-      if (!withinReach(z) || (!slices.empty() && z < slices.back().first)) cursor.fail(fmt::format("the height {:g} mm is out of order or out of reach", z));
+      if (!withinReach(z) || (!slices.empty() && z < slices.back().first))
+        cursor.fail(fmt::format("the height {:g} mm is out of order or out of reach", z));
       slices.emplace_back(z, cursor.offset());
       loops = cursor.take<std::uint32_t>("a count of loops");
-      for (std::uint32_t loop = 0; loop < loops && loops != kEndMark; ++loop) cursor.skip(takePointBytes(cursor), "a loop's points");
+      for (std::uint32_t loop = 0; loop < loops && loops != kEndMark; ++loop)
+        cursor.skip(takePointBytes(cursor), "a loop's points");
     }
     double step = options.mesh.layerThickness;
     for (std::size_t i = 0; i + 1 < slices.size(); ++i) {
@@ -36,7 +38,8 @@ class SlcSource final : public SliceSource {
       }
       const int repeats = stated > 0 ? static_cast<int>(std::clamp(std::round(step / stated), 1.0, 2e6)) : 1;
       for (int repeat = 1; repeat <= repeats; ++repeat) {
-        addHeight(info_, bottom + step * repeat / repeats, [&](const std::string& cause) { file_.failAtByte(slices[i].second, cause); });
+        addHeight(info_, bottom + step * repeat / repeats,
+                  [&](const std::string& cause) { file_.failAtByte(slices[i].second, cause); });
         offsets_.push_back(slices[i].second);
       }
       if (i == 0 && step > 0) info_.thickness = std::max(std::round(step / repeats * 1e6) / 1e6, 1e-6);

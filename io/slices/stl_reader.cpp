@@ -11,11 +11,13 @@ std::vector<Triangle> readBinary(const InputFile& file) {
   cursor.skip(80, "the header of a binary STL");
   const std::uint64_t count = cursor.take<std::uint32_t>("the count of triangles");
   if (count * kTriangleBytes > cursor.left() || count > limits::kTriangles) {
-    file.failAtByte(80, fmt::format("the STL is cut off or damaged: a count of {} triangles needs {} bytes, {} follow, and the limit is {} triangles",
+    file.failAtByte(80, fmt::format("the STL is cut off or damaged: a count of {} triangles needs {} bytes, {} follow, "
+                                    "and the limit is {} triangles",
                                     count, count * kTriangleBytes, cursor.left(), limits::kTriangles));
   }
   if (cursor.left() >= (count + 1) * kTriangleBytes) {
-    file.failAtByte(80, fmt::format("the STL counts {} triangles, but has bytes for {}", count, cursor.left() / kTriangleBytes));
+    file.failAtByte(
+        80, fmt::format("the STL counts {} triangles, but has bytes for {}", count, cursor.left() / kTriangleBytes));
   }
   std::vector<Triangle> triangles(count);
   for (Triangle& triangle : triangles) {
@@ -67,7 +69,8 @@ std::vector<Triangle> readText(const InputFile& file) {
       }
     } else if (sameWord(word, "endfacet")) {
       if (std::exchange(corners, 0) != 3) fail("a facet has fewer than three vertices");
-      if (triangles.size() == limits::kTriangles) fail(fmt::format("there are more than {} triangles, which is the limit", limits::kTriangles));
+      if (triangles.size() == limits::kTriangles)
+        fail(fmt::format("there are more than {} triangles, which is the limit", limits::kTriangles));
       triangles.push_back(triangle);
     }
   }

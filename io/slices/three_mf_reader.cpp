@@ -10,26 +10,31 @@ using Transform = std::array<double, 12>;
 constexpr Transform kIdentity{1, 0, 0, 0, 1, 0, 0, 0, 1, 0, 0, 0};
 
 Triple transformed(const Transform& m, const Triple& point, double weight = 1) {
-  const auto column = [&](std::size_t c) { return point[0] * m[c] + point[1] * m[3 + c] + point[2] * m[6 + c] + weight * m[9 + c]; };
+  const auto column = [&](std::size_t c) {
+    return point[0] * m[c] + point[1] * m[3 + c] + point[2] * m[6 + c] + weight * m[9 + c];
+  };
   return {column(0), column(1), column(2)};
 }
 
 Transform compose(const Transform& first, const Transform& then) {
   Transform both{};
   for (std::size_t row = 0; row < 4; ++row) {
-    std::ranges::copy(transformed(then, {first[3 * row], first[3 * row + 1], first[3 * row + 2]}, row == 3 ? 1 : 0), &both[3 * row]);
+    std::ranges::copy(transformed(then, {first[3 * row], first[3 * row + 1], first[3 * row + 2]}, row == 3 ? 1 : 0),
+                      &both[3 * row]);
   }
   return both;
 }
 
 bool mirrors(const Transform& m) {
-  return m[0] * (m[4] * m[8] - m[5] * m[7]) - m[1] * (m[3] * m[8] - m[5] * m[6]) + m[2] * (m[3] * m[7] - m[4] * m[6]) < 0;
+  return m[0] * (m[4] * m[8] - m[5] * m[7]) - m[1] * (m[3] * m[8] - m[5] * m[6]) + m[2] * (m[3] * m[7] - m[4] * m[6]) <
+         0;
 }
 
 /// One XML member of the package.
 struct Model {
   explicit Model(const InputFile& file, std::string path) : xml(file), member(std::move(path)) {
-    for (const pugi::xml_node resource : XmlFile::child(xml.root(), "resources")) resources[std::string(XmlFile::attribute(resource, "id"))] = resource;
+    for (const pugi::xml_node resource : XmlFile::child(xml.root(), "resources"))
+      resources[std::string(XmlFile::attribute(resource, "id"))] = resource;
   }
 
   XmlFile xml;
@@ -47,7 +52,8 @@ struct Element {
 
 class StackSource final : public SliceSource {
  public:
-  StackSource(SourceInfo info, std::vector<Element> slices, const Transform& transform, std::shared_ptr<const void> package)
+  StackSource(SourceInfo info, std::vector<Element> slices, const Transform& transform,
+              std::shared_ptr<const void> package)
       : slices_(std::move(slices)), transform_(transform), package_(std::move(package)) {
     info_ = std::move(info);
   }
@@ -57,14 +63,18 @@ class StackSource final : public SliceSource {
     const XmlFile& xml = slice.model->xml;
     std::vector<GridPoint> vertices;
     for (const pugi::xml_node vertex : XmlFile::children(XmlFile::child(slice.node, "vertices"), "vertex")) {
-      const Triple placed = transformed(transform_, {xml.numberAttribute(vertex, "x"), xml.numberAttribute(vertex, "y"), 0});
+      const Triple placed =
+          transformed(transform_, {xml.numberAttribute(vertex, "x"), xml.numberAttribute(vertex, "y"), 0});
       vertices.push_back(gridPointOf(placed[0], placed[1], [&](const std::string& cause) { xml.fail(vertex, cause); }));
     }
-    const auto vertexOf = [&](pugi::xml_node node, const char* name) { return vertices[xml.indexBelow(node, xml.numberAttribute(node, name), vertices.size())]; };
+    const auto vertexOf = [&](pugi::xml_node node, const char* name) {
+      return vertices[xml.indexBelow(node, xml.numberAttribute(node, name), vertices.size())];
+    };
     for (const pugi::xml_node polygon : XmlFile::children(slice.node, "polygon")) {
       SlicePart& part = layer.part(0);
       part.paths.points.push_back(vertexOf(polygon, "startv"));
-      for (const pugi::xml_node segment : XmlFile::children(polygon, "segment")) part.paths.points.push_back(vertexOf(segment, "v2"));
+      for (const pugi::xml_node segment : XmlFile::children(polygon, "segment"))
+        part.paths.points.push_back(vertexOf(segment, "v2"));
       const bool closed = part.paths.pending().front() == part.paths.points.back();
       if (closed && mirrors(transform_)) std::ranges::reverse(part.paths.pending());
       part.endPath({closed ? PathRole::kAsWound : PathRole::kOpen});
@@ -92,7 +102,8 @@ class Package {
       triangles_.clear();
       name_.clear();
       place({&root, item}, toMm, 0);
-      if (!triangles_.empty()) sources_.push_back(sliceMesh(std::move(triangles_), options_.mesh, infoFor("3MF (mesh)", name_)));
+      if (!triangles_.empty())
+        sources_.push_back(sliceMesh(std::move(triangles_), options_.mesh, infoFor("3MF (mesh)", name_)));
     }
     if (sources_.empty()) top.fail("nothing to scan: the build has no item with a mesh or slices");
     return sources_;
@@ -103,7 +114,8 @@ class Package {
     if (const auto relationships = archive_.find("_rels/.rels")) {
       const XmlFile xml(archive_.read(*relationships));
       for (const pugi::xml_node link : XmlFile::children(xml.root(), "Relationship")) {
-        if (endsWithWord(XmlFile::attribute(link, "Type"), "/3dmodel")) return std::string(XmlFile::attribute(link, "Target"));
+        if (endsWithWord(XmlFile::attribute(link, "Type"), "/3dmodel"))
+          return std::string(XmlFile::attribute(link, "Target"));
       }
     }
     return "3D/3dmodel.model";
@@ -111,7 +123,8 @@ class Package {
 
   static double unitOf(const Element& model) {
     const std::string name = lowered(XmlFile::attribute(model.node, "unit"));
-    const std::map<std::string, double> units{{"", 1}, {"micron", 0.001}, {"millimeter", 1}, {"centimeter", 10}, {"inch", 25.4}, {"foot", 304.8}, {"meter", 1000}};
+    const std::map<std::string, double> units{{"", 1},        {"micron", 0.001}, {"millimeter", 1}, {"centimeter", 10},
+                                              {"inch", 25.4}, {"foot", 304.8},   {"meter", 1000}};
     if (!units.contains(name)) model.fail(fmt::format("the unit \"{}\" is not one of 3MF's", printable(name)));
     return units.at(name);
   }
@@ -127,8 +140,10 @@ class Package {
 
   /// Counts every reference followed, since a few nested ones can stand for billions of objects.
   Element follow(const Element& from, const char* idName, const char* pathName, int depth) {
-    if (depth > limits::kNesting) from.fail(fmt::format("references are nested more than {} deep, which is the limit", limits::kNesting));
-    if (++followed_ > limits::kParts) from.fail(fmt::format("there are more than {} references, which is the limit", limits::kParts));
+    if (depth > limits::kNesting)
+      from.fail(fmt::format("references are nested more than {} deep, which is the limit", limits::kNesting));
+    if (++followed_ > limits::kParts)
+      from.fail(fmt::format("there are more than {} references, which is the limit", limits::kParts));
     const std::string_view path = pathName == nullptr ? "" : XmlFile::attribute(from.node, pathName);
     const Model& model = path.empty() ? *from.model : modelAt(path, &from);
     const auto found = model.resources.find(std::string(XmlFile::attribute(from.node, idName)));
@@ -179,11 +194,15 @@ class Package {
       const Element vertex{mesh.model, node};
       vertices.push_back(transformed(transform, {vertex.number("x"), vertex.number("y"), vertex.number("z")}));
     }
-    if (!XmlFile::child(mesh.node, "beamlattice").empty()) mesh.fail("burin does not read beam lattices; export them as a mesh or as slices");
+    if (!XmlFile::child(mesh.node, "beamlattice").empty())
+      mesh.fail("burin does not read beam lattices; export them as a mesh or as slices");
     for (const pugi::xml_node node : XmlFile::children(XmlFile::child(mesh.node, "triangles"), "triangle")) {
       const Element triangle{mesh.model, node};
-      const auto corner = [&](const char* name) { return vertices[mesh.model->xml.indexBelow(node, triangle.number(name), vertices.size())]; };
-      if (++triangleCount_ > limits::kTriangles) triangle.fail(fmt::format("there are more than {} triangles, which is the limit", limits::kTriangles));
+      const auto corner = [&](const char* name) {
+        return vertices[mesh.model->xml.indexBelow(node, triangle.number(name), vertices.size())];
+      };
+      if (++triangleCount_ > limits::kTriangles)
+        triangle.fail(fmt::format("there are more than {} triangles, which is the limit", limits::kTriangles));
       triangles_.push_back({corner("v1"), corner("v2"), corner("v3")});
       if (mirrors(transform)) std::swap(triangles_.back()[0], triangles_.back()[1]);
     }
@@ -192,16 +211,20 @@ class Package {
   void collectSlices(const Element& stack, int depth, std::vector<Element>& slices) {
     for (const pugi::xml_node node : stack.node) {
       if (XmlFile::isNamed(node, "slice")) slices.push_back({stack.model, node});
-      if (XmlFile::isNamed(node, "sliceref")) collectSlices(follow({stack.model, node}, "slicestackid", "slicepath", depth), depth + 1, slices);
-      if (slices.size() > limits::kLayers) stack.fail(fmt::format("there are more than {} layers, which is the limit", limits::kLayers));
+      if (XmlFile::isNamed(node, "sliceref"))
+        collectSlices(follow({stack.model, node}, "slicestackid", "slicepath", depth), depth + 1, slices);
+      if (slices.size() > limits::kLayers)
+        stack.fail(fmt::format("there are more than {} layers, which is the limit", limits::kLayers));
     }
   }
 
   void addStack(const Element& stack, const Transform& m, SourceInfo info) {
-    if (std::abs(m[2]) + std::abs(m[5]) + std::abs(m[6]) + std::abs(m[7]) > 1e-6 * m[8]) stack.fail("a transform tilts or flips these slices");
+    if (std::abs(m[2]) + std::abs(m[5]) + std::abs(m[6]) + std::abs(m[7]) > 1e-6 * m[8])
+      stack.fail("a transform tilts or flips these slices");
     std::vector<Element> slices;
     collectSlices(stack, 0, slices);
-    for (const Element& slice : slices) addHeight(info, slice.number("ztop") * m[8] + m[11], [&](const std::string& cause) { slice.fail(cause); });
+    for (const Element& slice : slices)
+      addHeight(info, slice.number("ztop") * m[8] + m[11], [&](const std::string& cause) { slice.fail(cause); });
     if (!slices.empty() && !XmlFile::attribute(stack.node, "zbottom").empty()) {
       const double thickness = (slices[0].number("ztop") - stack.number("zbottom")) * m[8];
       if (thickness >= 1e-6 && thickness <= 1) info.thickness = std::round(thickness * 1e6) / 1e6;
@@ -224,7 +247,8 @@ class Package {
 
   const ZipReader& archive_;
   const ReadOptions& options_;
-  std::shared_ptr<std::map<std::size_t, std::unique_ptr<Model>>> models_ = std::make_shared<decltype(models_)::element_type>();
+  std::shared_ptr<std::map<std::size_t, std::unique_ptr<Model>>> models_ =
+      std::make_shared<decltype(models_)::element_type>();
   std::uint64_t followed_ = 0, triangleCount_ = 0;
   std::vector<Triangle> triangles_;
   std::string name_;

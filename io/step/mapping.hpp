@@ -9,7 +9,19 @@
 
 namespace burin::step {
 
-enum class Measure : std::uint8_t { kLength, kAngle, kTime, kCount, kPower, kSpeed, kArea, kFlow, kTemperature, kWords, kFlag };
+enum class Measure : std::uint8_t {
+  kLength,
+  kAngle,
+  kTime,
+  kCount,
+  kPower,
+  kSpeed,
+  kArea,
+  kFlow,
+  kTemperature,
+  kWords,
+  kFlag
+};
 
 struct Property {
   const char* name;
@@ -30,9 +42,12 @@ constexpr std::array kJobProperties{
 constexpr std::array kLayerProperties{Property{"hatch space", "/hatch/space", Measure::kLength}};
 
 constexpr std::array kContourProperties{
-    Property{"pre contour count", "/contour/pre_count", Measure::kCount},   Property{"pre contour offset", "/contour/pre_offset", Measure::kLength},
-    Property{"post contour count", "/contour/post_count", Measure::kCount}, Property{"post contour offset", "/contour/post_offset", Measure::kLength},
-    Property{"compensate", "/contour/compensate", Measure::kFlag},          Property{"edge overlap", "/contour/edge_overlap", Measure::kLength},
+    Property{"pre contour count", "/contour/pre_count", Measure::kCount},
+    Property{"pre contour offset", "/contour/pre_offset", Measure::kLength},
+    Property{"post contour count", "/contour/post_count", Measure::kCount},
+    Property{"post contour offset", "/contour/post_offset", Measure::kLength},
+    Property{"compensate", "/contour/compensate", Measure::kFlag},
+    Property{"edge overlap", "/contour/edge_overlap", Measure::kLength},
 };
 
 constexpr std::array kHatchProperties{
@@ -55,8 +70,10 @@ constexpr std::array kChessProperties{
 
 // From a beam's object.
 constexpr std::array kTechnologyProperties{
-    Property{"beam diameter", "/diameter", Measure::kLength},     Property{"beam power", "/power", Measure::kPower},
-    Property{"beam path mode", "/path_mode", Measure::kWords},    Property{"beam power mode", "/power_mode", Measure::kWords},
+    Property{"beam diameter", "/diameter", Measure::kLength},
+    Property{"beam power", "/power", Measure::kPower},
+    Property{"beam path mode", "/path_mode", Measure::kWords},
+    Property{"beam power mode", "/power_mode", Measure::kWords},
     Property{"scan speed", "/scan_speed", Measure::kSpeed},
 };
 

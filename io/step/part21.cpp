@@ -12,7 +12,9 @@ namespace {
 
 constexpr std::size_t kMostValues = 5'000'000;
 
-bool isNameLetter(char letter) { return std::isalnum(static_cast<unsigned char>(letter)) != 0 || letter == '_' || letter == '-' || letter == '!'; }
+bool isNameLetter(char letter) {
+  return std::isalnum(static_cast<unsigned char>(letter)) != 0 || letter == '_' || letter == '-' || letter == '!';
+}
 
 /// Takes hexadecimal code points of `digits` digits each, for as long as there are any.
 std::string takeCodePoints(std::string_view& text, std::size_t digits, std::size_t most) {
@@ -82,7 +84,8 @@ class Parser {
   /// The length up to and including `closer`, which is searched for from `from` on.
   std::size_t lengthThrough(std::string_view closer, std::size_t from) {
     for (std::string_view text = cursor_.peek(from + 1);; text = cursor_.peek(2 * text.size())) {
-      if (const std::size_t found = text.find(closer, from); found != std::string_view::npos) return found + closer.size();
+      if (const std::size_t found = text.find(closer, from); found != std::string_view::npos)
+        return found + closer.size();
       if (text.size() == cursor_.left() || text.size() > 1 << 26) fail("a text or comment does not end");
     }
   }
@@ -136,7 +139,8 @@ class Parser {
   }
 
   std::vector<Value> list(int depth) {
-    if (depth > limits::kNesting) fail(fmt::format("lists are nested more than {} deep, which is the limit", limits::kNesting));
+    if (depth > limits::kNesting)
+      fail(fmt::format("lists are nested more than {} deep, which is the limit", limits::kNesting));
     expect('(');
     std::vector<Value> items;
     while (!take(')')) {

@@ -54,37 +54,50 @@ class Emitter {
     return add("{}({},'{}','',{})", type, step::quoted(name), description, step::quoted(purpose));
   }
 
-  void relate(const char* type, const char* name, Id relating, Id related) { add("MACHINING_{}_RELATIONSHIP('{}','',#{},#{})", type, name, relating, related); }
+  void relate(const char* type, const char* name, Id relating, Id related) {
+    add("MACHINING_{}_RELATIONSHIP('{}','',#{},#{})", type, name, relating, related);
+  }
 
-  Id words(const char* name, const std::string& text) { return add("DESCRIPTIVE_REPRESENTATION_ITEM('{}',{})", name, step::quoted(text)); }
+  Id words(const char* name, const std::string& text) {
+    return add("DESCRIPTIVE_REPRESENTATION_ITEM('{}',{})", name, step::quoted(text));
+  }
 
   Id item(const char* name, const Property& property, const Json& value) {
-    if (property.measure == Measure::kFlag) return words(name, (value == true ? "" : "not ") + std::string(property.name));
+    if (property.measure == Measure::kFlag)
+      return words(name, (value == true ? "" : "not ") + std::string(property.name));
     if (property.measure == Measure::kWords) {
       std::string text = value;
       std::ranges::replace(text, '_', ' ');
       return words(name, text);
     }
     const auto index = static_cast<std::size_t>(property.measure);
-    const std::string type = std::array{"LENGTH", "PLANE_ANGLE", "TIME", "COUNT", "NUMERIC", "NUMERIC", "NUMERIC", "NUMERIC", "THERMODYNAMIC_TEMPERATURE"}[index];
+    const std::string type = std::array{"LENGTH",  "PLANE_ANGLE", "TIME",
+                                        "COUNT",   "NUMERIC",     "NUMERIC",
+                                        "NUMERIC", "NUMERIC",     "THERMODYNAMIC_TEMPERATURE"}[index];
     const double amount = value.get<double>() * (property.measure == Measure::kFlow ? 1e6 / 60 : 1);
-    const std::string measure = fmt::format("{}_MEASURE({}),#{}", type, step::real(amount), std::array{1, 5, 6, 7, 8, 11, 13, 15, 16}[index]);
+    const std::string measure =
+        fmt::format("{}_MEASURE({}),#{}", type, step::real(amount), std::array{1, 5, 6, 7, 8, 11, 13, 15, 16}[index]);
     if (property.measure > Measure::kTime) return add("MEASURE_REPRESENTATION_ITEM('{}',{})", name, measure);
     // The records of a complex instance stand in the order of the alphabet.
-    std::array<std::string, 4> records{type + "_MEASURE_WITH_UNIT()", "MEASURE_REPRESENTATION_ITEM()", "MEASURE_WITH_UNIT(" + measure + ")",
+    std::array<std::string, 4> records{type + "_MEASURE_WITH_UNIT()", "MEASURE_REPRESENTATION_ITEM()",
+                                       "MEASURE_WITH_UNIT(" + measure + ")",
                                        fmt::format("REPRESENTATION_ITEM('{}')", name)};
     std::ranges::sort(records);
     return add("({})", fmt::join(records, ""));
   }
 
-  Id representation(const char* name, std::span<const Id> items, int context = 17) { return add("REPRESENTATION('{}',(#{}),#{})", name, fmt::join(items, ",#"), context); }
+  Id representation(const char* name, std::span<const Id> items, int context = 17) {
+    return add("REPRESENTATION('{}',(#{}),#{})", name, fmt::join(items, ",#"), context);
+  }
 
   void attach(Id owner, const char* name, Id representation) {
     const Id property = add("ACTION_PROPERTY('{}','',#{})", name, owner);
     add("ACTION_PROPERTY_REPRESENTATION('','',#{},#{})", property, representation);
   }
 
-  void attachItem(Id owner, const char* name, Id item, int context = 17) { attach(owner, name, representation("", {&item, 1}, context)); }
+  void attachItem(Id owner, const char* name, Id item, int context = 17) {
+    attach(owner, name, representation("", {&item, 1}, context));
+  }
 
   /// Takes the keys that it writes out of `object`, so that what is left is what AP238 cannot say.
   void properties(Id owner, std::span<const Property> table, Json& object) {
@@ -161,7 +174,9 @@ class JobWriter {
     std::vector<Id> items{emit_.item("region type", {"", "", Measure::kWords}, type)};
     for (const Property& property : step::kRegionItems) {
       const Json::json_pointer key(property.key);
-      if (!region.contains(key) || (property.measure == Measure::kArea && !std::string_view(property.name).starts_with(type))) continue;
+      if (!region.contains(key) ||
+          (property.measure == Measure::kArea && !std::string_view(property.name).starts_with(type)))
+        continue;
       items.push_back(emit_.item(property.name, property, region[key]));
       region.erase(key.back());
     }
@@ -186,8 +201,11 @@ class JobWriter {
     emit_.relate("STRATEGY", "hatch", operation, hatch);
     emit_.attach(hatch, "region", description);
     emit_.properties(hatch, step::kHatchProperties, region);
-    emit_.properties(hatch, stripes ? std::span<const Property>(step::kStripeProperties) : step::kChessProperties, region);
-    emit_.attachItem(hatch, "infill method", emit_.words("", pattern + (region["hatch"]["one_way"] == true ? ", unidirectional" : ", bidirectional")));
+    emit_.properties(hatch, stripes ? std::span<const Property>(step::kStripeProperties) : step::kChessProperties,
+                     region);
+    emit_.attachItem(
+        hatch, "infill method",
+        emit_.words("", pattern + (region["hatch"]["one_way"] == true ? ", unidirectional" : ", bidirectional")));
 
     emit_.relate("TECHNOLOGY", "hatch", operation, emit_.technology(type, region["beam"]));
     emit_.relate("TECHNOLOGY", "contour", operation, emit_.technology(type + " contour", region["contour"]["beam"]));
@@ -202,8 +220,11 @@ class StepExporter final : public OneFileExporter {
  public:
   explicit StepExporter(const ExportSource& source) : source_(source) {
     Writer out([&](std::string_view bytes) { start_ += bytes; });
-    out.print("ISO-10303-21;\nHEADER;\nFILE_DESCRIPTION(('AP238 powder bed fusion, by the draft of April 2024'),'2;1');\n"
-              "FILE_NAME('','',(''),(''),'burin {}','burin','');\nFILE_SCHEMA(('MODEL_BASED_INTEGRATED_MANUFACTURING_SCHEMA'));\nENDSEC;\nDATA;\n{}", kVersion, kUnits);
+    out.print(
+        "ISO-10303-21;\nHEADER;\nFILE_DESCRIPTION(('AP238 powder bed fusion, by the draft of April 2024'),'2;1');\n"
+        "FILE_NAME('','',(''),(''),'burin "
+        "{}','burin','');\nFILE_SCHEMA(('MODEL_BASED_INTEGRATED_MANUFACTURING_SCHEMA'));\nENDSEC;\nDATA;\n{}",
+        kVersion, kUnits);
     Emitter emit(out, 20);
     core_ = JobWriter(emit, source.header.job).write();
     for (std::size_t row = 0; row < source.header.styles.size() && source.options.withPaths; ++row) {
@@ -219,7 +240,9 @@ class StepExporter final : public OneFileExporter {
   }
 
   [[nodiscard]] double estimateBytes(const LayerSummary& layer) const override {
-    return source_.options.withPaths ? 75 * static_cast<double>(layer.pointCount) + 700 * static_cast<double>(layer.blockCount) : 0;
+    return source_.options.withPaths
+               ? 75 * static_cast<double>(layer.pointCount) + 700 * static_cast<double>(layer.blockCount)
+               : 0;
   }
 
   void writeStart(Writer& out) const override { out.put(start_); }
@@ -230,12 +253,14 @@ class StepExporter final : public OneFileExporter {
     Emitter emit(out, firstIds_[static_cast<std::size_t>(layer.header.number - source_.options.layers.first)]);
     const Id plane = emit.method("ADDITIVE_TYPE_OPERATION", fmt::format("layer {}", layer.header.number), "pbf twod");
     emit.relate("OPERATION", "threed", plane, core_);
-    Json space{{"hatch", {{"space", source_.header.job.strategy.at(static_cast<int>(layer.header.number)).hatch.space}}}};
+    Json space{
+        {"hatch", {{"space", source_.header.job.strategy.at(static_cast<int>(layer.header.number)).hatch.space}}}};
     emit.properties(plane, step::kLayerProperties, space);
     const std::string z = step::real(layer.header.z);
     for (const Block& block : blocksInTime(source_.options, layer)) {
       const bool isContour = block.kind == BlockKind::kContour || block.stage != Stage::kFill;
-      const Id operation = emit.method("ADDITIVE_TYPE_OPERATION", source_.header.parts[block.part].name, isContour ? "pbf oned contour" : "pbf oned infill");
+      const Id operation = emit.method("ADDITIVE_TYPE_OPERATION", source_.header.parts[block.part].name,
+                                       isContour ? "pbf oned contour" : "pbf oned infill");
       emit.relate("OPERATION", "twod", operation, plane);
       emit.relate("TECHNOLOGY", "", operation, technologies_[block.style]);
       std::vector<Id> curves;
@@ -246,7 +271,8 @@ class StepExporter final : public OneFileExporter {
         curves.push_back(emit.add("POLYLINE('',(#{}))", fmt::join(points, ",#")));
         points.clear();
       }
-      const Id path = emit.method("MACHINING_TOOLPATH", fmt::format("laser {}", block.laser), "cutter location trajectory");
+      const Id path =
+          emit.method("MACHINING_TOOLPATH", fmt::format("laser {}", block.laser), "cutter location trajectory");
       emit.add("MACHINING_TOOLPATH_SEQUENCE_RELATIONSHIP('','',#{},#{},1)", operation, path);
       emit.attach(path, "basic curve", emit.representation("", curves, 18));
     }
@@ -264,6 +290,8 @@ class StepExporter final : public OneFileExporter {
 
 }  // namespace
 
-std::unique_ptr<Exporter> makeStepExporter(const ExportSource& source) { return std::make_unique<StepExporter>(source); }
+std::unique_ptr<Exporter> makeStepExporter(const ExportSource& source) {
+  return std::make_unique<StepExporter>(source);
+}
 
 }  // namespace burin

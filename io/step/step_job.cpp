@@ -18,7 +18,9 @@ using step::Value;
 
 constexpr int kDeepestUnit = 4;
 
-bool isNotGeometry(std::string_view name) { return name != "cartesian_point" && name != "polyline" && !name.starts_with("machining_toolpath"); }
+bool isNotGeometry(std::string_view name) {
+  return name != "cartesian_point" && name != "polyline" && !name.starts_with("machining_toolpath");
+}
 
 const Value* recordOf(const Instance& instance, std::string_view name) {
   const auto found = std::ranges::find(instance.records, name, &Value::text);
@@ -41,10 +43,13 @@ class JobReader {
       const std::string& type = instance.records[0].text;
       if (type == "action_property_representation") {
         const Instance* property = find(fieldOf(instance, 2));
-        if (property != nullptr) properties_[find(fieldOf(*property, 2))][lowered(fieldOf(*property, 0).text)] = find(fieldOf(instance, 3));
+        if (property != nullptr)
+          properties_[find(fieldOf(*property, 2))][lowered(fieldOf(*property, 0).text)] = find(fieldOf(instance, 3));
       } else if (type.ends_with("_relationship") && find(fieldOf(instance, 3)) != nullptr) {
-        related_[find(fieldOf(instance, 2))].emplace_back(lowered(fieldOf(instance, 0).text), find(fieldOf(instance, 3)));
-        if (lowered(fieldOf(instance, 0).text) == "threed") layersOf_.try_emplace(find(fieldOf(instance, 3)), find(fieldOf(instance, 2)));
+        related_[find(fieldOf(instance, 2))].emplace_back(lowered(fieldOf(instance, 0).text),
+                                                          find(fieldOf(instance, 3)));
+        if (lowered(fieldOf(instance, 0).text) == "threed")
+          layersOf_.try_emplace(find(fieldOf(instance, 3)), find(fieldOf(instance, 2)));
       }
     }
   }
@@ -54,11 +59,18 @@ class JobReader {
     for (const auto& [id, instance] : instances_) {
       // The purpose says to what an operation applies; burin leaves it empty for the job's own strategy.
       const bool forOnePart = fieldOf(instance, 3).text.starts_with('/');
-      if (instance.records[0].text == "additive_type_operation" && descriptionOf(instance) == "pbf threed" && !forOnePart) operations.push_back(&instance);
+      if (instance.records[0].text == "additive_type_operation" && descriptionOf(instance) == "pbf threed" &&
+          !forOnePart)
+        operations.push_back(&instance);
     }
-    if (operations.empty()) throw InputError("{}: it has no 'pbf threed' operation of AP238, so it holds no strategy; to hatch a STEP model, export it as STL or 3MF", file_.name());
+    if (operations.empty())
+      throw InputError(
+          "{}: it has no 'pbf threed' operation of AP238, so it holds no strategy; to hatch a STEP model, export it as "
+          "STL or 3MF",
+          file_.name());
     for (const Instance* operation : operations) {
-      if (const Instance* text = itemOf(*operation, step::kOtherSettings)) job_ = parseJobText({file_.name(), fieldOf(*text, 1).text});
+      if (const Instance* text = itemOf(*operation, step::kOtherSettings))
+        job_ = parseJobText({file_.name(), fieldOf(*text, 1).text});
     }
     job_.erase("include");
     try {
@@ -71,20 +83,29 @@ class JobReader {
 
  private:
   [[nodiscard]] const Instance* find(const Value& reference) const {
-    const auto found = instances_.find(static_cast<std::int64_t>(reference.kind == Value::Kind::kReference ? reference.number : -1));
+    const auto found =
+        instances_.find(static_cast<std::int64_t>(reference.kind == Value::Kind::kReference ? reference.number : -1));
     return found == instances_.end() ? nullptr : &found->second;
   }
 
   const Instance* itemOf(const Instance& owner, const std::string& property) {
     const Instance* representation = properties_[&owner][property];
-    return representation == nullptr || fieldOf(*representation, 1).items.empty() ? nullptr : find(fieldOf(*representation, 1).items[0]);
+    return representation == nullptr || fieldOf(*representation, 1).items.empty()
+               ? nullptr
+               : find(fieldOf(*representation, 1).items[0]);
   }
 
   /// How many mm, s, degrees or W one of this unit is.
   [[nodiscard]] double scaleOf(const Instance* unit, int depth) const {
     if (unit == nullptr || depth > kDeepestUnit) return 1;
     if (const Value* si = recordOf(*unit, "si_unit")) {
-      const std::map<std::string, double> factors{{"kilo", 1e3}, {"deci", 0.1}, {"centi", 1e-2}, {"milli", 1e-3}, {"micro", 1e-6}, {"metre", 1e3}, {"radian", 180 / std::numbers::pi}};
+      const std::map<std::string, double> factors{{"kilo", 1e3},
+                                                  {"deci", 0.1},
+                                                  {"centi", 1e-2},
+                                                  {"milli", 1e-3},
+                                                  {"micro", 1e-6},
+                                                  {"metre", 1e3},
+                                                  {"radian", 180 / std::numbers::pi}};
       double scale = 1;
       for (const Value& word : si->items) scale *= factors.contains(word.text) ? factors.at(word.text) : 1;
       return scale;
@@ -96,7 +117,8 @@ class JobReader {
     double scale = 1;
     const std::vector<Value>& elements = fieldOf(recordOf(*unit, "derived_unit"), 0).items;
     for (const Value& element : std::span(elements).first(std::min<std::size_t>(elements.size(), 7))) {
-      if (const Instance* power = find(element)) scale *= std::pow(scaleOf(find(fieldOf(*power, 0)), depth + 1), fieldOf(*power, 1).number);
+      if (const Instance* power = find(element))
+        scale *= std::pow(scaleOf(find(fieldOf(*power, 0)), depth + 1), fieldOf(*power, 1).number);
     }
     return scale;
   }
@@ -126,7 +148,8 @@ class JobReader {
 
   void readProperties(const Instance& owner, std::span<const Property> table, Json& object) {
     for (const Property& property : table) {
-      if (const Instance* item = itemOf(owner, property.name)) object[Json::json_pointer(property.key)] = valueOf(*item, property.measure);
+      if (const Instance* item = itemOf(owner, property.name))
+        object[Json::json_pointer(property.key)] = valueOf(*item, property.measure);
     }
   }
 
@@ -142,14 +165,19 @@ class JobReader {
         items[lowered(fieldOf(named != nullptr ? named : item->records.data(), 0).text)] = item;
       }
     }
-    std::string type = items.contains("region type") ? valueOf(*items["region type"], Measure::kWords).get<std::string>() : "core";
+    std::string type =
+        items.contains("region type") ? valueOf(*items["region type"], Measure::kWords).get<std::string>() : "core";
     const std::size_t place = seen_[type]++;
     const bool isSkin = type.ends_with("skin");
-    if (place > 0 && !isSkin) file_.failAtLine(operation.offset, fmt::format("a second operation for the {} region; burin has one strategy for each", printable(type)));
+    if (place > 0 && !isSkin)
+      file_.failAtLine(
+          operation.offset,
+          fmt::format("a second operation for the {} region; burin has one strategy for each", printable(type)));
     Json& strategy = job_["strategy"];
     Json& object = type == "core" ? strategy : (isSkin ? strategy[type][place] : strategy[type]);
     for (const Property& property : step::kRegionItems) {
-      if (items.contains(property.name)) object[Json::json_pointer(property.key)] = valueOf(*items[property.name], property.measure);
+      if (items.contains(property.name))
+        object[Json::json_pointer(property.key)] = valueOf(*items[property.name], property.measure);
     }
     return object;
   }
@@ -157,7 +185,8 @@ class JobReader {
   void readHatch(const Instance& strategy, Json& region) {
     const bool chess = descriptionOf(strategy) == "pbf hatch chess";
     readProperties(strategy, step::kHatchProperties, region);
-    readProperties(strategy, chess ? std::span<const Property>(step::kChessProperties) : step::kStripeProperties, region);
+    readProperties(strategy, chess ? std::span<const Property>(step::kChessProperties) : step::kStripeProperties,
+                   region);
     const Instance* method = itemOf(strategy, "infill method");
     const std::string words = method == nullptr ? "" : descriptionOf(*method);
     Json& hatch = region["hatch"];
@@ -184,7 +213,9 @@ class JobReader {
         region["contour"]["compensate"] = false;  // the mapping leaves a false one out
         readProperties(*other, step::kContourProperties, region);
       }
-      if (description == "additive pbf") readProperties(*other, step::kTechnologyProperties, role == "contour" ? region["contour"]["beam"] : region["beam"]);
+      if (description == "additive pbf")
+        readProperties(*other, step::kTechnologyProperties,
+                       role == "contour" ? region["contour"]["beam"] : region["beam"]);
     }
   }
 

@@ -52,15 +52,20 @@ class CellSorter {
       ++placeOf(piece, 0);
       ++placeOf(piece, 1);
     }
-    for (std::vector<std::uint32_t>& places : places_) std::exclusive_scan(places.begin(), places.end(), places.begin(), 0U);
+    for (std::vector<std::uint32_t>& places : places_)
+      std::exclusive_scan(places.begin(), places.end(), places.begin(), 0U);
     spare_.resize(pieces.size());
     for (const Piece& piece : pieces) spare_[placeOf(piece, 0)++] = piece;
     for (const Piece& piece : spare_) pieces[placeOf(piece, 1)++] = piece;
   }
 
  private:
-  static std::uint64_t digitOf(const Piece& piece, std::size_t digit) { return piece.key >> (digit * kCellBits) & kCellMask; }
-  std::uint32_t& placeOf(const Piece& piece, std::size_t digit) { return places_[digit][digitOf(piece, digit) - least_[digit]]; }
+  static std::uint64_t digitOf(const Piece& piece, std::size_t digit) {
+    return piece.key >> (digit * kCellBits) & kCellMask;
+  }
+  std::uint32_t& placeOf(const Piece& piece, std::size_t digit) {
+    return places_[digit][digitOf(piece, digit) - least_[digit]];
+  }
 
   std::array<std::uint64_t, 2> least_{};
   std::array<std::vector<std::uint32_t>, 2> places_;
@@ -137,9 +142,10 @@ class LayerHatcher {
     resizeRoomily(task.points, starts.back());
     std::atomic<std::uint64_t> shortVectors = 0;
     parallelFor(shares, [&](std::size_t share) {
-      shortVectors += simd::writePoints(task.families.data(), all_.crossings.data(), shareOf(pieces, share, shares),
-                                        std::span(task.points).subspan(starts[share], starts[share + 1] - starts[share]),
-                                        shareOf(std::span(counts_), share, shares).data());
+      shortVectors +=
+          simd::writePoints(task.families.data(), all_.crossings.data(), shareOf(pieces, share, shares),
+                            std::span(task.points).subspan(starts[share], starts[share + 1] - starts[share]),
+                            shareOf(std::span(counts_), share, shares).data());
     });
     task.shortVectors = shortVectors;
   }

@@ -36,7 +36,8 @@ template <class V>
 HWY_INLINE V timeOf(V length, V speed, V slowness, V inverseAcceleration) {
   const V rampTime = hn::Mul(speed, inverseAcceleration);
   const V half = hn::Sqrt(hn::Mul(length, inverseAcceleration));
-  return hn::IfThenElse(hn::Ge(length, hn::Mul(rampTime, speed)), hn::Add(hn::Mul(length, slowness), rampTime), hn::Add(half, half));
+  return hn::IfThenElse(hn::Ge(length, hn::Mul(rampTime, speed)), hn::Add(hn::Mul(length, slowness), rampTime),
+                        hn::Add(half, half));
 }
 
 template <class D>
@@ -55,7 +56,8 @@ HWY_INLINE void loadMarks(D d, const PlatePoint* points, hn::Vec<D>& x, hn::Vec<
 
 /// Sums the jump after each mark from `mark` on, for as long as whole vectors fit before `end`.
 template <class D>
-HWY_INLINE double sumFlyingJumps(D d, const PlatePoint* points, std::size_t& mark, std::size_t end, MoveLimits jumps, double runOut) {
+HWY_INLINE double sumFlyingJumps(D d, const PlatePoint* points, std::size_t& mark, std::size_t end, MoveLimits jumps,
+                                 double runOut) {
   auto times = hn::Zero(d);
   for (; mark + hn::Lanes(d) <= end; mark += hn::Lanes(d)) {
     std::array<hn::Vec<D>, 4> here;
@@ -69,7 +71,8 @@ HWY_INLINE double sumFlyingJumps(D d, const PlatePoint* points, std::size_t& mar
       const auto plain = hn::Sub(hn::Sub(next[axis], here[axis]), here[axis + 2]);
       return hn::Sub(plain, hn::Add(hn::Mul(here[axis + 2], out), hn::Mul(next[axis + 2], in)));
     };
-    const auto time = timeOf(lengthOf(gap(0), gap(1)), hn::Set(d, jumps.speed), hn::Set(d, 1 / jumps.speed), hn::Set(d, jumps.inverseAcceleration));
+    const auto time = timeOf(lengthOf(gap(0), gap(1)), hn::Set(d, jumps.speed), hn::Set(d, 1 / jumps.speed),
+                             hn::Set(d, jumps.inverseAcceleration));
     times = hn::Add(times, quantised(d, time));
   }
   return total(d, times);
@@ -107,7 +110,8 @@ struct MoveSums {
     jumpLengths = hn::Add(jumpLengths, quantised(d, jump));
     if (marks.inverseAcceleration == 0) return;
     const auto timeUnder = [&](hn::Vec<Wide> length, MoveLimits limits) HWY_ATTR {
-      return timeOf(length, hn::Set(d, limits.speed), hn::Set(d, 1 / limits.speed), hn::Set(d, limits.inverseAcceleration));
+      return timeOf(length, hn::Set(d, limits.speed), hn::Set(d, 1 / limits.speed),
+                    hn::Set(d, limits.inverseAcceleration));
     };
     times = hn::Add(times, quantised(d, hn::Add(timeUnder(mark, marks), timeUnder(jump, jumps))));
   }
@@ -120,7 +124,9 @@ PathSums measureMovesLanes(std::span<const PlatePoint> points, MoveLimits marks,
   MoveSums sums{hn::Zero(d), hn::Zero(d), hn::Zero(d)};
   std::size_t first = 0;
   for (; first + step < points.size(); first += step) {
-    __builtin_prefetch(reinterpret_cast<const void*>(reinterpret_cast<std::uintptr_t>(&points[first]) + kPrefetchPoints * sizeof(PlatePoint)));  // NOLINT(performance-no-int-to-ptr): may lie past the array
+    __builtin_prefetch(reinterpret_cast<const void*>(
+        reinterpret_cast<std::uintptr_t>(&points[first]) +
+        kPrefetchPoints * sizeof(PlatePoint)));  // NOLINT(performance-no-int-to-ptr): may lie past the array
     sums.add(&points[first], marks, jumps);
   }
   // The rest is padded with moves of no length, which take no time.
@@ -129,7 +135,8 @@ PathSums measureMovesLanes(std::span<const PlatePoint> points, MoveLimits marks,
   sums.add(rest.data(), marks, jumps);
   const double markLength = total(d, sums.markLengths);
   const double jumpLength = total(d, sums.jumpLengths);
-  return {markLength, jumpLength, marks.inverseAcceleration == 0 ? markLength / marks.speed + jumpLength / jumps.speed : total(d, sums.times)};
+  return {markLength, jumpLength,
+          marks.inverseAcceleration == 0 ? markLength / marks.speed + jumpLength / jumps.speed : total(d, sums.times)};
 }
 
 std::array<float, 4> boundsOfLanes(std::span<const PlatePoint> points) {
@@ -137,7 +144,8 @@ std::array<float, 4> boundsOfLanes(std::span<const PlatePoint> points) {
   std::array<float, 4> box{points[0].x, points[0].y, points[0].x, points[0].y};
   if (points.size() < hn::Lanes(d)) {
     for (const PlatePoint point : points) {
-      box = {std::min(box[0], point.x), std::min(box[1], point.y), std::max(box[2], point.x), std::max(box[3], point.y)};
+      box = {std::min(box[0], point.x), std::min(box[1], point.y), std::max(box[2], point.x),
+             std::max(box[3], point.y)};
     }
     return box;
   }
@@ -176,7 +184,9 @@ double measureFlyingJumps(std::span<const PlatePoint> points, MoveLimits jumps, 
   return HWY_DYNAMIC_DISPATCH(measureFlyingJumpsLanes)(points, jumps, runOut);
 }
 
-std::array<float, 4> boundsOf(std::span<const PlatePoint> points) { return HWY_DYNAMIC_DISPATCH(boundsOfLanes)(points); }
+std::array<float, 4> boundsOf(std::span<const PlatePoint> points) {
+  return HWY_DYNAMIC_DISPATCH(boundsOfLanes)(points);
+}
 
 }  // namespace burin::kernels
 #endif

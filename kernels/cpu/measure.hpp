@@ -20,7 +20,9 @@ inline double restToRestTime(double length, MoveLimits limits) {
 }
 
 /// The length of a move between two points of a plan. It is taken in float32, which is as good as they are.
-inline double moveLength(PlatePoint from, PlatePoint to) { return std::sqrt((to.x - from.x) * (to.x - from.x) + (to.y - from.y) * (to.y - from.y)); }
+inline double moveLength(PlatePoint from, PlatePoint to) {
+  return std::sqrt((to.x - from.x) * (to.x - from.x) + (to.y - from.y) * (to.y - from.y));
+}
 
 /// Every term is first rounded to a multiple of 2^-32. The sums are then exact, and so the same for any vector width.
 struct PathSums {

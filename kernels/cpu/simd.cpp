@@ -205,7 +205,9 @@ HWY_INLINE bool spansWindow(const double* crossings, const Strip& strip, Interva
   const double* left = crossings + strip.left;
   const double* right = crossings + strip.right;
   const auto count = static_cast<std::size_t>(strip.lineCount);
-  if (count < hn::Lanes(d) || left[0] > window.low || right[0] < window.high || left[count - 1] > window.low || right[count - 1] < window.high) return false;
+  if (count < hn::Lanes(d) || left[0] > window.low || right[0] < window.high || left[count - 1] > window.low ||
+      right[count - 1] < window.high)
+    return false;
   Vector low = load(left + count - hn::Lanes(d));
   Vector high = load(right + count - hn::Lanes(d));
   for (std::size_t i = 0; i + hn::Lanes(d) < count; i += hn::Lanes(d)) {
@@ -226,7 +228,8 @@ HWY_INLINE void fillWindow(const LineFamily& family, const Strip& strip, Interva
   const std::array<double, 4> across{-alongY, alongX, -alongY, alongX};
   const auto count = static_cast<std::size_t>(strip.lineCount);
   float* const coordinates = &out.points[out.used].x;
-  const bool bypassCache = hn::Lanes(d) == 4 && out.room > kPointsBeyondCache && reinterpret_cast<std::uintptr_t>(coordinates) % 16 == 0;
+  const bool bypassCache =
+      hn::Lanes(d) == 4 && out.room > kPointsBeyondCache && reinterpret_cast<std::uintptr_t>(coordinates) % 16 == 0;
   for (std::size_t part = 0; part < 4; part += hn::Lanes(d)) {
     const auto first = hn::LoadU(d, &ends[part + (runsBackwards(family, strip.firstLine) ? 2 : 0)]);
     const auto second = hn::LoadU(d, &ends[part + (runsBackwards(family, strip.firstLine + 1) ? 2 : 0)]);
@@ -258,7 +261,8 @@ HWY_INLINE std::uint64_t emitPieces(const LineFamily* families, const double* cr
     const std::size_t before = out.used;
     if (!isAligned(family)) {
       emitStrip<kWrite>(family, crossings, piece.strip, SlantedClip{windowOf(family, cell)}, out);
-    } else if (const Interval window = alignedWindow(family, cell); window.high - window.low < family.minLength || !spansWindow(crossings, piece.strip, window)) {
+    } else if (const Interval window = alignedWindow(family, cell);
+               window.high - window.low < family.minLength || !spansWindow(crossings, piece.strip, window)) {
       emitStrip<kWrite>(family, crossings, piece.strip, AlignedClip{window}, out);
     } else {
       if constexpr (kWrite) fillWindow(family, piece.strip, window, out);
@@ -301,7 +305,9 @@ void crossEdges(const FrameLoop& loop, std::ptrdiff_t low, std::ptrdiff_t high, 
   HWY_DYNAMIC_DISPATCH(crossEdgesLanes)(loop, low, high, firstLine, out);
 }
 
-Interval extentOf(const double* crossings, const Strip& strip) { return HWY_DYNAMIC_DISPATCH(extentOfLanes)(crossings, strip); }
+Interval extentOf(const double* crossings, const Strip& strip) {
+  return HWY_DYNAMIC_DISPATCH(extentOfLanes)(crossings, strip);
+}
 
 void cutStrips(const LineFamily* families, const double* crossings, std::span<const Strip> strips,
                Buffer<Piece>& pieces) {

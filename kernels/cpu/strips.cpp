@@ -16,7 +16,8 @@ std::uint32_t slotAt(const Chain& chain, std::int32_t line) {
 
 /// The first line after `line` and before `end` at which neighbours in `active` may have changed places, or `end`.
 template <class Chain>
-std::int32_t orderHoldsUntil(const std::vector<Chain*>& active, std::int32_t line, std::int32_t end, const double* crossings) {
+std::int32_t orderHoldsUntil(const std::vector<Chain*>& active, std::int32_t line, std::int32_t end,
+                             const double* crossings) {
   for (std::size_t i = 1; i < active.size(); ++i) {
     if (active[i - 1]->extent.high < active[i]->extent.low) continue;
     const double* before = crossings + slotAt(*active[i - 1], line);
@@ -127,7 +128,8 @@ void StripFinder::updateOrder(std::vector<Chain*>& active, std::vector<Chain*>& 
 
 void StripFinder::pairChains(std::uint32_t family, const double* crossings, Buffer<Strip>& strips) {
   std::sort(chains_.begin(), chains_.end(), [](const Chain& a, const Chain& b) { return a.firstLine < b.firstLine; });
-  for (Chain& chain : chains_) chain.extent = simd::extentOf(crossings, {0, 0, chain.endLine - chain.firstLine, chain.slot, chain.slot});
+  for (Chain& chain : chains_)
+    chain.extent = simd::extentOf(crossings, {0, 0, chain.endLine - chain.firstLine, chain.slot, chain.slot});
   entering_.clear();
   leaving_.clear();
   auto waiting = chains_.begin();

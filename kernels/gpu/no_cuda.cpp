@@ -2,6 +2,8 @@
 
 namespace burin::kernels {
 
-std::unique_ptr<Backend> makeCudaBackend(std::optional<int> /*localRank*/) { throw DeviceError("no GPU: this burin was built without CUDA"); }
+std::unique_ptr<Backend> makeCudaBackend(std::optional<int> /*localRank*/) {
+  throw DeviceError("no GPU: this burin was built without CUDA");
+}
 
 }  // namespace burin::kernels

@@ -27,7 +27,11 @@ def test_a_pages_commands_run_and_its_links_lead_somewhere(page):
 
 
 def test_the_key_reference_and_the_man_page_are_in_step_with_the_program():
-    assert succeed(sys.executable, ROOT / "scripts/key_reference.py").stdout == (ROOT / "docs/job-keys.md").read_text(), "run scripts/update-docs"
+    assert (
+        succeed(sys.executable, ROOT / "scripts/key_reference.py").stdout == (ROOT / "docs/job-keys.md").read_text()
+    ), "run scripts/update-docs"
     manual = (ROOT / "docs/burin.1").read_text().replace("\\-", "-")
     for command in ("hatch", "export", "info", "check", "plot", "report", "compare", "batch"):
-        assert {option for option in re.findall(r"--[a-z][a-z-]*", burin(command, "--help").stdout) if option not in manual} == set()
+        assert {
+            option for option in re.findall(r"--[a-z][a-z-]*", burin(command, "--help").stdout) if option not in manual
+        } == set()

@@ -7,7 +7,20 @@ from xml.etree import ElementTree
 import h5py
 import numpy as np
 import pytest
-from harness import DEMO, PARTS, box, burin, contents_of, hatch, info, layers_of, marks_of, plan_length, succeed, write_slices
+from harness import (
+    DEMO,
+    PARTS,
+    box,
+    burin,
+    contents_of,
+    hatch,
+    info,
+    layers_of,
+    marks_of,
+    plan_length,
+    succeed,
+    write_slices,
+)
 from steputils import p21
 
 NAME = "</script><b>&'µ\\$$"
@@ -16,9 +29,18 @@ NAME = "</script><b>&'µ\\$$"
 @pytest.fixture
 def plan():
     """Two lasers that share a part, several styles, every kind of block, and an empty layer."""
-    paths = [(1, box(0, 0, 12, 6)), (0, box(2, 2, 4, 4)), (2, [(13, 0), (13, 5), (14, 5)]), ("hatches", [(15, 0), (15, 3)])]
+    paths = [
+        (1, box(0, 0, 12, 6)),
+        (0, box(2, 2, 4, 4)),
+        (2, [(13, 0), (13, 5), (14, 5)]),
+        ("hatches", [(15, 0), (15, 3)]),
+    ]
     write_slices("a.cli", [paths, [], paths])
-    strategy = {"beam": {"id": 7}, "contour": {"pre_count": 1, "beam": {"power": 150.5, "id": 9}}, "hatch": {"space": 0.3}}
+    strategy = {
+        "beam": {"id": 7},
+        "contour": {"pre_count": 1, "beam": {"power": 150.5, "id": 9}},
+        "hatch": {"space": 0.3},
+    }
     machine = {"lasers": [{"field": [-1, -1, 10, 10]}, {"field": [5, -1, 16, 10], "sync_delay_us": 20}]}
     return hatch({"parts": [{"file": "a.cli", "name": NAME}], "strategy": strategy, "machine": machine})
 
@@ -30,13 +52,22 @@ def marked_by_scan_xml(root):
     for trajectory in root.iter("Trajectory"):
         for path in trajectory.iter("Path"):
             assert int(path.findtext("NumSegments")) == len(path.findall("Segment"))
-            ends = [complex(float(end.findtext("X")), float(end.findtext("Y"))) for end in [path.find("Start"), *path.iter("End")]]
+            ends = [
+                complex(float(end.findtext("X")), float(end.findtext("Y")))
+                for end in [path.find("Start"), *path.iter("End")]
+            ]
             for segment, start, end in zip(path.iter("Segment"), ends, ends[1:], strict=False):
                 source = styles[segment.findtext("SegStyle")] if styles else segment
                 if source is not None and float(source.findtext("Power")) > 0:
-                    key = (int(source.findtext("ID") or trajectory.findtext("TravelerID")), float(source.findtext("Power")))
+                    key = (
+                        int(source.findtext("ID") or trajectory.findtext("TravelerID")),
+                        float(source.findtext("Power")),
+                    )
                     lengths[key] = lengths.get(key, 0) + abs(end - start)
-                    assert (path.findtext("Tag"), segment.findtext("SegmentID")) == (NAME, "7" if key[1] == 280 else "9")
+                    assert (path.findtext("Tag"), segment.findtext("SegmentID")) == (
+                        NAME,
+                        "7" if key[1] == 280 else "9",
+                    )
     return lengths
 
 
@@ -56,7 +87,9 @@ def test_scan_xml_marks_the_plans_lengths(plan, dialect):
         assert marked_by_scan_xml(ElementTree.parse(file).getroot()) == pytest.approx(expected, rel=1e-5)
     burin("export", plan, "--format", dialect, "-o", "out.scn")
     with zipfile.ZipFile("out.scn") as archive:
-        assert {name: archive.read(name) for name in archive.namelist()} == {file.name: file.read_bytes() for file in files}
+        assert {name: archive.read(name) for name in archive.namelist()} == {
+            file.name: file.read_bytes() for file in files
+        }
 
 
 @pytest.mark.parametrize(("dialect", "schema"), [("scan-2016", "scan-2016.xsd"), ("scan-2020", "scan-alsam.xsd")])
@@ -64,7 +97,10 @@ def test_xmllint_accepts_scan_xml(shared, plan, dialect, schema):
     burin("hatch", DEMO, "-o", "demo.h5", "--layers", "20:21", "--set", "strategy.beam.path_mode=constant_build_speed")
     for source in (plan, "demo.h5"):
         burin("export", source, "--format", dialect, "-o", "out")
-        assert "validates" in succeed("xmllint", "--noout", "--schema", shared / "schemas" / schema, *Path("out").iterdir()).stderr
+        assert (
+            "validates"
+            in succeed("xmllint", "--noout", "--schema", shared / "schemas" / schema, *Path("out").iterdir()).stderr
+        )
 
 
 def test_an_export_replaces_only_an_earlier_export(plan):
@@ -94,7 +130,11 @@ def test_round_trips(plan, words, keeps):
         for points, blocks, attributes in layers_of(path):
             rows = []
             for block in blocks:
-                extra = (block["kind"] == 1, "power" in keeps and powers[block["style"]], "laser" in keeps and block["laser"])
+                extra = (
+                    block["kind"] == 1,
+                    "power" in keeps and powers[block["style"]],
+                    "laser" in keeps and block["laser"],
+                )
                 rows += [(*extra, *np.round(mark, 4)) for mark in marks_of(points, [block])]
             layers.append((round(attributes["z"], 5), np.array(sorted(rows))))
         return layers
@@ -117,7 +157,9 @@ def test_protoc_decodes_every_ovf_message(plan):
             length |= (data[offset] & 127) << shift
             offset, shift = offset + 1, shift + 7
             if data[offset - 1] < 128:
-                return succeed("protoc", "--decode_raw", input=data[offset : offset + length], text=False).stdout.decode(), offset + length
+                return succeed(
+                    "protoc", "--decode_raw", input=data[offset : offset + length], text=False
+                ).stdout.decode(), offset + length
 
     assert data[:4] == b"LVF!"
     offset, blocks = 12, 0
@@ -134,13 +176,23 @@ def test_protoc_decodes_every_ovf_message(plan):
 
 
 def test_ap238_is_parsed_by_steputils_and_read_back_as_the_same_job():
-    extras = {"small": {"area": 2}, "hatch": {"min_time_between_adjacent": 0.001, "one_way": True}, "contour": {"compensate": False}}
-    job = {"include": ["AlSi10Mg", "one-laser"], "parts": [{"file": PARTS / "star.cli", "name": NAME}], "strategy": extras}
+    extras = {
+        "small": {"area": 2},
+        "hatch": {"min_time_between_adjacent": 0.001, "one_way": True},
+        "contour": {"compensate": False},
+    }
+    job = {
+        "include": ["AlSi10Mg", "one-laser"],
+        "parts": [{"file": PARTS / "star.cli", "name": NAME}],
+        "strategy": extras,
+    }
     hatch({**job, "machine": {"plate_temperature_c": 200, "gas_flow_l_per_min": 37.1}})
     burin("export", "plan.h5", "--format", "ap238", "--with-paths", "--layers", "30:31", "-o", "job.stp")
     step = p21.readfile("job.stp")
     simple = [instance.entity for instance in step if p21.is_simple_entity_instance(instance)]
-    assert sum(entity.name == "CARTESIAN_POINT" for entity in simple) == sum(len(layer[0]) for layer in layers_of("plan.h5")[29:31])
+    assert sum(entity.name == "CARTESIAN_POINT" for entity in simple) == sum(
+        len(layer[0]) for layer in layers_of("plan.h5")[29:31]
+    )
     assert sum(entity.name == "ADDITIVE_TYPE_OPERATION" and entity.params[1] == "pbf threed" for entity in simple) == 10
     text = Path("job.stp").read_text("ascii")
     assert set(re.findall(r"#\d+", text)) == set(re.findall(r"^(#\d+)=", text, re.MULTILINE))
@@ -148,7 +200,9 @@ def test_ap238_is_parsed_by_steputils_and_read_back_as_the_same_job():
     burin("hatch", "job.stp", PARTS / "star.cli", "-o", "again.h5")
     assert contents_of("again.h5") == contents_of("plan.h5")
     # The standard's own attributes carry the strategy, in whatever unit the file uses.
-    foreign = re.sub(r".*'burin settings'.*\n", "", text).replace("SI_UNIT(.MILLI.,.METRE.)", "SI_UNIT(.CENTI.,.METRE.)")
+    foreign = re.sub(r".*'burin settings'.*\n", "", text).replace(
+        "SI_UNIT(.MILLI.,.METRE.)", "SI_UNIT(.CENTI.,.METRE.)"
+    )
     Path("foreign.stp").write_text(foreign)
     zone = info("foreign.stp")["strategy"]["downskin"][0]
     assert (zone["beam"]["power"], zone["hatch"]["space"], zone["high_angle"]) == (60, pytest.approx(0.2), 15)
@@ -162,7 +216,9 @@ def simulate_feeder(code, delay_of):
         values = {word[0]: float(word[1:]) for word in line if word[0] in "XYZFPMN" and word[1] not in "I"}
         if "N" in values and values["N"] != commanded:
             assert values["M"] + values["N"] == pytest.approx(100)
-            arrivals.append((time + delay_of(1 if commanded is None else abs(values["N"] - commanded) / 100), values["N"]))
+            arrivals.append(
+                (time + delay_of(1 if commanded is None else abs(values["N"] - commanded) / 100), values["N"])
+            )
             commanded = values["N"]
         if line[0] == "DELAY":
             time, paused = time + float(line[1]), paused + float(line[1])
@@ -181,10 +237,22 @@ def test_lamps_starts_the_three_move_examples_changes_early():
     for index, share in enumerate((0, 0.25, 0)):
         write_slices(f"{index}.cli", [[(2, [(100 * index, 0), (100 * index + 100, 0)])]])
         parts.append({"file": f"{index}.cli", "strategy": {"material": {"fractions": [1 - share, share]}}})
-    hatch({"parts": parts, "strategy": {"beam": {"power": 1000, "scan_speed": 5}}, "machine": {"transport_delay": [[1, 1]]}})
+    hatch(
+        {
+            "parts": parts,
+            "strategy": {"beam": {"power": 1000, "scan_speed": 5}},
+            "machine": {"transport_delay": [[1, 1]]},
+        }
+    )
     burin("export", "plan.h5", "--format", "lamps", "-o", "out.nc")
     code = Path("out.nc").read_text()
-    assert re.findall(r"X(\d+)\S* Y\S+ Z\S+ F5 P1000 (.*)", code) == [("95", "M100 N0"), ("100", "M75 N25"), ("195", "M75 N25"), ("200", "M100 N0"), ("300", "M100 N0")]
+    assert re.findall(r"X(\d+)\S* Y\S+ Z\S+ F5 P1000 (.*)", code) == [
+        ("95", "M100 N0"),
+        ("100", "M75 N25"),
+        ("195", "M75 N25"),
+        ("200", "M100 N0"),
+        ("300", "M100 N0"),
+    ]
     laid, paused = simulate_feeder(code, lambda _: 1)
     assert paused == 1
     assert all(mix == (25 if 100 < place.real < 200 else 0) for place, mix in laid)
@@ -195,7 +263,9 @@ def test_lamps_lays_a_graded_mix_where_it_is_wanted():
     material = {"fractions": [0.9, 0.1], "axis": "x", "end_fractions": [0.6, 0.4], "range": [10, 50]}
     hatch({"include": "two-powder-head", "parts": [{"file": "a.cli"}], "strategy": {"material": material}})
     burin("export", "plan.h5", "--format", "lamps", "-o", "out.nc")
-    laid, paused = simulate_feeder(Path("out.nc").read_text(), lambda change: np.interp(change, [0.01, 0.25, 1], [0.3, 1, 1.5]))
+    laid, paused = simulate_feeder(
+        Path("out.nc").read_text(), lambda change: np.interp(change, [0.01, 0.25, 1], [0.3, 1, 1.5])
+    )
     assert len(laid) > 1000
     assert paused > 1.5
     assert max(abs(mix - np.interp(place.real, [10, 50], [10, 40])) for place, mix in laid) <= 0.501
@@ -225,4 +295,6 @@ def test_compare_agrees_with_info_on_a_real_part(shared):
         assert estimate["build_time"] == pytest.approx(row["build_time"], rel=0.15)
         assert sum(row["length_histogram"]["counts"]) == row["vectors"]
         assert row["mark_length"] == pytest.approx(plan_length(row["plan"]))
-        assert row["energy_per_volume"] == pytest.approx(280 / 1200 * row["mark_length"] / info(part)["solid_volume_mm3"], rel=1e-4)
+        assert row["energy_per_volume"] == pytest.approx(
+            280 / 1200 * row["mark_length"] / info(part)["solid_volume_mm3"], rel=1e-4
+        )

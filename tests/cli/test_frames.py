@@ -24,15 +24,34 @@ def codes_of(words, bits):
 def decode(path, field, bits=16):
     """Places as complex numbers, watts, and the laser words."""
     words = np.fromfile(path, "<u4").reshape(-1, 3).astype(np.int64)
-    x, y = (field[axis] + codes_of(words[:, axis], bits) * (field[axis + 2] - field[axis]) / (2**bits - 1) for axis in (0, 1))
+    x, y = (
+        field[axis] + codes_of(words[:, axis], bits) * (field[axis + 2] - field[axis]) / (2**bits - 1)
+        for axis in (0, 1)
+    )
     return x + 1j * y, (words[:, 2] & 0xFFFF) / 10, words[:, 2]
 
 
 def two_laser_plan(beam, machine):
-    star = [(6 + 1.5 * math.cos(a * math.pi / 40) / (1 + 0.3 * math.cos(a * math.pi / 8)), 3 + 1.5 * math.sin(a * math.pi / 40)) for a in range(81)]
+    star = [
+        (
+            6 + 1.5 * math.cos(a * math.pi / 40) / (1 + 0.3 * math.cos(a * math.pi / 8)),
+            3 + 1.5 * math.sin(a * math.pi / 40),
+        )
+        for a in range(81)
+    ]
     write_slices("a.cli", [[(1, box(0, 0, 12, 6)), (0, star)]])
-    strategy = {"beam": beam, "initial_layer_rotation": 20, "hatch": {"space": 0.25, "island_length": 2, "island_width": 2, "min_length": 0.05}}
-    return hatch({"parts": [{"file": "a.cli"}], "strategy": strategy, "machine": {"lasers": [{"field": field} for field in FIELDS], **machine}})
+    strategy = {
+        "beam": beam,
+        "initial_layer_rotation": 20,
+        "hatch": {"space": 0.25, "island_length": 2, "island_width": 2, "min_length": 0.05},
+    }
+    return hatch(
+        {
+            "parts": [{"file": "a.cli"}],
+            "strategy": strategy,
+            "machine": {"lasers": [{"field": field} for field in FIELDS], **machine},
+        }
+    )
 
 
 @pytest.mark.parametrize("mode", ["exact_stop", "constant_build_speed", "continuous"])
@@ -51,7 +70,10 @@ def test_frames_follow_the_plan_within_the_scanners_limits(mode, name, bits):
         marks = marks_of(points, blocks[blocks["laser"] == laser])
         lit = watts > 0
         tree = shapely.STRtree(shapely.linestrings(marks.reshape(-1, 2, 2)))
-        assert tree.query_nearest(shapely.points(places[lit].real, places[lit].imag), return_distance=True)[1].max() <= step
+        assert (
+            tree.query_nearest(shapely.points(places[lit].real, places[lit].imag), return_distance=True)[1].max()
+            <= step
+        )
         moves = np.abs(np.diff(places))
         assert moves[lit[:-1]].sum() == pytest.approx(length_of(marks), rel=0.005)
         assert moves.max() <= 5000 * FRAME + 1.5 * step
@@ -90,20 +112,49 @@ def test_alignment_correction_and_focus_act_on_every_frame():
     plain = decode("plain/layer_000001_laser_1.xy2", field, 18)[0]
     alignment = 'machine.lasers.0.alignment={"scale": [2, 1], "rotate": 90, "translate": [0.5, 0]}'
     grid = "machine.lasers.0.correction=[[[0, 0], [0, 0]], [[0, 0], [0.4, -0.8]]]"
-    burin("export", "plan.h5", "--format", "xy2-e", "-o", "out", "--z", "--set", alignment, "--set", grid, "--set", "machine.focal_distance=100")
+    burin(
+        "export",
+        "plan.h5",
+        "--format",
+        "xy2-e",
+        "-o",
+        "out",
+        "--z",
+        "--set",
+        alignment,
+        "--set",
+        grid,
+        "--set",
+        "machine.focal_distance=100",
+    )
     aligned = (2 * plain.real + 1j * plain.imag) * 1j + 0.5
     expected = aligned + (0.4 - 0.8j) * (aligned.real + 10) * (aligned.imag + 10) / 400
     assert np.abs(decode("out/layer_000001_laser_1.xy2", field, 18)[0] - expected).max() < 3e-4
     focus = codes_of(np.fromfile("out/layer_000001_laser_1.z", "<u4").astype(np.int64), 18) / (2**18 - 1) * 50 - 25
     assert np.abs(focus - (np.hypot(100, np.abs(plain)) - 100)).max() < 2e-4
     assert json.loads(Path("out/manifest.json").read_text())["lasers"][0]["corrected"]
-    assert "leaves its field" in burin("export", "plan.h5", "--format", "xy2", "-o", "far", "--set", "machine.lasers.0.alignment.translate=[9,0]", status=2).stderr
+    assert (
+        "leaves its field"
+        in burin(
+            "export",
+            "plan.h5",
+            "--format",
+            "xy2",
+            "-o",
+            "far",
+            "--set",
+            "machine.lasers.0.alignment.translate=[9,0]",
+            status=2,
+        ).stderr
+    )
 
 
 def test_a_field_is_needed_and_is_never_clipped_to():
     line_plan({})
     assert "--field" in burin("export", "plan.h5", "--format", "xy2", "-o", "out", status=2).stderr
-    assert "layer 1" in burin("export", "plan.h5", "--format", "xy2", "--field=-2,-2,2.2,2", "-o", "out", status=2).stderr
+    assert (
+        "layer 1" in burin("export", "plan.h5", "--format", "xy2", "--field=-2,-2,2.2,2", "-o", "out", status=2).stderr
+    )
     assert sorted(path.name for path in Path().iterdir()) == ["a.cli", "job.json", "plan.h5"]
 
 
@@ -125,11 +176,25 @@ def test_sigrok_reads_the_words_back_from_the_wires(words, wires):
     frames = np.frombuffer(data, "<u4").reshape(-1, 3)
     for wire, expected in (("X", frames[:, 0]), ("Y", frames[:, 1]), ("SYNC", [0xFFFFE] * len(frames))):
         decoder = f"spi:clk=CLK:mosi={wire}:cpol=0:cpha=1:wordsize=20"
-        lines = succeed("sigrok-cli", "-I", "vcd:downsample=250", "-i", f"{wires}/layer_000001_laser_1.vcd", "-P", decoder, "-A", "spi=mosi-data").stdout
+        lines = succeed(
+            "sigrok-cli",
+            "-I",
+            "vcd:downsample=250",
+            "-i",
+            f"{wires}/layer_000001_laser_1.vcd",
+            "-P",
+            decoder,
+            "-A",
+            "spi=mosi-data",
+        ).stdout
         assert [int(line.split()[1], 16) for line in lines.splitlines()] == list(expected)
     assert burin("export", "plan.h5", "--format", words, "-o", "-", text=False).stdout == data
     places, watts, _ = decode(f"{words}/layer_000001_laser_1.xy2", [0, 0, 4, 4], 16 if words == "xy2" else 18)
-    np.testing.assert_allclose(np.loadtxt("csv/layer_000001_laser_1.csv", delimiter=","), np.column_stack([places.real, places.imag, watts, watts > 0]), atol=1e-4)
+    np.testing.assert_allclose(
+        np.loadtxt("csv/layer_000001_laser_1.csv", delimiter=","),
+        np.column_stack([places.real, places.imag, watts, watts > 0]),
+        atol=1e-4,
+    )
 
 
 def test_the_encoder_reproduces_words_captured_from_real_scanners(shared):

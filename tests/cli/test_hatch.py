@@ -13,13 +13,33 @@ import jsonschema
 import numpy as np
 import pytest
 import xxhash
-from harness import BARE, BURIN, DEMO, PARTS, ROOT, SHARED, box, burin, contents_of, hatch, info, layers_of, leftovers, marks_of, plan_length, tool, write_slices
+from harness import (
+    BARE,
+    BURIN,
+    DEMO,
+    PARTS,
+    ROOT,
+    SHARED,
+    box,
+    burin,
+    contents_of,
+    hatch,
+    info,
+    layers_of,
+    leftovers,
+    marks_of,
+    plan_length,
+    tool,
+    write_slices,
+)
 
 EXPECTED = json.loads((SHARED / "data/expected.json").read_text()) if SHARED.exists() else {"absent": {}}
 
 
 def test_h5py_reads_the_layout_of_the_design():
-    write_slices("a.cli", [[(1, box(0, 0, 7, 7)), (2, [(9, 0), (9, 5)]), ("hatches", [(1, 1), (2, 2), (8, 0), (8, 3)])], []])
+    write_slices(
+        "a.cli", [[(1, box(0, 0, 7, 7)), (2, [(9, 0), (9, 5)]), ("hatches", [(1, 1), (2, 2), (8, 0), (8, 3)])], []]
+    )
     assert "1 hatches of the input were dropped" in burin("hatch", "a.cli", "-o", "plan.h5").stdout
     with h5py.File("plan.h5") as plan:
         assert (plan.attrs["format"], plan.attrs["format_version"]) == ("burin-plan", 1)
@@ -33,7 +53,12 @@ def test_h5py_reads_the_layout_of_the_design():
     assert list(blocks["kind"]) == [0, 0, 0, 0, 2, 3, 1, 1]
     assert list(blocks["first"][1:]) == list(np.cumsum(blocks["count"])[:-1])
     assert (blocks["start"][1:] > (blocks["start"] + blocks["duration"])[:-1]).all()
-    assert attributes == {"z": 0.04, "thickness": 0.04, "rotation": 0, "scan_time": blocks["start"][-1] + blocks["duration"][-1]}
+    assert attributes == {
+        "z": 0.04,
+        "thickness": 0.04,
+        "rotation": 0,
+        "scan_time": blocks["start"][-1] + blocks["duration"][-1],
+    }
     header = struct.pack("<q4d", 1, *(attributes[key] for key in ("z", "thickness", "rotation", "scan_time")))
     assert checksum == xxhash.xxh3_64_intdigest(header + points.tobytes() + blocks.tobytes())
 
@@ -74,7 +99,9 @@ def test_two_million_vectors_a_layer_compressed_in_chunks():
 @pytest.mark.parametrize("name", EXPECTED)
 def test_real_files_load_to_the_expected_figures_and_hatch(shared, name):
     found, expected = info(shared / "data" / name), EXPECTED[name]
-    pairs = [(found, expected)] if "layers" in expected else [(found["members"][key], own) for key, own in expected.items()]
+    pairs = (
+        [(found, expected)] if "layers" in expected else [(found["members"][key], own) for key, own in expected.items()]
+    )
     for own, wanted in pairs:
         for key, value in wanted.items():
             assert own[key] == pytest.approx(value, rel=2e-5, abs=2e-4 if key != "solid_area_mm2" else 1e-3), key
@@ -88,7 +115,11 @@ def test_the_other_real_files(shared):
     assert "EOS SLI" in burin("hatch", shared / "data/abfab3d/simple.sli", "-o", "plan.h5", status=2).stderr
     bunny = info(shared / "data/ovf/bunny_solidsupport.ovf")
     assert (bunny["layers"], bunny["points"], sum(bunny["polylines_by_dir"].values())) == (68, 1014, 169)
-    assert info(shared / "data/oasis/ex1/layer")["layers"] == info(shared / "data/oasis/ex1/scanpath_files.scn")["layers"] == 40
+    assert (
+        info(shared / "data/oasis/ex1/layer")["layers"]
+        == info(shared / "data/oasis/ex1/scanpath_files.scn")["layers"]
+        == 40
+    )
 
 
 def triangles_of(path):
@@ -96,7 +127,9 @@ def triangles_of(path):
     if b"facet" in data[:300]:
         rows = [line.split()[1:] for line in data.decode().splitlines() if line.strip().startswith("vertex")]
         return np.array(rows, float).reshape(-1, 3, 3)
-    return np.frombuffer(data, np.dtype([("n", "<f4", 3), ("v", "<f4", (3, 3)), ("a", "<u2")]), offset=84)["v"].astype(float)
+    return np.frombuffer(data, np.dtype([("n", "<f4", 3), ("v", "<f4", (3, 3)), ("a", "<u2")]), offset=84)["v"].astype(
+        float
+    )
 
 
 def test_stl_models_hatch_to_their_own_volume(shared):
@@ -126,7 +159,10 @@ def test_the_oasis_coin_marks_the_published_length(shared):
 def test_files_as_people_save_them_give_the_same_plan(encoding):
     folder = Path("Pièces à lancer")
     folder.mkdir()
-    sources = {"a.cli": Path(write_slices("a.cli", [[(1, box(0, 0, 3, 3))]] * 2, "Träger")), "b.stl": PARTS / "slope30.stl"}
+    sources = {
+        "a.cli": Path(write_slices("a.cli", [[(1, box(0, 0, 3, 3))]] * 2, "Träger")),
+        "b.stl": PARTS / "slope30.stl",
+    }
     sources["layer_1.xml"] = ROOT / "tests/fuzz/seeds/layer_xml/triangle.xml"
     for name, source in sources.items():
         text = source.read_text().upper().replace("TRÄGER", "Träger").replace("XML VERSION", "xml version")
@@ -143,12 +179,18 @@ def test_bad_input_leaves_no_output_and_an_earlier_one_untouched():
     write_slices("a.cli", [[(1, box(0, 0, 3, 3))]] * 40)
     burin("hatch", "a.cli", "-o", "plan.h5")
     before = Path("plan.h5").read_bytes()
-    Path("bad.cli").write_text(Path("a.cli").read_text().replace("$$GEOMETRYEND", "$$POLYLINE/1,1,9,0,0\n$$GEOMETRYEND"))
+    Path("bad.cli").write_text(
+        Path("a.cli").read_text().replace("$$GEOMETRYEND", "$$POLYLINE/1,1,9,0,0\n$$GEOMETRYEND")
+    )
     for output in ("plan.h5", "new.h5"):
         assert "bad.cli: line 87" in burin("hatch", "bad.cli", "-o", output, status=2).stderr
     assert (Path("plan.h5").read_bytes(), Path("new.h5").exists(), leftovers()) == (before, False, [])
     os.link("a.cli", "same.cli")
-    for words in (["hatch", "a.cli", "-o", "same.cli"], ["report", "plan.h5", "-o", "plan.h5"], ["export", "plan.h5", "--format", "cli", "-o", "a.cli"]):
+    for words in (
+        ["hatch", "a.cli", "-o", "same.cli"],
+        ["report", "plan.h5", "-o", "plan.h5"],
+        ["export", "plan.h5", "--format", "cli", "-o", "a.cli"],
+    ):
         assert "would replace the input" in burin(*words, status=2).stderr
 
 
@@ -169,7 +211,12 @@ def test_bad_input_leaves_no_output_and_an_earlier_one_untouched():
     ],
 )
 def test_refusals_say_why(words, cause):
-    for name, paths in {"a": [(1, box(0, 0, 3, 3))], "hole": [(0, box(0, 0, 3, 3))], "empty": [], "thin": [(1, box(0, 0, 3, 0.05))]}.items():
+    for name, paths in {
+        "a": [(1, box(0, 0, 3, 3))],
+        "hole": [(0, box(0, 0, 3, 3))],
+        "empty": [],
+        "thin": [(1, box(0, 0, 3, 0.05))],
+    }.items():
         write_slices(f"{name}.cli", [paths])
     assert cause in burin(*words, status=2).stderr
     assert not Path("p.h5").exists()
@@ -189,8 +236,21 @@ def test_input_past_the_limits_is_refused_at_once_in_a_gigabyte():
     with zipfile.ZipFile("bomb.3mf", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("3D/3dmodel.model", bytes(200_000_000))
     write_slices("a.cli", [[(1, box(0, 0, 2000, 2000))]])
-    for words in (["count.cli"], ["count.stl"], ["bomb.3mf"], ["a.cli", "--set", "strategy.hatch.space=1e-9"], ["a.cli", "--set", "strategy.hatch.space=0.001"]):
-        capped = burin("hatch", *words, "-o", "p.h5", status=2, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30)))
+    for words in (
+        ["count.cli"],
+        ["count.stl"],
+        ["bomb.3mf"],
+        ["a.cli", "--set", "strategy.hatch.space=1e-9"],
+        ["a.cli", "--set", "strategy.hatch.space=0.001"],
+    ):
+        capped = burin(
+            "hatch",
+            *words,
+            "-o",
+            "p.h5",
+            status=2,
+            preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30)),
+        )
         assert "limit" in capped.stderr
 
 
@@ -212,7 +272,15 @@ def test_without_a_gpu_auto_says_why_and_cuda_is_an_error():
 
 def test_a_terminal_gets_a_progress_bar_and_a_pipe_does_not():
     ours, theirs = pty.openpty()
-    os.spawnlp(os.P_WAIT, "sh", "sh", "-c", f'"$0" hatch "$1" -o plan.h5 >/dev/null 2>{os.ttyname(theirs)}', str(BURIN), str(DEMO))
+    os.spawnlp(
+        os.P_WAIT,
+        "sh",
+        "sh",
+        "-c",
+        f'"$0" hatch "$1" -o plan.h5 >/dev/null 2>{os.ttyname(theirs)}',
+        str(BURIN),
+        str(DEMO),
+    )
     time.sleep(0.05)
     assert b"/40 layers" in os.read(ours, 65536)
     assert "layers" not in burin("hatch", DEMO, "-o", "plan.h5").stderr

@@ -46,4 +46,9 @@ def test_fetch_content_builds_burin_from_a_git_url():
     identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
     for words in (["init", "-b", "main"], ["add", "."], [*identity, "commit", "-m", "copy"]):
         succeed("git", *words, cwd="burin")
-    run_example(f"-DBURIN_URL={Path('burin').resolve().as_uri()}", "-DCMAKE_DISABLE_FIND_PACKAGE_burin=ON", "-DBURIN_CUDA=OFF", "-DBURIN_MPI=OFF")
+    run_example(
+        f"-DBURIN_URL={Path('burin').resolve().as_uri()}",
+        "-DCMAKE_DISABLE_FIND_PACKAGE_burin=ON",
+        "-DBURIN_CUDA=OFF",
+        "-DBURIN_MPI=OFF",
+    )

@@ -22,12 +22,20 @@ HATCH = ["hatch", "job.json", "-o", "out"]
 
 
 def with_fault(fault, *words):
-    environment = {"LD_PRELOAD": str(BUILD / "tests/libburin_faults.so"), "BURIN_FAULT": fault, "ASAN_OPTIONS": "verify_asan_link_order=0:detect_leaks=0"}
+    environment = {
+        "LD_PRELOAD": str(BUILD / "tests/libburin_faults.so"),
+        "BURIN_FAULT": fault,
+        "ASAN_OPTIONS": "verify_asan_link_order=0:detect_leaks=0",
+    }
     return tool(BURIN, *words, env={**os.environ, **environment})
 
 
 def bytes_of(path):
-    return {file.name: file.read_bytes() for file in Path(path).iterdir()} if Path(path).is_dir() else Path(path).read_bytes()
+    return (
+        {file.name: file.read_bytes() for file in Path(path).iterdir()}
+        if Path(path).is_dir()
+        else Path(path).read_bytes()
+    )
 
 
 def discard(path):
@@ -84,7 +92,11 @@ def wait_for_progress(process):
 
 
 def long_job():
-    return {**JOB, "parts": [{"file": PARTS / "bridge.stl"}, {"file": PARTS / "slope30.stl", "translate": [0, 20]}], "layer_thickness": 0.005}
+    return {
+        **JOB,
+        "parts": [{"file": PARTS / "bridge.stl"}, {"file": PARTS / "slope30.stl", "translate": [0, 20]}],
+        "layer_thickness": 0.005,
+    }
 
 
 @pytest.mark.parametrize("sent", [signal.SIGINT, signal.SIGTERM])
@@ -128,7 +140,19 @@ def test_a_plan_that_cannot_fit_the_disk_is_not_begun():
 
 
 def mpirun(ranks):
-    return ["mpirun", "--allow-run-as-root", "--oversubscribe", "--bind-to", "none", "-n", ranks, BURIN, *HATCH, "--threads", 1]
+    return [
+        "mpirun",
+        "--allow-run-as-root",
+        "--oversubscribe",
+        "--bind-to",
+        "none",
+        "-n",
+        ranks,
+        BURIN,
+        *HATCH,
+        "--threads",
+        1,
+    ]
 
 
 @pytest.mark.uninstrumented
@@ -140,7 +164,11 @@ def test_any_number_of_ranks_gives_the_same_plan_even_after_one_is_killed():
         discard("out")
     with subprocess.Popen([str(word) for word in mpirun(3)], stderr=subprocess.DEVNULL) as launcher:
         wait_for_progress(launcher)
-        children = [pid for task in Path(f"/proc/{launcher.pid}/task").iterdir() for pid in (task / "children").read_text().split()]
+        children = [
+            pid
+            for task in Path(f"/proc/{launcher.pid}/task").iterdir()
+            for pid in (task / "children").read_text().split()
+        ]
         os.kill(int(children[-1]), signal.SIGKILL)
     assert not Path("out").exists()
     assert "keeping" in succeed(*mpirun(2), "--resume").stdout
@@ -165,7 +193,7 @@ def test_check_names_the_layer_and_place_of_damage():
     assert "no faults" in burin("check", "plan.h5").stdout
 
     replace_blocks(lambda blocks: np.delete(blocks, 6))
-    assert 'layer 2: gap: about 22' in burin("check", "plan.h5", status=1).stdout
+    assert "layer 2: gap: about 22" in burin("check", "plan.h5", status=1).stdout
     Path("plan.h5").write_bytes(whole)
     replace_blocks(lambda blocks: np.insert(blocks, 6, blocks[6]))
     assert 'layer 2: double exposure: part "part" is hatched twice at (5.' in burin("check", "plan.h5", status=1).stdout

@@ -37,11 +37,18 @@ def open_report(browser):
 
 
 def picture(browser):
-    return browser.execute_async_script("requestAnimationFrame(() => requestAnimationFrame(() => arguments[0](view.canvas.toDataURL())))")
+    return browser.execute_async_script(
+        "requestAnimationFrame(() => requestAnimationFrame(() => arguments[0](view.canvas.toDataURL())))"
+    )
 
 
 def test_every_control_changes_the_picture_and_names_stay_text(browser):
-    gears = {"file": PARTS / "gear.cli", "name": NAME, "translate": [-225, -200], "array": {"count": [4, 3], "pitch": [150, 200]}}
+    gears = {
+        "file": PARTS / "gear.cli",
+        "name": NAME,
+        "translate": [-225, -200],
+        "array": {"count": [4, 3], "pitch": [150, 200]},
+    }
     hatch({"include": ["generic-steel", "twelve-lasers"], "parts": [gears]}, "plan.h5", "--layers", "38:40")
     element = open_report(browser)
     assert element("parts").text.splitlines()[0] == f"{NAME} #1"

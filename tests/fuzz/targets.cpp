@@ -37,14 +37,20 @@ std::string slicesFrom(const std::string& bytes) {
     const std::size_t count = std::min<std::size_t>(head % 16 + 3, (bytes.size() - at) / 2);
     if (head >= 224 && layer++ == 1) text += "$$LAYER/4";
     text += fmt::format("$$POLYLINE/1,{},{}", head / 16 % 2, count);
-    for (std::size_t i = 0; i < 2 * count; ++i) text += fmt::format(",{}", static_cast<unsigned char>(bytes[at++]) % 32 * (head / 32 % 4 + 1));
+    for (std::size_t i = 0; i < 2 * count; ++i)
+      text += fmt::format(",{}", static_cast<unsigned char>(bytes[at++]) % 32 * (head / 32 % 4 + 1));
   }
   return text + "$$GEOMETRYEND";
 }
 
 void planAndCheck(const std::string& bytes) {
-  static const Job job = loadJob({{}, {"parts.0.file=fuzz", R"(strategy.downskin=[{"layer_count": 1}])", "strategy.hatch.island_length=0.7"}}).job;
-  const Build build(job, [&](const std::string&, const PartSettings&, const Job&) { return Sources{readCommonLayer({"fuzz", slicesFrom(bytes)}, {})}; });
+  static const Job job =
+      loadJob(
+          {{}, {"parts.0.file=fuzz", R"(strategy.downskin=[{"layer_count": 1}])", "strategy.hatch.island_length=0.7"}})
+          .job;
+  const Build build(job, [&](const std::string&, const PartSettings&, const Job&) {
+    return Sources{readCommonLayer({"fuzz", slicesFrom(bytes)}, {})};
+  });
   FunctionSink sink([&](const LayerPlan& layer) {
     for (const auto& faults : {checkRules(build.header(), layer), checkCoverage(build, layer)}) {
       if (!faults.empty()) throw std::logic_error(faults[0] + " in " + slicesFrom(bytes));
@@ -62,27 +68,59 @@ std::string zipOf(const std::map<std::string, std::string>& members) {
   std::string body;
   std::string directory;
   for (const auto& [name, bytes] : members) {
-    const std::string common = bytesOf16(20) + std::string(8, '\0') + bytesOf32(crc32_z(0, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size())) +
-                               bytesOf32(bytes.size()) + bytesOf32(bytes.size()) + bytesOf16(name.size()) + bytesOf16(0);
-    directory.append("PK\1\2").append(bytesOf16(20)).append(common).append(10, '\0').append(bytesOf32(body.size())).append(name);
+    const std::string common = bytesOf16(20) + std::string(8, '\0') +
+                               bytesOf32(crc32_z(0, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size())) +
+                               bytesOf32(bytes.size()) + bytesOf32(bytes.size()) + bytesOf16(name.size()) +
+                               bytesOf16(0);
+    directory.append("PK\1\2")
+        .append(bytesOf16(20))
+        .append(common)
+        .append(10, '\0')
+        .append(bytesOf32(body.size()))
+        .append(name);
     body.append("PK\3\4").append(common).append(name).append(bytes);
   }
-  return body + directory + "PK\5\6" + bytesOf32(0) + bytesOf16(members.size()) + bytesOf16(members.size()) + bytesOf32(directory.size()) + bytesOf32(body.size()) + bytesOf16(0);
+  return body + directory + "PK\5\6" + bytesOf32(0) + bytesOf16(members.size()) + bytesOf16(members.size()) +
+         bytesOf32(directory.size()) + bytesOf32(body.size()) + bytesOf16(0);
 }
 
 const std::map<std::string, std::function<void(const std::string&)>>& fuzzTargets() {
   using Bytes = const std::string&;
   static const std::map<std::string, std::function<void(Bytes)>> targets{
-      {"common_layer", [](Bytes bytes) { readSome({readCommonLayer({"fuzz", bytes}, {})}); }},
-      {"slc", [](Bytes bytes) { readSome({readSlc({"fuzz", bytes}, {})}); }},
-      {"stl", [](Bytes bytes) { readSome({readStl({"fuzz", bytes}, {})}); }},
-      {"ovf", [](Bytes bytes) { readSome({readOvf({"fuzz", bytes})}); }},
+      {"common_layer",
+       [](Bytes bytes) {
+         readSome({readCommonLayer({"fuzz", bytes}, {})});
+       }},
+      {"slc",
+       [](Bytes bytes) {
+         readSome({readSlc({"fuzz", bytes}, {})});
+       }},
+      {"stl",
+       [](Bytes bytes) {
+         readSome({readStl({"fuzz", bytes}, {})});
+       }},
+      {"ovf",
+       [](Bytes bytes) {
+         readSome({readOvf({"fuzz", bytes})});
+       }},
       {"layer_xml", [](Bytes bytes) { readSome({readLayerXml(oneLayerFile(bytes), {})}); }},
       {"scan_xml", [](Bytes bytes) { readSome({readScanXml(oneLayerFile(bytes), {})}); }},
-      {"three_mf", [](Bytes bytes) { readSome(openSources(InputFile("fuzz", zipOf({{"3D/3dmodel.model", bytes}})), {})); }},
-      {"ilt", [](Bytes bytes) { readSome(openSources(InputFile("fuzz", zipOf({{"a.txt", bytes}, {"a.cli", slicesFrom("abcdefgh")}})), {})); }},
-      {"job", [](Bytes bytes) { jobFromJson(parseJobText({"fuzz", bytes})); }},
-      {"part21", [](Bytes bytes) { jobFromJson(jobFromStep({"fuzz", bytes})); }},
+      {"three_mf",
+       [](Bytes bytes) {
+         readSome(openSources(InputFile("fuzz", zipOf({{"3D/3dmodel.model", bytes}})), {}));
+       }},
+      {"ilt",
+       [](Bytes bytes) {
+         readSome(openSources(InputFile("fuzz", zipOf({{"a.txt", bytes}, {"a.cli", slicesFrom("abcdefgh")}})), {}));
+       }},
+      {"job",
+       [](Bytes bytes) {
+         jobFromJson(parseJobText({"fuzz", bytes}));
+       }},
+      {"part21",
+       [](Bytes bytes) {
+         jobFromJson(jobFromStep({"fuzz", bytes}));
+       }},
       {"geometry", planAndCheck},
   };
   return targets;

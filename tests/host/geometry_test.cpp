@@ -18,7 +18,9 @@ double outlineInMm(PathsView loops) {
   return length;
 }
 
-double exactArea(const Loops& loops, int threshold) { return oracle::areaWoundRound(exactLoopsOf(pathsOf(loops).view()), threshold) * kMmPerGrid * kMmPerGrid; }
+double exactArea(const Loops& loops, int threshold) {
+  return oracle::areaWoundRound(exactLoopsOf(pathsOf(loops).view()), threshold) * kMmPerGrid * kMmPerGrid;
+}
 
 /// Every vertex and edge middle lies at the distance, on the right side; and no point beyond it is left out.
 void checkOffset(const Area& source, double mm, Dice& dice) {
@@ -31,15 +33,18 @@ void checkOffset(const Area& source, double mm, Dice& dice) {
     for (std::size_t i = 0; i < loop.size(); i += stride) {
       for (const Vec point : {loop[i], (loop[i] + loop[(i + 1) % loop.size()]) * 0.5}) {
         const double excess = (depthOf(point) - mm) * (mm > 0 ? 1 : -1);
-        if (excess < -3e-5 || excess > 1.05e-3) FAIL("(" << point.x << ", " << point.y << ") is " << excess << " mm beyond an offset of " << mm);
+        if (excess < -3e-5 || excess > 1.05e-3)
+          FAIL("(" << point.x << ", " << point.y << ") is " << excess << " mm beyond an offset of " << mm);
       }
     }
   }
   for (int sample = 0; sample < 200 && !outline.empty(); ++sample) {
     const Loop& loop = outline[static_cast<std::size_t>(dice.below(static_cast<int>(outline.size())))];
-    const Vec point = loop[static_cast<std::size_t>(dice.below(static_cast<int>(loop.size())))] + Vec{dice.between(-2, 2), dice.between(-2, 2)} * mm;
+    const Vec point = loop[static_cast<std::size_t>(dice.below(static_cast<int>(loop.size())))] +
+                      Vec{dice.between(-2, 2), dice.between(-2, 2)} * mm;
     const double depth = depthOf(point);
-    if (std::abs(depth - mm) > 1.1e-3 && windingOf(result, point) != (depth > mm ? 1 : 0)) FAIL("(" << point.x << ", " << point.y << ") at depth " << depth);
+    if (std::abs(depth - mm) > 1.1e-3 && windingOf(result, point) != (depth > mm ? 1 : 0))
+      FAIL("(" << point.x << ", " << point.y << ") at depth " << depth);
   }
   Paths library;
   libraryInset(source.view(), mm * kGridPerMm, kArcTolerance, library);
@@ -64,7 +69,8 @@ TEST_CASE("repair names each fault") {
     Area solid;
     const RepairCounts counts = repair(paths.view(), tags, solid);
     CHECK(areaInMm2(solid.view()) == Approx(area));
-    return std::vector{counts.unclosed, counts.collapsed, counts.repeatedPoints, counts.wronglyWound, counts.selfCrossing, counts.overlapping, counts.strayHoles};
+    return std::vector{counts.unclosed,     counts.collapsed,   counts.repeatedPoints, counts.wronglyWound,
+                       counts.selfCrossing, counts.overlapping, counts.strayHoles};
   };
   using Counts = std::vector<std::uint64_t>;
   const PathTag outer{PathRole::kOuter};
@@ -74,12 +80,14 @@ TEST_CASE("repair names each fault") {
   unclosed.add(pathsOf({square})[0].first(4));
   CHECK(countsOf(pathsOf({square, reversed(box(0.5, 0.5, 1, 1))}), {outer, hole}, 3.75) == Counts{0, 0, 0, 0, 0, 0, 0});
   CHECK(countsOf(unclosed, {outer}, 4) == Counts{1, 0, 0, 0, 0, 0, 0});
-  CHECK(countsOf(pathsOf({square, {{5, 5}, {6, 6}}, {{7, 7}, {7, 7}, {7, 7}}}), {outer, outer, outer}, 4) == Counts{0, 2, 0, 0, 0, 0, 0});
+  CHECK(countsOf(pathsOf({square, {{5, 5}, {6, 6}}, {{7, 7}, {7, 7}, {7, 7}}}), {outer, outer, outer}, 4) ==
+        Counts{0, 2, 0, 0, 0, 0, 0});
   CHECK(countsOf(pathsOf({{{0, 0}, {2, 0}, {2, 0}, {2, 2}, {0, 2}}}), {outer}, 4) == Counts{0, 0, 1, 0, 0, 0, 0});
   CHECK(countsOf(pathsOf({reversed(square), box(0.5, 0.5, 1, 1)}), {outer, hole}, 3.75) == Counts{0, 0, 0, 2, 0, 0, 0});
   CHECK(countsOf(pathsOf({{{0, 0}, {2, 2}, {2, 0}, {0, 2}}}), {outer}, 1) == Counts{0, 0, 0, 0, 1, 0, 0});
   CHECK(countsOf(pathsOf({square, box(1, 1, 3, 3)}), {outer, outer}, 7) == Counts{0, 0, 0, 0, 0, 2, 0});
-  CHECK(countsOf(pathsOf({square, square, box(0.5, 0.5, 1, 1)}), {outer, outer, outer}, 4) == Counts{0, 0, 0, 0, 0, 3, 0});
+  CHECK(countsOf(pathsOf({square, square, box(0.5, 0.5, 1, 1)}), {outer, outer, outer}, 4) ==
+        Counts{0, 0, 0, 0, 0, 3, 0});
   CHECK(countsOf(pathsOf({square, reversed(box(5, 5, 6, 6))}), {outer, hole}, 4) == Counts{0, 0, 0, 0, 0, 0, 1});
 }
 
@@ -115,7 +123,8 @@ TEST_CASE("offsets of random shapes lie at their distance, and agree with the ge
     CAPTURE(seed);
     Dice dice(seed);
     const Area source = areaOf(seed % 4 == 0 ? dice.tangle(2, 0.2) : (seed % 4 == 1 ? dice.tangle(4) : dice.blob(4)));
-    checkOffset(source, (seed % 4 == 0 ? 0.1 * (1 + dice.below(3)) : dice.between(0.01, 0.6)) * (seed % 5 == 0 ? -1 : 1), dice);
+    checkOffset(source,
+                (seed % 4 == 0 ? 0.1 * (1 + dice.below(3)) : dice.between(0.01, 0.6)) * (seed % 5 == 0 ? -1 : 1), dice);
   }
 }
 
@@ -130,7 +139,8 @@ TEST_CASE("offsets of the real files do so too", "[shared]") {
 }
 
 TEST_CASE("an inset larger than the shape leaves nothing") {
-  for (const Loop& loop : {box(0, 0, 1, 1), box(0, 0, 1, 9), polar({}, 0.5, 200), polar({}, 0.5, 3), polar({}, 0.5, 48, 0.5)}) {
+  for (const Loop& loop :
+       {box(0, 0, 1, 1), box(0, 0, 1, 9), polar({}, 0.5, 200), polar({}, 0.5, 3), polar({}, 0.5, 48, 0.5)}) {
     for (const double mm : {0.5, 0.51, 1.0, 7.0, 100.0}) CHECK(offsetInwards(areaOf({loop}), mm * kGridPerMm).empty());
   }
 }

@@ -11,7 +11,9 @@ namespace {
 
 Loops plateWithHole() { return {box(0, 0, 20, 20), reversed(polar({10, 10}, 4, 64))}; }
 
-double degreesOf(const Mark& mark) { return std::atan2(mark.to.y - mark.from.y, mark.to.x - mark.from.x) * 180 / 3.14159265358979; }
+double degreesOf(const Mark& mark) {
+  return std::atan2(mark.to.y - mark.from.y, mark.to.x - mark.from.x) * 180 / 3.14159265358979;
+}
 
 std::vector<Block> hatchBlocks(const LayerPlan& layer) {
   std::vector<Block> blocks = layer.blocks;
@@ -21,12 +23,14 @@ std::vector<Block> hatchBlocks(const LayerPlan& layer) {
 
 std::size_t longJumps(const LayerPlan& layer) {
   std::size_t count = 0;
-  for (std::size_t i = 2; i < layer.points.size(); i += 2) count += distanceBetween(layer.points[i - 1], layer.points[i]) > 2 ? 1 : 0;
+  for (std::size_t i = 2; i < layer.points.size(); i += 2)
+    count += distanceBetween(layer.points[i - 1], layer.points[i]) > 2 ? 1 : 0;
   return count;
 }
 
 TEST_CASE("contours and the hatch area lie where the rules put them") {
-  const Settings strategy{R"(strategy.contour={"pre_count": 1, "post_count": 3, "post_offset": 0.1})", "strategy.beam.diameter=0.2",
+  const Settings strategy{R"(strategy.contour={"pre_count": 1, "post_count": 3, "post_offset": 0.1})",
+                          "strategy.beam.diameter=0.2",
                           R"(strategy.hatch={"pattern": "meander", "contour_overlap": 0.03})"};
   const auto leftEdges = [&](const Settings& more) {
     const LayerPlan layer = planOf({box(0, 0, 10, 10)}, strategy + more);
@@ -48,7 +52,8 @@ TEST_CASE("contours and the hatch area lie where the rules put them") {
 TEST_CASE("spikes are rounded as asked, and never nearer the edge than the inset") {
   const Loops bracket{{{0, 0}, {4, 0}, {4, 2}, {2, 2}, {2, 4}, {0, 4}}};
   const auto contourOf = [&](const std::string& setting) {
-    return planOf(bracket, {"strategy.hatch.pattern=none", "strategy.contour.post_count=1", "strategy.beam.diameter=0.4", setting});
+    return planOf(bracket, {"strategy.hatch.pattern=none", "strategy.contour.post_count=1",
+                            "strategy.beam.diameter=0.4", setting});
   };
   CHECK(contourOf("strategy.contour.inward_spike_rounding=false").points.size() == 7);
   const LayerPlan round = contourOf("strategy.contour.outward_spike_radius=0.5");
@@ -58,8 +63,10 @@ TEST_CASE("spikes are rounded as asked, and never nearer the edge than the inset
 }
 
 TEST_CASE("layers turn, the grid shifts, and contours start elsewhere") {
-  const auto build = buildOf(std::vector<Loops>(4, {polar({}, 8, 50)}), {"strategy.initial_layer_rotation=10", "strategy.hatch.pattern=stripes", "strategy.hatch.stripe_overlap=0",
-                                                                         "strategy.hatch.stripe_width=4", "strategy.hatch.island_shift=[1.5,0]"});
+  const auto build = buildOf(
+      std::vector<Loops>(4, {polar({}, 8, 50)}),
+      {"strategy.initial_layer_rotation=10", "strategy.hatch.pattern=stripes", "strategy.hatch.stripe_overlap=0",
+       "strategy.hatch.stripe_width=4", "strategy.hatch.island_shift=[1.5,0]"});
   std::set<float> starts;
   for (const LayerPlan& layer : planOf(*build)) {
     const auto below = static_cast<double>(layer.header.number - 1);
@@ -67,7 +74,8 @@ TEST_CASE("layers turn, the grid shifts, and contours start elsewhere") {
     for (const Mark& mark : marksOf(layer)) {
       if (mark.block->kind != BlockKind::kHatch || lengthOf(mark.to - mark.from) < 3.9999) continue;
       REQUIRE(std::abs(std::remainder(degreesOf(mark) - layer.header.rotation, 180)) < 1e-3);
-      REQUIRE(std::abs(std::remainder(dot(mark.from, vecOf(directionOf(layer.header.rotation))) - 1.5 * below, 4)) < 1e-3);
+      REQUIRE(std::abs(std::remainder(dot(mark.from, vecOf(directionOf(layer.header.rotation))) - 1.5 * below, 4)) <
+              1e-3);
     }
     starts.insert(layer.points.back().x);
   }
@@ -95,7 +103,8 @@ TEST_CASE("an island is one block, and a second part moves none of the first's v
   const LayerPlan alone = planOf({polar({}, 4, 30), polar({9, 0}, 4, 30)}, {});
   std::set<std::pair<int, int>> islands;
   for (const Block& block : hatchBlocks(alone)) CHECK(islands.emplace(block.islandI, block.islandJ).second);
-  const LayerPlan both = planOf({polar({}, 4, 30), polar({9, 0}, 4, 30)}, {R"(parts.1={"file": "other", "translate": [-31.37, 5]})"});
+  const LayerPlan both =
+      planOf({polar({}, 4, 30), polar({9, 0}, 4, 30)}, {R"(parts.1={"file": "other", "translate": [-31.37, 5]})"});
   CHECK(std::equal(alone.points.begin(), alone.points.end(), both.points.begin()));
   CHECK(both.blocks.back().part == 1);
 }
@@ -105,8 +114,10 @@ TEST_CASE("every pattern covers the area once, and stays inside it") {
     for (int seed = 0; seed < 4; ++seed) {
       CAPTURE(pattern, seed);
       const Loops loops = Dice(seed).blob(16);
-      const auto build = buildOf({loops}, bareHatch() + Settings{fmt::format("strategy.hatch.pattern={}", pattern), "strategy.hatch.space=0.15625",
-                                                                 "strategy.hatch.island_rotation=60", "strategy.initial_layer_rotation=20"});
+      const auto build =
+          buildOf({loops}, bareHatch() + Settings{fmt::format("strategy.hatch.pattern={}", pattern),
+                                                  "strategy.hatch.space=0.15625", "strategy.hatch.island_rotation=60",
+                                                  "strategy.initial_layer_rotation=20"});
       const LayerPlan layer = planOf(*build)[0];
       CHECK(checkCoverage(*build, layer) == std::vector<std::string>{});
       CHECK(layer.tally[Count::kMarkLength] * 0.15625 == Approx(areaInMm2(areaOf(loops).view())).epsilon(0.03));
@@ -117,7 +128,11 @@ TEST_CASE("every pattern covers the area once, and stays inside it") {
 }
 
 TEST_CASE("a Hilbert curve visits each of its 4^order cells once, in unit steps") {
-  const LayerPlan layer = planOf({box(0, 0, 8, 8)}, bareHatch() + Settings{R"(strategy.hatch={"pattern": "hilbert", "hilbert_order": 3, "island_length": 8, "island_width": 8})"});
+  const LayerPlan layer = planOf(
+      {box(0, 0, 8, 8)},
+      bareHatch() +
+          Settings{
+              R"(strategy.hatch={"pattern": "hilbert", "hilbert_order": 3, "island_length": 8, "island_width": 8})"});
   REQUIRE(layer.blocks.size() == 1);
   std::set<std::pair<float, float>> cells;
   for (const PlatePoint point : layer.points) cells.emplace(point.x, point.y);
@@ -127,8 +142,10 @@ TEST_CASE("a Hilbert curve visits each of its 4^order cells once, in unit steps"
 
 TEST_CASE("no line lies within the restriction angle of the gas") {
   for (const char* hatch : {R"({"pattern": "stripes"})", R"({"pattern": "chess"})", R"({"island_rotation": 25})"}) {
-    const auto build = buildOf(std::vector<Loops>(12, {box(0, 0, 20, 20)}),
-                               bareHatch() + Settings{"strategy.restriction_angle=30", "machine.gas_direction=10", fmt::format("strategy.hatch={}", hatch), "strategy.hatch.min_length=1"});
+    const auto build =
+        buildOf(std::vector<Loops>(12, {box(0, 0, 20, 20)}),
+                bareHatch() + Settings{"strategy.restriction_angle=30", "machine.gas_direction=10",
+                                       fmt::format("strategy.hatch={}", hatch), "strategy.hatch.min_length=1"});
     for (const LayerPlan& layer : planOf(*build)) {
       for (const Mark& mark : marksOf(layer)) REQUIRE(std::abs(std::remainder(degreesOf(mark) - 10, 180)) > 29.99);
     }
@@ -138,15 +155,19 @@ TEST_CASE("no line lies within the restriction angle of the gas") {
 
 TEST_CASE("island orders") {
   const auto orderOf = [](const std::string& order, const Settings& more = {}) {
-    return hatchBlocks(planOf({box(0, 0, 40, 40)}, bareHatch() + Settings{"strategy.hatch.island_order=" + order} + more));
+    return hatchBlocks(
+        planOf({box(0, 0, 40, 40)}, bareHatch() + Settings{"strategy.hatch.island_order=" + order} + more));
   };
   const auto stepsOf = [](const std::vector<Block>& blocks) {
     std::multiset<int> steps;
-    for (std::size_t i = 1; i < blocks.size(); ++i) steps.insert(std::abs(blocks[i].islandI - blocks[i - 1].islandI) + std::abs(blocks[i].islandJ - blocks[i - 1].islandJ));
+    for (std::size_t i = 1; i < blocks.size(); ++i)
+      steps.insert(std::abs(blocks[i].islandI - blocks[i - 1].islandI) +
+                   std::abs(blocks[i].islandJ - blocks[i - 1].islandJ));
     return steps;
   };
   CHECK(stepsOf(orderOf("rows")).count(1) == 63);
-  CHECK(std::ranges::is_sorted(orderOf("checkerboard"), {}, [](const Block& block) { return (block.islandI + block.islandJ) % 2; }));
+  CHECK(std::ranges::is_sorted(orderOf("checkerboard"), {},
+                               [](const Block& block) { return (block.islandI + block.islandJ) % 2; }));
   CHECK(std::ranges::is_sorted(orderOf("against_gas", {"machine.gas_direction=0"}), std::greater<>(), &Block::islandI));
   CHECK(stepsOf(orderOf("farthest")).count(1) <= 1);
   CHECK(orderOf("random") == orderOf("random"));
@@ -155,12 +176,15 @@ TEST_CASE("island orders") {
 }
 
 TEST_CASE("neighbours are scanned within their times: reordered first, then waited for, or reported") {
-  const auto run = [](double side, const std::string& setting) { return planOf({box(0, 0, side, 10)}, bareHatch() + Settings{setting}); };
+  const auto run = [](double side, const std::string& setting) {
+    return planOf({box(0, 0, side, 10)}, bareHatch() + Settings{setting});
+  };
   const auto gapsOf = [](const LayerPlan& layer) {
     std::multiset<double> gaps;
     for (const Block& a : layer.blocks) {
       for (const Block& b : layer.blocks) {
-        if (a.start < b.start && std::abs(a.islandI - b.islandI) + std::abs(a.islandJ - b.islandJ) == 1) gaps.insert(b.start - a.end());
+        if (a.start < b.start && std::abs(a.islandI - b.islandI) + std::abs(a.islandJ - b.islandJ) == 1)
+          gaps.insert(b.start - a.end());
       }
     }
     return gaps;

@@ -11,19 +11,24 @@ namespace {
 double powerAt(const Build& build, const LayerPlan& layer, Vec place) {
   std::vector<Mark> marks = marksOf(layer);
   std::erase_if(marks, [](const Mark& mark) { return mark.block->kind != BlockKind::kHatch; });
-  const Mark nearest = std::ranges::min(marks, {}, [&](const Mark& mark) { return distanceToSegment(place, mark.from, mark.to); });
-  return distanceToSegment(place, nearest.from, nearest.to) > 0.1 ? 0 : build.header().styles[nearest.block->style].beam.power;
+  const Mark nearest =
+      std::ranges::min(marks, {}, [&](const Mark& mark) { return distanceToSegment(place, mark.from, mark.to); });
+  return distanceToSegment(place, nearest.from, nearest.to) > 0.1
+             ? 0
+             : build.header().styles[nearest.block->style].beam.power;
 }
 
 double lengthIn(const LayerPlan& layer, std::optional<Region> region, Stage stage = Stage::kFill) {
   double length = 0;
-  for (const Block& block : layer.blocks) length += block.stage == stage && block.region == region.value_or(block.region) ? block.markLength : 0;
+  for (const Block& block : layer.blocks)
+    length += block.stage == stage && block.region == region.value_or(block.region) ? block.markLength : 0;
   return length;
 }
 
 const Settings& skinZones() {
-  static const Settings zones{R"(strategy.downskin=[{"layer_count": 1, "high_angle": 80}, {"layer_count": 2}])", R"(strategy.upskin=[{"layer_count": 2, "high_angle": 80}])",
-                              "strategy.small.area=3", "strategy.large.area=60", "strategy.hatch.min_length=0"};
+  static const Settings zones{R"(strategy.downskin=[{"layer_count": 1, "high_angle": 80}, {"layer_count": 2}])",
+                              R"(strategy.upskin=[{"layer_count": 2, "high_angle": 80}])", "strategy.small.area=3",
+                              "strategy.large.area=60", "strategy.hatch.min_length=0"};
   return zones;
 }
 
@@ -59,7 +64,8 @@ TEST_CASE("a 30 degree slope gets Table 4, and a 60 degree one stays standard") 
   const LayerPlan layer = planOf(*shallow, {80, 80})[0];
   const double step = 0.03 / std::tan(3.14159265 / 6);
   const double edge = 4 + 79.5 * step;
-  for (const auto& [depth, power] : {std::pair{5, 120}, {13, 120}, {17, 150}, {28, 150}, {32, 180}, {43, 180}, {47, 300}}) {
+  for (const auto& [depth, power] :
+       {std::pair{5, 120}, {13, 120}, {17, 150}, {28, 150}, {32, 180}, {43, 180}, {47, 300}}) {
     CAPTURE(depth);
     CHECK(powerAt(*shallow, layer, {edge - depth * step, 3}) == power);
   }
@@ -73,7 +79,8 @@ TEST_CASE("the plate is no overhang, but air is, and the top is upskin") {
   const Settings zones{R"(strategy.downskin=[{"layer_count": 2}])", R"(strategy.upskin=[{"layer_count": 1}])"};
   const auto regionsOf = [&](const std::vector<Loops>& layers, const Settings& more) {
     std::string letters;
-    for (const LayerPlan& layer : planOf(*buildOf(layers, zones + more))) letters += layer.blocks.empty() ? '-' : nameOf(layer.blocks[0].region)[0];
+    for (const LayerPlan& layer : planOf(*buildOf(layers, zones + more)))
+      letters += layer.blocks.empty() ? '-' : nameOf(layer.blocks[0].region)[0];
     return letters;
   };
   CHECK(regionsOf({square, square, square, {}, square, square, square, square}, {}) == "ccu-ddcu");
@@ -102,13 +109,15 @@ TEST_CASE("regions tile real parts", "[shared]") {
     CAPTURE(file);
     const auto plain = buildOf({"parts.0.file=" + file, "strategy.hatch.min_length=0"});
     if (plain->layer(plain->layerCount()).z > 100) continue;
-    checkTiling(*plain, *buildOf(Settings{"parts.0.file=" + file} + skinZones()), {plain->layerCount() / 3, plain->layerCount() / 3 + 2});
+    checkTiling(*plain, *buildOf(Settings{"parts.0.file=" + file} + skinZones()),
+                {plain->layerCount() / 3, plain->layerCount() / 3 + 2});
   }
 }
 
 TEST_CASE("any range of layers equals that range of the whole") {
-  const auto build = buildOf({R"(include=["AlSi10Mg", "four-lasers"])", ownPart("star.cli"), ownPart("bridge.stl", 1), R"(strategy.upskin=[{"layer_count": 4}])",
-                              "strategy.restriction_angle=5", "strategy.interlayer_rotation=67"});
+  const auto build = buildOf({R"(include=["AlSi10Mg", "four-lasers"])", ownPart("star.cli"), ownPart("bridge.stl", 1),
+                              R"(strategy.upskin=[{"layer_count": 4}])", "strategy.restriction_angle=5",
+                              "strategy.interlayer_rotation=67"});
   const std::vector<LayerPlan> whole = planOf(*build);
   for (const int first : {1, 55, 77, build->layerCount() - 5}) {
     CHECK(samePlans({whole.begin() + first - 1, whole.begin() + first + 4}, planOf(*build, {first, first + 4})));
@@ -118,7 +127,10 @@ TEST_CASE("any range of layers equals that range of the whole") {
 TEST_CASE("slivers join their neighbour, and regions overlap as stated") {
   const auto overhang = [](double reach, const Settings& more) {
     return planOf(*buildOf({{box(0, 0, 5, 5)}, {box(0, 0, 5 + reach, 5)}},
-                           bareHatch() + Settings{R"(strategy.downskin=[{"layer_count": 1, "high_angle": 90}])", "strategy.interlayer_rotation=0", "strategy.hatch.pattern=meander"} + more))[1];
+                           bareHatch() +
+                               Settings{R"(strategy.downskin=[{"layer_count": 1, "high_angle": 90}])",
+                                        "strategy.interlayer_rotation=0", "strategy.hatch.pattern=meander"} +
+                               more))[1];
   };
   CHECK(lengthIn(overhang(0.03, {}), Region::kDownskin) == 0);
   CHECK(lengthIn(overhang(0.03, {}), Region::kCore) == Approx(50 * 5.03));
@@ -128,10 +140,15 @@ TEST_CASE("slivers join their neighbour, and regions overlap as stated") {
 
 TEST_CASE("small, large, support and future hole regions have their own settings, and layers their overrides") {
   const Loops pieces{box(0, 0, 1, 1), box(3, 0, 6, 3), box(8, 0, 18, 10)};
-  const auto sized = buildOf({pieces, pieces}, {R"(strategy.small={"area": 2, "beam": {"power": 1}, "contour": {"post_count": 1}})", R"(strategy.large={"area": 50, "beam": {"power": 3}})",
-                                                R"(strategy.overrides=[{"layers": [2, 9], "beam": {"power": 7}}])"});
+  const auto sized =
+      buildOf({pieces, pieces}, {R"(strategy.small={"area": 2, "beam": {"power": 1}, "contour": {"post_count": 1}})",
+                                 R"(strategy.large={"area": 50, "beam": {"power": 3}})",
+                                 R"(strategy.overrides=[{"layers": [2, 9], "beam": {"power": 7}}])"});
   const std::vector<LayerPlan> layers = planOf(*sized);
-  const auto powers = [&](const LayerPlan& layer) { return std::vector{powerAt(*sized, layer, {0.5, 0.5}), powerAt(*sized, layer, {4, 1}), powerAt(*sized, layer, {12, 5})}; };
+  const auto powers = [&](const LayerPlan& layer) {
+    return std::vector{powerAt(*sized, layer, {0.5, 0.5}), powerAt(*sized, layer, {4, 1}),
+                       powerAt(*sized, layer, {12, 5})};
+  };
   CHECK(powers(layers[0]) == std::vector<double>{1, 280, 3});
   CHECK(powers(layers[1]) == std::vector<double>{1, 7, 3});
   CHECK(lengthIn(layers[0], Region::kSmall, Stage::kPostContour) == Approx(4 * 0.92));
@@ -139,7 +156,9 @@ TEST_CASE("small, large, support and future hole regions have their own settings
   for (const Block& block : planOf(pieces, {"parts.0.support=true", "strategy.support.contour.post_count=0"}).blocks) {
     CHECK((block.region == Region::kSupport && block.kind == BlockKind::kHatch));
   }
-  const auto drilled = buildOf({ownPart("bridge.stl"), fmt::format("parts.0.future_holes={}/datasets/parts/slope60.stl", BURIN_SOURCE_DIR), "strategy.future_hole.beam.power=9"});
+  const auto drilled = buildOf({ownPart("bridge.stl"),
+                                fmt::format("parts.0.future_holes={}/datasets/parts/slope60.stl", BURIN_SOURCE_DIR),
+                                "strategy.future_hole.beam.power=9"});
   CHECK(powerAt(*drilled, planOf(*drilled, {60, 60})[0], {2, 3}) == 9);
   CHECK(powerAt(*drilled, planOf(*drilled, {60, 60})[0], {2, 7}) == 280);
   CHECK(powerAt(*drilled, planOf(*drilled, {85, 85})[0], {2, 3}) == 280);
@@ -152,7 +171,8 @@ TEST_CASE("the can has no leak in 3D") {
     solid.push_back({polar({0.06 * layer, 0}, 4 + std::cos(0.2 * layer), 60, 0.2)});
     if (layer > 20) solid.back().push_back(reversed(polar({1.5, 0}, 0.8, 20)));
   }
-  const std::vector<LayerPlan> layers = planOf(*buildOf(solid, {"include=sls-hip", "layer_thickness=0.1", "strategy.can.thickness=0.5", "strategy.region_overlap=0"}));
+  const std::vector<LayerPlan> layers = planOf(*buildOf(
+      solid, {"include=sls-hip", "layer_thickness=0.1", "strategy.can.thickness=0.5", "strategy.region_overlap=0"}));
   double core = 0;
   for (int layer = 0; layer < 40; ++layer) {
     for (const Mark& mark : marksOf(layers[static_cast<std::size_t>(layer)])) {
@@ -184,7 +204,8 @@ TEST_CASE("the can has no leak in 3D") {
 }
 
 TEST_CASE("scale and growth make up for shrinkage, at the same layer thickness") {
-  const auto build = buildOf(std::vector<Loops>(10, {box(0, 0, 10, 10)}), bareHatch() + Settings{"parts.0.scale=[1.1, 1.2, 1.3]", "parts.0.grow=0.5"});
+  const auto build = buildOf(std::vector<Loops>(10, {box(0, 0, 10, 10)}),
+                             bareHatch() + Settings{"parts.0.scale=[1.1, 1.2, 1.3]", "parts.0.grow=0.5"});
   CHECK(build->layerCount() == 13);
   const LayerPlan top = planOf(*build).back();
   CHECK(top.header.thickness == Approx(0.04));
@@ -225,7 +246,8 @@ TEST_CASE("every loop of the real thin-walled support is scanned", "[shared]") {
       for (const Loop& loop : loopsOf(areaOf(loops).view())) {
         for (const Vec point : loop) REQUIRE(distanceTo(marks, point) < 0.25);
       }
-      for (const PlatePoint point : layer.points) REQUIRE((windingOf(loops, vecOf(point)) > 0 || distanceTo(loops, vecOf(point)) < 1e-3));
+      for (const PlatePoint point : layer.points)
+        REQUIRE((windingOf(loops, vecOf(point)) > 0 || distanceTo(loops, vecOf(point)) < 1e-3));
     }
   }
 }
@@ -233,13 +255,16 @@ TEST_CASE("every loop of the real thin-walled support is scanned", "[shared]") {
 TEST_CASE("the last pass merges needless moves within its tolerance, and counts what it drops") {
   const Loops loops{polar({}, 5, 2000)};
   const LayerPlan before = planOf(loops, {"strategy.hatch.min_length=0"});
-  const LayerPlan after = planOf(loops, {"strategy.hatch.min_length=0", R"(strategy.cleanup={"tolerance": 0.002, "min_length": 0.3})"});
-  CHECK(after.tally[Count::kVectors] + after.tally[Count::kMergedMoves] + after.tally[Count::kShortVectors] == before.tally[Count::kVectors]);
+  const LayerPlan after =
+      planOf(loops, {"strategy.hatch.min_length=0", R"(strategy.cleanup={"tolerance": 0.002, "min_length": 0.3})"});
+  CHECK(after.tally[Count::kVectors] + after.tally[Count::kMergedMoves] + after.tally[Count::kShortVectors] ==
+        before.tally[Count::kVectors]);
   CHECK(after.tally[Count::kMergedMoves] > 3500);
   CHECK(after.tally[Count::kShortVectors] > 0);
   const std::vector<Mark> marks = marksOf(after);
   for (const Mark& mark : marks) CHECK((mark.block->kind != BlockKind::kHatch || lengthOf(mark.to - mark.from) >= 0.3));
-  for (const PlatePoint point : before.pointsOf(before.blocks.back())) REQUIRE(distanceTo(marks, vecOf(point)) <= 0.002);
+  for (const PlatePoint point : before.pointsOf(before.blocks.back()))
+    REQUIRE(distanceTo(marks, vecOf(point)) <= 0.002);
 }
 
 }  // namespace

@@ -27,8 +27,12 @@ Section sectionOf(const SliceSource& source, std::uint32_t index) {
 
 std::vector<Triangle> cuboid(Triple low, Triple high) {
   std::vector<Triangle> triangles;
-  const auto corner = [&](int bits) { return Triple{(bits & 1) != 0 ? high[0] : low[0], (bits & 2) != 0 ? high[1] : low[1], (bits & 4) != 0 ? high[2] : low[2]}; };
-  for (const std::array<int, 4> face : {std::array{0, 1, 5, 4}, {1, 3, 7, 5}, {3, 2, 6, 7}, {2, 0, 4, 6}, {0, 2, 3, 1}, {4, 5, 7, 6}}) {
+  const auto corner = [&](int bits) {
+    return Triple{(bits & 1) != 0 ? high[0] : low[0], (bits & 2) != 0 ? high[1] : low[1],
+                  (bits & 4) != 0 ? high[2] : low[2]};
+  };
+  for (const std::array<int, 4> face :
+       {std::array{0, 1, 5, 4}, {1, 3, 7, 5}, {3, 2, 6, 7}, {2, 0, 4, 6}, {0, 2, 3, 1}, {4, 5, 7, 6}}) {
     triangles.push_back({corner(face[0]), corner(face[1]), corner(face[2])});
     triangles.push_back({corner(face[0]), corner(face[2]), corner(face[3])});
   }
@@ -36,7 +40,9 @@ std::vector<Triangle> cuboid(Triple low, Triple high) {
 }
 
 TEST_CASE("meshes: shells unite, cavities stay, and small faults are mended") {
-  const auto middleOf = [](std::vector<Triangle> triangles, double maxGap = 1) { return sectionOf(*sliceMesh(std::move(triangles), {0.5, 1, 0, maxGap}, {}), 1); };
+  const auto middleOf = [](std::vector<Triangle> triangles, double maxGap = 1) {
+    return sectionOf(*sliceMesh(std::move(triangles), {0.5, 1, 0, maxGap}, {}), 1);
+  };
   const std::vector<Triangle> cube = cuboid({0, 0, 0}, {2, 2, 2});
   const auto with = [&](std::vector<Triangle> other, bool inverted) {
     for (Triangle& triangle : other) std::swap(triangle[0], triangle[inverted ? 1 : 0]);
@@ -63,7 +69,8 @@ TEST_CASE("meshes: shells unite, cavities stay, and small faults are mended") {
 }
 
 TEST_CASE("3MF: units, transforms, mirrors, components and slice references") {
-  const Sources sources = openSources(InputFile("a.3mf", zipOf({{"3D/3dmodel.model", seed("three_mf/stack_and_mesh.model")}})), {});
+  const Sources sources =
+      openSources(InputFile("a.3mf", zipOf({{"3D/3dmodel.model", seed("three_mf/stack_and_mesh.model")}})), {});
   REQUIRE(sources.size() == 2);
   CHECK(sources[0]->info().partNames[0] == "wedge");
   CHECK(sources[0]->info().heights.at(0) == Approx(0.04));
@@ -98,7 +105,9 @@ TEST_CASE("XML entities are not expanded, and nesting is limited") {
 
 TEST_CASE("text is decoded as people save it, and stays text") {
   using namespace std::string_literals;
-  for (const std::string& bytes : {"\xC2\xB5m"s, "\xEF\xBB\xBF\xC2\xB5m"s, "\xB5m"s, "\xFF\xFE\xB5\0m\0"s, "\xFE\xFF\0\xB5\0m"s}) CHECK(toUtf8(bytes) == "\xC2\xB5m");
+  for (const std::string& bytes :
+       {"\xC2\xB5m"s, "\xEF\xBB\xBF\xC2\xB5m"s, "\xB5m"s, "\xFF\xFE\xB5\0m\0"s, "\xFE\xFF\0\xB5\0m"s})
+    CHECK(toUtf8(bytes) == "\xC2\xB5m");
   CHECK(escapedForXml("<a&\xC2\xB5>\x01") == "&#60;a&#38;&#181;&#62; ");
   CHECK(printable("a\x1b[2J\nb") == "a [2J b");
 }
@@ -124,7 +133,8 @@ TEST_CASE("every fuzz seed, and every start of one, is read or refused") {
       const bool isFinding = file.filename().string().starts_with("found-");
       CHECK((isFinding || verdict == "no error"));
       read += verdict == "no error" ? 1 : 0;
-      for (std::size_t size = 0; size < bytes.size(); size += bytes.size() / 40 + 1) CHECK_NOTHROW(refusalOf([&] { target.second(bytes.substr(0, size)); }));
+      for (std::size_t size = 0; size < bytes.size(); size += bytes.size() / 40 + 1)
+        CHECK_NOTHROW(refusalOf([&] { target.second(bytes.substr(0, size)); }));
     }
     CHECK(read > 0);
   }

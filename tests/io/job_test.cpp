@@ -30,8 +30,11 @@ TEST_CASE("nested settings override only the keys that they name") {
 }
 
 TEST_CASE("every profile loads, and later ones and --set win") {
-  for (const std::string& name : profileNames()) CHECK(jobToText(loadJob({{}, {"include=" + name}}).job) != jobToText(Job{}));
-  const Job job = loadJob({{}, {"strategy.downskin[0].beam.power=61", R"(include=["generic-steel", "AlSi10Mg", "twelve-lasers"])"}}).job;
+  for (const std::string& name : profileNames())
+    CHECK(jobToText(loadJob({{}, {"include=" + name}}).job) != jobToText(Job{}));
+  const Job job =
+      loadJob({{}, {"strategy.downskin[0].beam.power=61", R"(include=["generic-steel", "AlSi10Mg", "twelve-lasers"])"}})
+          .job;
   CHECK(job.strategy.downskin[0].beam.power == 61);
   CHECK(job.strategy.beam.power == 300);
   CHECK(job.strategy.upskin.size() == 1);
@@ -42,7 +45,8 @@ TEST_CASE("every profile loads, and later ones and --set win") {
 TEST_CASE("faults in a job name their key and cause") {
   const std::vector<std::pair<std::string, std::string>> cases{
       {R"({"strategy": {"hatch": {"spase": 1}}})", "strategy.hatch.spase: unknown key; did you mean \"space\"?"},
-      {R"({"strategy": {"beam": {"speed": 1}}, "parts": [{"file": "a", "strategy": {}}]})", "strategy.beam.speed: unknown key; did you mean \"scan_speed\"?"},
+      {R"({"strategy": {"beam": {"speed": 1}}, "parts": [{"file": "a", "strategy": {}}]})",
+       "strategy.beam.speed: unknown key; did you mean \"scan_speed\"?"},
       {R"({"strategy": {"hatch": {"pattern": "ches"}}})", "did you mean \"chess\""},
       {R"({"strategy": {"hatch": {"space": 1e-9}}})", "strategy.hatch.space: 1e-09 is outside its limits"},
       {R"({"strategy": {"hatch": {"space": "0,08"}}})", "decimal comma"},
@@ -52,13 +56,18 @@ TEST_CASE("faults in a job name their key and cause") {
       {std::string(100, '['), "nested more than 64"},
       {R"({"strategy": {"contour": {"pre_count": 1.5}}})", "whole number"},
       {R"({"parts": [{"file": "a", "translate": [1]}]})", "parts.0.translate: must be a list"},
-      {R"({"strategy": {"hatch": {"island_overlap": 6}}})", "strategy.hatch.island_overlap: must be less than strategy.hatch.island_length"},
-      {R"({"strategy": {"hatch": {"min_time_between_adjacent": 2, "max_time_between_adjacent": 1}}})", "is more than strategy.hatch.max_time_between_adjacent"},
-      {R"({"strategy": {"downskin": [{"low_angle": 50}]}})", "strategy.downskin.0.low_angle: must be less than strategy.downskin.0.high_angle"},
+      {R"({"strategy": {"hatch": {"island_overlap": 6}}})",
+       "strategy.hatch.island_overlap: must be less than strategy.hatch.island_length"},
+      {R"({"strategy": {"hatch": {"min_time_between_adjacent": 2, "max_time_between_adjacent": 1}}})",
+       "is more than strategy.hatch.max_time_between_adjacent"},
+      {R"({"strategy": {"downskin": [{"low_angle": 50}]}})",
+       "strategy.downskin.0.low_angle: must be less than strategy.downskin.0.high_angle"},
       {R"({"strategy": {"upskin": [{}, {"low_angle": 10}]}})", "overlap those of strategy.upskin.0"},
-      {R"({"strategy": {"small": {"area": 5}, "large": {"area": 4}}})", "strategy.small.area: is more than strategy.large.area"},
+      {R"({"strategy": {"small": {"area": 5}, "large": {"area": 4}}})",
+       "strategy.small.area: is more than strategy.large.area"},
       {R"({"strategy": {"can": {}, "upskin": [{}]}})", "strategy.upskin"},
-      {R"({"strategy": {"overrides": [{"layers": [1, 5]}, {"layers": [5, 9]}]}})", "overlaps strategy.overrides.0.layers"},
+      {R"({"strategy": {"overrides": [{"layers": [1, 5]}, {"layers": [5, 9]}]}})",
+       "overlaps strategy.overrides.0.layers"},
       {R"({"strategy": {"material": {"fractions": [0.5, 0.6]}}})", "must sum to 1"},
       {R"({"machine": {"plume_length": 5}})", "machine.plume_width"},
       {R"({"machine": {"coating_speed": 5}})", "needs machine.plate"},

@@ -12,15 +12,19 @@ namespace {
 
 std::unique_ptr<Build> variedBuild(int seed) {
   Dice dice(seed);
-  std::vector<Loops> layers{dice.blob(25), {}, dice.tangle(12), dice.tangle(3, 0.05), dice.blob(8), {box(0, 0, 0.05, 0.05)}};
+  std::vector<Loops> layers{dice.blob(25),        {},           dice.tangle(12),
+                            dice.tangle(3, 0.05), dice.blob(8), {box(0, 0, 0.05, 0.05)}};
   const std::array<Settings, 7> strategies{
       Settings{},
       bareHatch() + Settings{"strategy.interlayer_rotation=90", "strategy.hatch.island_length=1"},
       Settings{"strategy.hatch.island_rotation=37", "strategy.hatch.min_length=0.4", "machine.acceleration=2e6"},
-      Settings{"strategy.hatch.pattern=hexagons", "strategy.hatch.island_rotation=60", "strategy.hatch.island_shift=[0.3,1]"},
-      Settings{"strategy.hatch.pattern=stripes", "strategy.hatch.one_way=true", "machine.acceleration=2e6", "strategy.beam.path_mode=constant_build_speed"},
+      Settings{"strategy.hatch.pattern=hexagons", "strategy.hatch.island_rotation=60",
+               "strategy.hatch.island_shift=[0.3,1]"},
+      Settings{"strategy.hatch.pattern=stripes", "strategy.hatch.one_way=true", "machine.acceleration=2e6",
+               "strategy.beam.path_mode=constant_build_speed"},
       Settings{"strategy.hatch.pattern=meander", R"(parts.0.array={"count": [2, 2], "pitch": [40, 40]})"},
-      Settings{R"(strategy.downskin=[{"layer_count": 1, "hatch": {"space": 0.07}}])", "strategy.hatch.strict_line_order=true"},
+      Settings{R"(strategy.downskin=[{"layer_count": 1, "hatch": {"space": 0.07}}])",
+               "strategy.hatch.strict_line_order=true"},
   };
   return buildOf(layers, strategies[static_cast<std::size_t>(seed) % strategies.size()]);
 }
@@ -62,7 +66,8 @@ TEST_CASE("the back ends agree even on loops that cross, where chains change pla
     const Paths paths = pathsOf(Dice(seed).tangle(3, seed % 2 * 0.25));
     kernels::HatchTask expected;
     expected.vertices = paths.points;
-    for (std::uint32_t loop = 0; loop < paths.size(); ++loop) expected.loops.push_back({paths.starts[loop], size32(paths[loop]) - 1});
+    for (std::uint32_t loop = 0; loop < paths.size(); ++loop)
+      expected.loops.push_back({paths.starts[loop], size32(paths[loop]) - 1});
     expected.families.emplace_back().space = 10000;
     expected.families[0].minLength = 100;
     expected.sweeps = {{0, paths.size(), 0}};
@@ -80,7 +85,9 @@ TEST_CASE("a batch that does not fit the device is split, and a layer that does 
 
   const auto large = buildOf({{polar({}, 100, 100)}}, {});
   std::string warning;
-  const auto backend = kernels::chooseBackend(kernels::BackendChoice::kCuda, {}, [&](const std::string& text) { warning = text; }, [] { return makeThrustBackend(600'000); });
+  const auto backend = kernels::chooseBackend(
+      kernels::BackendChoice::kCuda, {}, [&](const std::string& text) { warning = text; },
+      [] { return makeThrustBackend(600'000); });
   CHECK(samePlans(planOf(*large), planOf(*large, {}, backend.get())));
   CHECK_MENTIONS(warning, "redone on the CPU");
 }
@@ -98,8 +105,11 @@ TEST_CASE("a GPU that fails the probe is not used") {
   const auto notify = [&](const std::string& text) { note = text; };
   CHECK_MENTIONS(kernels::chooseBackend(kernels::BackendChoice::kAuto, notify, notify, makeFaulty)->name(), "cpu");
   CHECK_MENTIONS(note, "faulty hatched a probe differently");
-  CHECK_THROWS_AS(kernels::chooseBackend(kernels::BackendChoice::kCuda, notify, notify, makeFaulty), kernels::DeviceError);
-  CHECK(kernels::chooseBackend(kernels::BackendChoice::kAuto, notify, notify, [] { return makeThrustBackend(); })->name() == "thrust on tbb");
+  CHECK_THROWS_AS(kernels::chooseBackend(kernels::BackendChoice::kCuda, notify, notify, makeFaulty),
+                  kernels::DeviceError);
+  CHECK(kernels::chooseBackend(kernels::BackendChoice::kAuto, notify, notify, [] {
+          return makeThrustBackend();
+        })->name() == "thrust on tbb");
 }
 
 TEST_CASE("every instruction set gives the same plan") {
@@ -120,7 +130,8 @@ TEST_CASE("any number of threads gives the same plan, also of layers large enoug
   for (int row = 0; row < 15; ++row) {
     for (int column = 0; column < 15; ++column) discs.push_back(polar({20.0 * column, 20.0 * row}, 9, 2000));
   }
-  const auto build = buildOf({discs, {box(0, 0, 750, 750)}, {polar({}, 3, 20)}, {polar({1, 0}, 3, 20)}}, {R"(strategy.upskin=[{"layer_count": 1}])"});
+  const auto build = buildOf({discs, {box(0, 0, 750, 750)}, {polar({}, 3, 20)}, {polar({1, 0}, 3, 20)}},
+                             {R"(strategy.upskin=[{"layer_count": 1}])"});
   const tbb::global_control limit(tbb::global_control::max_allowed_parallelism, 5);
   const auto planOn = [&](int threads) { return tbb::task_arena(threads).execute([&] { return planOf(*build); }); };
   const std::vector<LayerPlan> expected = planOn(1);

@@ -15,18 +15,27 @@ struct Scan {
 
   [[nodiscard]] Settings settings() const {
     const char* pattern = length == 0 ? "meander" : (width == 0 ? "stripes" : "chess");
-    Settings all = bareHatch() + Settings{fmt::format("strategy.initial_layer_rotation={}", rotation),
-                                          fmt::format(R"(strategy.hatch={{"pattern": "{}", "space": {}, "island_rotation": {}}})", pattern, space, islandRotation)};
-    if (length > 0 && width == 0) all.push_back(fmt::format(R"(strategy.hatch={{"stripe_width": {}, "stripe_overlap": {}}})", length, overlap));
-    if (width > 0) all.push_back(fmt::format(R"(strategy.hatch={{"island_length": {}, "island_width": {}, "island_overlap": {}}})", length, width, overlap));
+    Settings all =
+        bareHatch() + Settings{fmt::format("strategy.initial_layer_rotation={}", rotation),
+                               fmt::format(R"(strategy.hatch={{"pattern": "{}", "space": {}, "island_rotation": {}}})",
+                                           pattern, space, islandRotation)};
+    if (length > 0 && width == 0)
+      all.push_back(fmt::format(R"(strategy.hatch={{"stripe_width": {}, "stripe_overlap": {}}})", length, overlap));
+    if (width > 0)
+      all.push_back(fmt::format(R"(strategy.hatch={{"island_length": {}, "island_width": {}, "island_overlap": {}}})",
+                                length, width, overlap));
     return all;
   }
 
-  [[nodiscard]] double turnOf(int i, int j) const { return width == 0 ? 0 : std::fmod(std::fmod((i + j) * islandRotation, 180) + 180, 180); }
+  [[nodiscard]] double turnOf(int i, int j) const {
+    return width == 0 ? 0 : std::fmod(std::fmod((i + j) * islandRotation, 180) + 180, 180);
+  }
 };
 
 Direction plainDirection(double degrees) {
-  const auto tidy = [](double value) { return std::abs(value - std::round(value)) < 1e-15 ? std::round(value) : value; };
+  const auto tidy = [](double value) {
+    return std::abs(value - std::round(value)) < 1e-15 ? std::round(value) : value;
+  };
   return {tidy(std::cos(degrees * std::numbers::pi / 180)), tidy(std::sin(degrees * std::numbers::pi / 180))};
 }
 
@@ -39,7 +48,8 @@ void narrow(std::array<double, 2>& span, double origin, double step, double low,
     if (origin < low - 1e-9 || origin >= high - 1e-9) span = {0, 0};
     return;
   }
-  span = {std::max(span[0], std::min((low - origin) / step, (high - origin) / step)), std::min(span[1], std::max((low - origin) / step, (high - origin) / step))};
+  span = {std::max(span[0], std::min((low - origin) / step, (high - origin) / step)),
+          std::min(span[1], std::max((low - origin) / step, (high - origin) / step))};
 }
 
 LineSpans expectedSpans(const Loops& loops, const Scan& scan) {
@@ -48,7 +58,9 @@ LineSpans expectedSpans(const Loops& loops, const Scan& scan) {
     for (const Vec point : loop) extent.add(turnedBack(point, plainDirection(scan.rotation)));
   }
   const auto cells = [&](double low, double high, double size) {
-    return size == 0 ? std::pair(0, 0) : std::pair(static_cast<int>(std::floor(low / size)) - 1, static_cast<int>(std::floor(high / size)) + 1);
+    return size == 0
+               ? std::pair(0, 0)
+               : std::pair(static_cast<int>(std::floor(low / size)) - 1, static_cast<int>(std::floor(high / size)) + 1);
   };
   const auto [firstI, lastI] = cells(extent.low.x, extent.high.x, scan.length);
   const auto [firstJ, lastJ] = cells(extent.low.y, extent.high.y, scan.width);
@@ -58,14 +70,20 @@ LineSpans expectedSpans(const Loops& loops, const Scan& scan) {
     for (int j = firstJ; j <= lastJ; ++j) {
       const double turn = scan.turnOf(i, j);
       const Direction lines = plainDirection(scan.rotation + turn);
-      if (!byTurn.contains(turn)) byTurn[turn] = oracle::spansOnLines(exactLoopsOf(pathsOf(loops).view()), lines.x, lines.y, std::round(scan.space * kGridPerMm));
+      if (!byTurn.contains(turn))
+        byTurn[turn] = oracle::spansOnLines(exactLoopsOf(pathsOf(loops).view()), lines.x, lines.y,
+                                            std::round(scan.space * kGridPerMm));
       const Direction inTiling = plainDirection(turn);
       for (const auto& [line, spans] : byTurn[turn]) {
         const Vec origin = turned({0, (static_cast<double>(line) + 0.5) * scan.space}, inTiling);
         for (std::array<double, 2> span : spans) {
           span = {span[0] * kMmPerGrid, span[1] * kMmPerGrid};
-          if (scan.length > 0) narrow(span, origin.x, inTiling.x, i * scan.length - scan.overlap / 2, (i + 1) * scan.length + scan.overlap / 2);
-          if (scan.width > 0) narrow(span, origin.y, inTiling.y, j * scan.width - scan.overlap / 2, (j + 1) * scan.width + scan.overlap / 2);
+          if (scan.length > 0)
+            narrow(span, origin.x, inTiling.x, i * scan.length - scan.overlap / 2,
+                   (i + 1) * scan.length + scan.overlap / 2);
+          if (scan.width > 0)
+            narrow(span, origin.y, inTiling.y, j * scan.width - scan.overlap / 2,
+                   (j + 1) * scan.width + scan.overlap / 2);
           if (span[1] > span[0]) expected[{i, j, line}].push_back(span);
         }
       }
@@ -100,7 +118,8 @@ std::size_t checkAgainstOracle(const Loops& loops, const Scan& scan, double slac
     const Vec from = turnedBack(mark.from, lines);
     const Vec to = turnedBack(mark.to, lines);
     const long line = std::lround(from.y / scan.space - 0.5);
-    for (const double y : {from.y, to.y}) offLine = std::max(offLine, std::abs(y - (static_cast<double>(line) + 0.5) * scan.space));
+    for (const double y : {from.y, to.y})
+      offLine = std::max(offLine, std::abs(y - (static_cast<double>(line) + 0.5) * scan.space));
     found[{mark.block->islandI, mark.block->islandJ, line}].push_back({std::min(from.x, to.x), std::max(from.x, to.x)});
     expected[{mark.block->islandI, mark.block->islandJ, line}];
   }
@@ -108,7 +127,8 @@ std::size_t checkAgainstOracle(const Loops& loops, const Scan& scan, double slac
   for (const auto& [key, spans] : expected) {
     const double wrong = disagreement(spans, found[key]);
     if (wrong > slack * static_cast<double>(std::max<std::size_t>(spans.size(), 1))) {
-      FAIL("island " << std::get<0>(key) << ", " << std::get<1>(key) << ", line " << std::get<2>(key) << ": " << wrong << " mm differ");
+      FAIL("island " << std::get<0>(key) << ", " << std::get<1>(key) << ", line " << std::get<2>(key) << ": " << wrong
+                     << " mm differ");
     }
   }
   return expected.size();
@@ -119,9 +139,14 @@ TEST_CASE("random polygons match the oracle under every straight pattern") {
     CAPTURE(seed);
     Dice dice(seed);
     const Loops loops = seed % 2 == 0 ? dice.tangle(20) : dice.blob(20);
-    const double islandRotation = std::array{90.0, 0.0, 60.0, 37.0, -45.0, dice.between(0, 180)}[static_cast<std::size_t>(dice.below(6))];
-    const Scan scan{dice.between(-400, 400), 0.05 * (2 + dice.below(6)), seed % 3 == 0 ? 0 : 2.5 + dice.below(4), seed % 3 == 2 ? 3.0 + dice.below(3) : 0,
-                    islandRotation, 0.14 * dice.below(2)};
+    const double islandRotation =
+        std::array{90.0, 0.0, 60.0, 37.0, -45.0, dice.between(0, 180)}[static_cast<std::size_t>(dice.below(6))];
+    const Scan scan{dice.between(-400, 400),
+                    0.05 * (2 + dice.below(6)),
+                    seed % 3 == 0 ? 0 : 2.5 + dice.below(4),
+                    seed % 3 == 2 ? 3.0 + dice.below(3) : 0,
+                    islandRotation,
+                    0.14 * dice.below(2)};
     checkAgainstOracle(loops, scan);
   }
 }
@@ -142,10 +167,12 @@ TEST_CASE("vertices and edges on the hatch lines follow the half-open rule") {
 
 TEST_CASE("nested islands come out the same in any order") {
   Loops rings;
-  for (int ring = 0; ring < 4; ++ring) rings.push_back(ring % 2 == 0 ? polar({1, 2}, 9 - 2 * ring, 24) : reversed(polar({1, 2}, 9 - 2 * ring, 24)));
+  for (int ring = 0; ring < 4; ++ring)
+    rings.push_back(ring % 2 == 0 ? polar({1, 2}, 9 - 2 * ring, 24) : reversed(polar({1, 2}, 9 - 2 * ring, 24)));
   std::array<std::size_t, 4> order{0, 1, 2, 3};
   do {
-    CHECK(checkAgainstOracle({rings[order[0]], rings[order[1]], rings[order[2]], rings[order[3]]}, {67, 0.5, 5, 5}) > 100);
+    CHECK(checkAgainstOracle({rings[order[0]], rings[order[1]], rings[order[2]], rings[order[3]]}, {67, 0.5, 5, 5}) >
+          100);
   } while (std::next_permutation(order.begin(), order.end()));
 }
 

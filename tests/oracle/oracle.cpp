@@ -15,10 +15,13 @@ using Point = Kernel::Point_2;
 using Edge = std::pair<Point, Point>;
 
 std::vector<Edge> edgesOf(const ExactLoops& loops, const Number& cosine = 1, const Number& sine = 0) {
-  const auto turned = [&](std::array<int, 2> point) { return Point(cosine * point[0] + sine * point[1], cosine * point[1] - sine * point[0]); };
+  const auto turned = [&](std::array<int, 2> point) {
+    return Point(cosine * point[0] + sine * point[1], cosine * point[1] - sine * point[0]);
+  };
   std::vector<Edge> edges;
   for (const auto& loop : loops) {
-    for (std::size_t i = 0; i < loop.size(); ++i) edges.emplace_back(turned(loop[i]), turned(loop[(i + 1) % loop.size()]));
+    for (std::size_t i = 0; i < loop.size(); ++i)
+      edges.emplace_back(turned(loop[i]), turned(loop[(i + 1) % loop.size()]));
   }
   return edges;
 }
@@ -44,9 +47,12 @@ std::vector<std::pair<Number, Number>> spansOf(const Crossings& crossings, int t
 
 bool properlyCross(const Edge& a, const Edge& b) {
   const auto parts = [](const Edge& line, const Edge& other) {
-    return CGAL::orientation(line.first, line.second, other.first) * CGAL::orientation(line.first, line.second, other.second) == CGAL::NEGATIVE;
+    return CGAL::orientation(line.first, line.second, other.first) *
+               CGAL::orientation(line.first, line.second, other.second) ==
+           CGAL::NEGATIVE;
   };
-  return CGAL::do_overlap(a.first.bbox() + a.second.bbox(), b.first.bbox() + b.second.bbox()) && parts(a, b) && parts(b, a);
+  return CGAL::do_overlap(a.first.bbox() + a.second.bbox(), b.first.bbox() + b.second.bbox()) && parts(a, b) &&
+         parts(b, a);
 }
 
 }  // namespace
@@ -63,7 +69,8 @@ std::map<long, Spans> spansOnLines(const ExactLoops& loops, double cosine, doubl
   }
   std::map<long, Spans> lines;
   for (const auto& [line, own] : crossings) {
-    for (const auto& [low, high] : spansOf(own, 1)) lines[line].push_back({CGAL::to_double(low), CGAL::to_double(high)});
+    for (const auto& [low, high] : spansOf(own, 1))
+      lines[line].push_back({CGAL::to_double(low), CGAL::to_double(high)});
   }
   return lines;
 }
@@ -78,7 +85,8 @@ double areaWoundRound(const ExactLoops& loops, int threshold) {
     for (std::size_t j = 0; j < i; ++j) {
       if (!properlyCross(edges[i], edges[j])) continue;
       const Number before = CGAL::area(edges[j].first, edges[j].second, from);
-      heights.insert(from.y() + (to.y() - from.y()) * before / (before - CGAL::area(edges[j].first, edges[j].second, to)));
+      heights.insert(from.y() +
+                     (to.y() - from.y()) * before / (before - CGAL::area(edges[j].first, edges[j].second, to)));
     }
   }
   double area = 0;
@@ -88,7 +96,8 @@ double areaWoundRound(const ExactLoops& loops, int threshold) {
     for (const Edge& edge : edges) {
       if (straddles(edge, middle)) addCrossing(edge, middle, crossings);
     }
-    for (const auto& [left, right] : spansOf(crossings, threshold)) area += CGAL::to_double(Number((right - left) * (*high - *low)));
+    for (const auto& [left, right] : spansOf(crossings, threshold))
+      area += CGAL::to_double(Number((right - left) * (*high - *low)));
   }
   return area;
 }

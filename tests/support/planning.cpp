@@ -10,7 +10,8 @@ class MemorySource final : public SliceSource {
   MemorySource(std::vector<Loops> layers, double thickness) : layers_(std::move(layers)) {
     info_.path = "memory";
     info_.partNames = {"part"};
-    for (std::size_t layer = 1; layer <= layers_.size(); ++layer) info_.heights.push_back(thickness * static_cast<double>(layer));
+    for (std::size_t layer = 1; layer <= layers_.size(); ++layer)
+      info_.heights.push_back(thickness * static_cast<double>(layer));
   }
 
   void read(std::uint32_t index, SliceLayer& layer) const override {
@@ -30,15 +31,17 @@ Settings operator+(Settings a, const Settings& b) {
 }
 
 const Settings& bareHatch() {
-  static const Settings settings{"strategy.contour.post_count=0", "strategy.contour.compensate=false", "strategy.hatch.island_overlap=0",
-                                 "strategy.hatch.stripe_overlap=0", "strategy.hatch.min_length=0"};
+  static const Settings settings{"strategy.contour.post_count=0", "strategy.contour.compensate=false",
+                                 "strategy.hatch.island_overlap=0", "strategy.hatch.stripe_overlap=0",
+                                 "strategy.hatch.min_length=0"};
   return settings;
 }
 
 std::unique_ptr<Build> buildOf(const std::vector<Loops>& layers, const Settings& settings) {
-  return std::make_unique<Build>(loadJob({{}, Settings{"parts.0.file=memory"} + settings}).job, [&](const std::string&, const PartSettings&, const Job& job) {
-    return Sources{std::make_shared<MemorySource>(layers, job.layerThickness)};
-  });
+  return std::make_unique<Build>(loadJob({{}, Settings{"parts.0.file=memory"} + settings}).job,
+                                 [&](const std::string&, const PartSettings&, const Job& job) {
+                                   return Sources{std::make_shared<MemorySource>(layers, job.layerThickness)};
+                                 });
 }
 
 std::unique_ptr<Build> buildOf(const Settings& settings) { return openBuild(loadJob({{}, settings})); }
@@ -55,14 +58,17 @@ LayerPlan planOf(const Loops& loops, const Settings& settings) { return planOf(*
 
 bool samePlans(const std::vector<LayerPlan>& a, const std::vector<LayerPlan>& b) {
   return std::ranges::equal(a, b, [](const LayerPlan& one, const LayerPlan& other) {
-    return bytesOf<PlatePoint>(one.points) == bytesOf<PlatePoint>(other.points) && one.blocks == other.blocks && one.tally.values == other.tally.values;
+    return bytesOf<PlatePoint>(one.points) == bytesOf<PlatePoint>(other.points) && one.blocks == other.blocks &&
+           one.tally.values == other.tally.values;
   });
 }
 
 std::vector<Mark> marksOf(const LayerPlan& layer) {
   std::vector<Mark> marks;
   for (const Block& block : layer.blocks) {
-    layer.forEachMark(block, [&](PlatePoint from, PlatePoint to) { marks.push_back({vecOf(from), vecOf(to), &block}); });
+    layer.forEachMark(block, [&](PlatePoint from, PlatePoint to) {
+      marks.push_back({vecOf(from), vecOf(to), &block});
+    });
   }
   return marks;
 }
@@ -73,6 +79,8 @@ double distanceTo(const std::vector<Mark>& marks, Vec point) {
   return least;
 }
 
-std::string ownPart(const std::string& name, int number) { return fmt::format("parts.{}.file={}/datasets/parts/{}", number, BURIN_SOURCE_DIR, name); }
+std::string ownPart(const std::string& name, int number) {
+  return fmt::format("parts.{}.file={}/datasets/parts/{}", number, BURIN_SOURCE_DIR, name);
+}
 
 }  // namespace burin::test

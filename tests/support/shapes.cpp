@@ -10,7 +10,9 @@
 
 namespace burin::test {
 
-Loop box(double left, double bottom, double right, double top) { return {{left, bottom}, {right, bottom}, {right, top}, {left, top}}; }
+Loop box(double left, double bottom, double right, double top) {
+  return {{left, bottom}, {right, bottom}, {right, top}, {left, top}};
+}
 
 Loop reversed(Loop loop) {
   std::ranges::reverse(loop);
@@ -30,7 +32,8 @@ Loop aerofoil() {
   Loop loop;
   for (int i = 0; i < 160; ++i) {
     const double x = (1 + std::cos(std::numbers::pi * i / 80)) / 2;
-    const double half = 0.6 * (0.2969 * std::sqrt(x) - 0.126 * x - 0.3516 * x * x + 0.2843 * x * x * x - 0.1036 * x * x * x * x);
+    const double half =
+        0.6 * (0.2969 * std::sqrt(x) - 0.126 * x - 0.3516 * x * x + 0.2843 * x * x * x - 0.1036 * x * x * x * x);
     loop.push_back(Vec{x, 0.5 * x * (1 - x) + (i < 80 ? half : -half)} * 30);
   }
   return loop;
@@ -38,7 +41,9 @@ Loop aerofoil() {
 
 Loops Dice::tangle(double size, double step) {
   Loops loops(static_cast<std::size_t>(1 + below(4)));
-  const auto coordinate = [&] { return step > 0 ? step * (below(static_cast<int>(size / step)) - 2) : between(-size / 2, size / 2); };
+  const auto coordinate = [&] {
+    return step > 0 ? step * (below(static_cast<int>(size / step)) - 2) : between(-size / 2, size / 2);
+  };
   for (Loop& loop : loops) {
     for (int count = 3 + below(8); count > 0; --count) loop.push_back({coordinate(), coordinate()});
   }
@@ -53,7 +58,8 @@ Loops Dice::blob(double size) {
     return loop;
   };
   Loops loops{rough({}, size / 2)};
-  for (int holes = below(5); holes > 0; --holes) loops.push_back(reversed(rough(Vec{between(-1, 1), between(-1, 1)} * (size / 3), between(0.02, 0.2) * size)));
+  for (int holes = below(5); holes > 0; --holes)
+    loops.push_back(reversed(rough(Vec{between(-1, 1), between(-1, 1)} * (size / 3), between(0.02, 0.2) * size)));
   return loops;
 }
 

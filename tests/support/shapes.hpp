@@ -22,7 +22,9 @@ Loop aerofoil();
 class Dice {
  public:
   explicit Dice(int seed) : engine_(static_cast<std::uint64_t>(seed)) {}
-  double between(double low, double high) { return low + (high - low) * static_cast<double>(engine_() >> 11) / (1ULL << 53); }
+  double between(double low, double high) {
+    return low + (high - low) * static_cast<double>(engine_() >> 11) / (1ULL << 53);
+  }
   int below(int count) { return static_cast<int>(engine_() % static_cast<std::uint64_t>(count)); }
 
   /// Loops that cross themselves and each other. With a `step`, on a grid that makes many of the contacts degenerate.

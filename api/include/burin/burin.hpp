@@ -34,7 +34,8 @@ class BURIN_API BadInput : public std::runtime_error {
 
 /// Plans one layer on the CPU, and returns its marks in scan order. Outer loops run counter-clockwise and holes
 /// clockwise; they need not repeat their first point. `layer`, from 1, decides the rotation.
-BURIN_API std::vector<Mark> hatch(const std::vector<std::vector<Point>>& loops, const Settings& settings = {}, int layer = 1);
+BURIN_API std::vector<Mark> hatch(const std::vector<std::vector<Point>>& loops, const Settings& settings = {},
+                                  int layer = 1);
 
 struct Summary {
   int layers = 0;
@@ -45,7 +46,8 @@ struct Summary {
 };
 
 /// Does what `burin hatch INPUT -o PLAN` does. The input is a job file, or a file or folder of slices.
-BURIN_API Summary runJob(const std::filesystem::path& input, const std::filesystem::path& plan, const Settings& settings = {});
+BURIN_API Summary runJob(const std::filesystem::path& input, const std::filesystem::path& plan,
+                         const Settings& settings = {});
 
 }  // namespace v1
 }  // namespace burin
