@@ -33,6 +33,9 @@ endif()
 enable_language(CUDA)
 find_package(CUDAToolkit REQUIRED)
 set(BURIN_HAS_CUDA TRUE)
-# CMake 3.25 does not know the C++20 flag of every nvcc.
-set(BURIN_NVCC_FLAGS -std=c++20 --fmad=false -Xcompiler=-ffp-contract=off)
+# CMake 3.25.1 does not know nvcc's C++20 flag.
+set(CMAKE_CUDA20_STANDARD_COMPILE_OPTION -std=c++20)
+set(CMAKE_CUDA20_EXTENSION_COMPILE_OPTION -std=c++20)
+set(CMAKE_CUDA_STANDARD 20)
+set(BURIN_NVCC_FLAGS --fmad=false -Xcompiler=-ffp-contract=off)
 message(STATUS "burin: CUDA back end for ${CMAKE_CUDA_ARCHITECTURES}")

@@ -14,7 +14,8 @@ class TriangleIndex {
   explicit TriangleIndex(std::span<const Triangle> triangles);
   ~TriangleIndex();
 
-  /// The triangles that touch the plane at a height, by CGAL's exact predicates, in rising order.
+  /// The triangles that touch the plane at a height, by CGAL's exact predicates, in rising order. Level ones are left
+  /// out.
   [[nodiscard]] std::vector<std::size_t> touching(double z) const;
 
  private:

@@ -32,10 +32,9 @@ double widestFanFor(double distance, double arcTolerance) {
 
 }  // namespace
 
-BURIN_VECTORISED void Wavefront::start(Path loop) {
-  loop_ = loop;
+BURIN_VECTORISED void Wavefront::measureLoop() {
+  const Path loop = loop_;
   const std::size_t count = loop.size();
-  for (auto* values : {&normalX_, &normalY_, &length_, &velocityX_, &velocityY_, &shrink_}) values->resize(count + 1);
   double* __restrict normalX = normalX_.data();
   double* __restrict normalY = normalY_.data();
   double* __restrict length = length_.data();
@@ -62,7 +61,14 @@ BURIN_VECTORISED void Wavefront::start(Path loop) {
   shrink[count] = shrink[0];
 }
 
-BURIN_VECTORISED bool Wavefront::advanceDirectly(double distance, double widestFan, Paths& out) const {
+void Wavefront::start(Path loop) {
+  loop_ = loop;
+  for (auto* values : {&normalX_, &normalY_, &length_, &velocityX_, &velocityY_, &shrink_})
+    values->resize(loop.size() + 1);
+  measureLoop();
+}
+
+BURIN_VECTORISED bool Wavefront::meetsNoEvent(double distance, double widestFan) const {
   const std::size_t count = loop_.size();
   std::int64_t awkward = 0;
   for (std::size_t i = 0; i < count; ++i) {
@@ -70,13 +76,21 @@ BURIN_VECTORISED bool Wavefront::advanceDirectly(double distance, double widestF
                (length_[i + 1] > distance * (shrink_[i] + shrink_[i + 1]) ? 0 : 1) |
                (normalX_[i] * normalX_[i + 1] + normalY_[i] * normalY_[i + 1] > -0.9 ? 0 : 1);
   }
-  if (awkward != 0) return false;
-  out.points.resize(out.points.size() + count);
-  GridPoint* __restrict moved = out.pending().data();
+  return awkward == 0;
+}
+
+BURIN_VECTORISED void Wavefront::moveVertices(double distance, GridPoint* __restrict moved) const {
+  const std::size_t count = loop_.size();
   for (std::size_t i = 0; i < count; ++i) {
     moved[i].x = roundToGrid(loop_[i].x + distance * velocityX_[i]);
     moved[i].y = roundToGrid(loop_[i].y + distance * velocityY_[i]);
   }
+}
+
+bool Wavefront::advanceDirectly(double distance, double widestFan, Paths& out) const {
+  if (!meetsNoEvent(distance, widestFan)) return false;
+  out.points.resize(out.points.size() + loop_.size());
+  moveVertices(distance, out.pending().data());
   return true;
 }
 

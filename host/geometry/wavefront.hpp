@@ -43,6 +43,9 @@ class Wavefront {
   };
 
   bool advanceDirectly(double distance, double widestFan, Paths& out) const;
+  void measureLoop();
+  bool meetsNoEvent(double distance, double widestFan) const;
+  void moveVertices(double distance, GridPoint* moved) const;
   void buildNodes(double widestFan);
   void schedule(std::uint32_t node, double distance);
   bool collapse(std::uint32_t node, double time, double distance);

@@ -12,19 +12,30 @@ namespace {
 
 constexpr double kReach = 1.5;
 
-/// Leads the end of a wall's centre line on into the thick part beside it, until the two beams overlap.
-void joinToContour(std::vector<Vec>& line, double inset, LineClipper& covered, LineClipper& solid) {
-  const Vec end = line.back();
-  const Vec heading = (end - line[line.size() - 2]) * (inset / lengthOf(end - line[line.size() - 2]));
+/// Where a line that runs on past `end` overlaps the contour's beam, if it gets there soon and within the solid.
+std::optional<Vec> meetingWithContour(Vec before, Vec end, double inset, LineClipper& covered, LineClipper& solid) {
+  const Vec heading = (end - before) * (inset / lengthOf(end - before));
   std::optional<Vec> target;
-  covered.split({toGrid(end), toGrid(end + heading * 3)}, [&](GridPoint from, GridPoint /*to*/, bool inside) {
+  covered.split({toGrid(end), toGrid(end + heading * 4)}, [&](GridPoint from, GridPoint /*to*/, bool inside) {
     if (inside && !target) target = vecOf(from) + heading * (kReach - 1);
   });
-  if (!target) return;
+  if (!target) return std::nullopt;
   bool staysInside = true;
   solid.split({toGrid(end), toGrid(*target)},
               [&](GridPoint, GridPoint, bool inside) { staysInside = staysInside && inside; });
-  if (staysInside) line.back() = *target;
+  return staysInside ? target : std::nullopt;
+}
+
+/// Leads the end of a wall's centre line on into the thick part beside it. The last short steps may hook towards a
+/// corner, and are then given up.
+void joinToContour(std::vector<Vec>& line, double inset, LineClipper& covered, LineClipper& solid) {
+  for (std::size_t last = line.size() - 1; last > 0 && lengthOf(line[last] - line.back()) < 2 * inset; --last) {
+    if (const auto target = meetingWithContour(line[last - 1], line[last], inset, covered, solid)) {
+      line.resize(last + 1);
+      line.back() = *target;
+      return;
+    }
+  }
 }
 
 void addCluster(PathsView solid, PathsView remaining, double inset, const std::optional<Block>& block, TaggedLines& out,

@@ -96,7 +96,10 @@ class WordEncoder {
   /// False if a frame leaves the field, or the range of focus.
   bool encode(const FrameChunk& frames, bool withZ) {
     bool inside = true;
+    x.resize(frames.x.size());
+    y.resize(frames.x.size());
     if (withZ) {
+      z.resize(frames.x.size());
       aimed_[0].clear();
       for (std::size_t i = 0; i < frames.x.size(); ++i)
         aimed_[0].push_back(optics_.focusShift({frames.x[i], frames.y[i]}, machine_.focalDistance.value_or(0)));
@@ -120,8 +123,7 @@ class WordEncoder {
 
  private:
   BURIN_VECTORISED bool encodeAxis(std::span<const double> places, double low, double size,
-                                   std::vector<std::uint32_t>& words) const {
-    words.resize(places.size());
+                                   std::span<std::uint32_t> words) const {
     const double scale = fullScale_ / size;
     const int bits = bits_;
     std::uint32_t allCodes = 0;

@@ -28,22 +28,34 @@ GridPoint gridPointOf(double x, double y, const Fail& fail) {
   return {roundToGrid(x * kGridPerMm), roundToGrid(y * kGridPerMm)};
 }
 
+template <class Number>
+BURIN_VECTORISED bool allSmallerThan(std::string_view bytes, float limit) noexcept {
+  int stray = 0;
+  for (std::size_t i = 0; i < bytes.size() / sizeof(Number); ++i)
+    stray |= std::abs(static_cast<float>(ByteCursor::valueAt<Number>(bytes, i))) < limit ? 0 : 1;
+  return stray == 0;
+}
+
+template <class Number>
+BURIN_VECTORISED void convertPoints(std::string_view bytes, double unit, std::span<GridPoint> out) noexcept {
+  const auto gridAt = [&](std::size_t i) {
+    return roundToGrid(ByteCursor::valueAt<Number>(bytes, i) * unit * kGridPerMm);
+  };
+  for (std::size_t i = 0; i < out.size(); ++i) out[i] = {gridAt(2 * i), gridAt(2 * i + 1)};
+}
+
 /// Appends pairs of binary numbers of one type, times `unit`.
 template <class Number, class Fail>
-BURIN_VECTORISED void appendPoints(std::string_view bytes, double unit, Paths& paths, const Fail& fail) {
-  const std::size_t values = bytes.size() / sizeof(Number) / 2 * 2;
-  if (paths.points.size() + values / 2 > limits::kPointsPerLayer)
+void appendPoints(std::string_view bytes, double unit, Paths& paths, const Fail& fail) {
+  const std::size_t count = bytes.size() / sizeof(Number) / 2;
+  if (paths.points.size() + count > limits::kPointsPerLayer)
     fail(fmt::format("the layer has more than {} points, which is the limit", limits::kPointsPerLayer));
-  const auto valueAt = [&](std::size_t i) { return ByteCursor::valueAt<Number>(bytes, i) * unit; };
-  const auto farthest = static_cast<float>(kMaxCoordinateMm / unit);
-  int stray = 0;
-  for (std::size_t i = 0; i < values; ++i)
-    stray |= std::abs(static_cast<float>(ByteCursor::valueAt<Number>(bytes, i))) < farthest ? 0 : 1;
-  for (std::size_t i = 0; i < values && stray != 0; i += 2) gridPointOf(valueAt(i), valueAt(i + 1), fail);
-  paths.points.resize(paths.points.size() + values / 2);
-  GridPoint* out = paths.points.data() + paths.points.size() - values / 2;
-  for (std::size_t i = 0; i < values / 2; ++i)
-    out[i] = {roundToGrid(valueAt(2 * i) * kGridPerMm), roundToGrid(valueAt(2 * i + 1) * kGridPerMm)};
+  if (!allSmallerThan<Number>(bytes, static_cast<float>(kMaxCoordinateMm / unit))) {
+    const auto valueAt = [&](std::size_t i) { return ByteCursor::valueAt<Number>(bytes, i) * unit; };
+    for (std::size_t i = 0; i < count; ++i) gridPointOf(valueAt(2 * i), valueAt(2 * i + 1), fail);
+  }
+  paths.points.resize(paths.points.size() + count);
+  convertPoints<Number>(bytes, unit, {paths.points.data() + paths.points.size() - count, count});
 }
 
 /// Adds the top of a source's next layer.

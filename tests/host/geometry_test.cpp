@@ -170,7 +170,7 @@ TEST_CASE("fitted splines keep their tolerance and their corners, and grow and s
 
 TEST_CASE("areas that are proven near each other are") {
   int proven = 0;
-  for (int seed = 0; seed < 200; ++seed) {
+  for (int seed = 0; seed < 600; ++seed) {
     Dice dice(seed);
     Loops loops = dice.blob(10);
     const Area own = areaOf(loops);

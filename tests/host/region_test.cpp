@@ -256,13 +256,13 @@ TEST_CASE("the last pass merges needless moves within its tolerance, and counts 
   const Loops loops{polar({}, 5, 2000)};
   const LayerPlan before = planOf(loops, {"strategy.hatch.min_length=0"});
   const LayerPlan after =
-      planOf(loops, {"strategy.hatch.min_length=0", R"(strategy.cleanup={"tolerance": 0.002, "min_length": 0.3})"});
+      planOf(loops, {"strategy.hatch.min_length=0", R"(strategy.cleanup={"tolerance": 0.002, "min_length": 2.5})"});
   CHECK(after.tally[Count::kVectors] + after.tally[Count::kMergedMoves] + after.tally[Count::kShortVectors] ==
         before.tally[Count::kVectors]);
   CHECK(after.tally[Count::kMergedMoves] > 3500);
   CHECK(after.tally[Count::kShortVectors] > 0);
   const std::vector<Mark> marks = marksOf(after);
-  for (const Mark& mark : marks) CHECK((mark.block->kind != BlockKind::kHatch || lengthOf(mark.to - mark.from) >= 0.3));
+  for (const Mark& mark : marks) CHECK((mark.block->kind != BlockKind::kHatch || lengthOf(mark.to - mark.from) >= 2.5));
   for (const PlatePoint point : before.pointsOf(before.blocks.back()))
     REQUIRE(distanceTo(marks, vecOf(point)) <= 0.002);
 }
