@@ -1,0 +1,86 @@
+#pragma once
+
+#include <functional>
+#include <map>
+#include <memory>
+#include <vector>
+
+#include "host/lasers/schedule.hpp"
+#include "host/plan.hpp"
+#include "host/slices.hpp"
+
+namespace burin {
+
+/// Heights closer than this are one layer.
+constexpr double kSameHeight = 0.0005;
+
+/// One entry of the job's parts: a file, which may hold several parts, and its copies.
+struct BuildEntry {
+  /// One height at which the entry has a layer. A file may store it as several.
+  struct Height {
+    double z = 0, thickness = 0;
+    std::uint32_t firstSlice = 0, endSlice = 0;
+    int layer = 0;  ///< of the build
+  };
+
+  const PartSettings* settings = nullptr;
+  const Strategy* strategy = nullptr;
+  std::shared_ptr<const SliceSource> source, futureHoles;
+  std::vector<Height> heights;
+  std::vector<GridPoint> copies;
+  std::uint32_t firstPart = 0;
+  std::vector<std::uint32_t> sourceStyles;  ///< rows for the file's own styles; empty if it is hatched anew
+  int reachBelow = 0, reachAbove = 0;       ///< how many of its other layers a layer's regions depend on
+
+  [[nodiscard]] bool finished() const { return !sourceStyles.empty(); }
+  [[nodiscard]] std::uint32_t partRow(std::uint32_t sourcePart, std::size_t copy) const {
+    return firstPart + sourcePart * size32(copies) + static_cast<std::uint32_t>(copy);
+  }
+};
+
+/// Visits the regions that a part can have, each with the name of its style. A support has only the support region.
+void forEachExposure(const LayerStrategy& strategy, bool support,
+                     const std::function<void(const Exposure&, const std::string&)>& visit);
+
+/// Opens `file`, which is the part's own or that of its future holes.
+using SourceOpener = std::function<Sources(const std::string& file, const PartSettings&, const Job&)>;
+
+/// A job with its files opened: the layers merged by height, and the parts and styles numbered. It holds no geometry.
+class Build {
+ public:
+  Build(Job job, const SourceOpener& open);
+  Build(const Build&) = delete;
+  Build& operator=(const Build&) = delete;
+
+  [[nodiscard]] const PlanHeader& header() const { return header_; }
+  [[nodiscard]] const Job& job() const { return header_.job; }
+  [[nodiscard]] const std::vector<BuildEntry>& entries() const { return entries_; }
+  [[nodiscard]] int layerCount() const { return static_cast<int>(layers_.size()); }
+  [[nodiscard]] const LayerHeader& layer(int number) const { return layers_[static_cast<std::size_t>(number - 1)]; }
+
+  /// The row of the style of a beam that is part of job().
+  [[nodiscard]] std::uint32_t styleOf(const Beam& beam) const { return styleRows_.at(&beam); }
+  [[nodiscard]] std::span<const AdjacentTimes> adjacentTimes() const { return adjacentTimes_; }
+  /// Of a layer, under a strategy that is part of job().
+  [[nodiscard]] double rotationOf(const LayerStrategy& strategy, int layer) const;
+
+  /// Narrows a range to the layers there are. Throws InputError if it starts beyond them.
+  [[nodiscard]] LayerRange clamp(LayerRange range) const;
+
+ private:
+  void addEntry(const PartSettings& settings, std::shared_ptr<const SliceSource> source,
+                std::shared_ptr<const SliceSource> futureHoles);
+  void mergeHeights();
+  void addStyles(const Strategy& strategy, bool support);
+  void addStyles(const Exposure& exposure, const std::string& name);
+  std::uint32_t addStyle(const Style& style, const AdjacentTimes& times = {});
+
+  PlanHeader header_;
+  std::vector<BuildEntry> entries_;
+  std::vector<LayerHeader> layers_;
+  std::map<const Beam*, std::uint32_t> styleRows_;
+  std::vector<AdjacentTimes> adjacentTimes_;
+  std::map<const LayerStrategy*, std::vector<double>> restrictedRotations_;
+};
+
+}  // namespace burin

@@ -1,0 +1,176 @@
+#include "host/build/level.hpp"
+
+#include "host/error.hpp"
+#include "host/geometry/line_clip.hpp"
+#include "host/geometry/offset.hpp"
+#include "host/geometry/repair.hpp"
+#include "host/geometry/simplify.hpp"
+#include "host/geometry/spline.hpp"
+#include "host/profile.hpp"
+
+namespace burin {
+namespace {
+
+/// A stroke that ends on the outline overshoots it by the file's rounding. This much outside (10 um) is still inside.
+constexpr double kStrokeSlack = 1000;
+
+[[noreturn]] void refuseReach(const BuildEntry& entry) {
+  throw InputError("{}: scaled, turned and moved, it reaches beyond {} mm from the origin, which is the limit",
+                   entry.source->info().path, kMaxCoordinateMm);
+}
+
+void repairInto(const SlicePart& slice, const PartSettings& settings, Outline& outline) {
+  const RepairCounts counts = repair(slice.paths.view(), slice.tags, outline.solid);
+  outline.tally.add(Count::kUnclosedLoops, counts.unclosed);
+  outline.tally.add(Count::kCollapsedLoops, counts.collapsed);
+  outline.tally.add(Count::kRepeatedPoints, counts.repeatedPoints);
+  outline.tally.add(Count::kWronglyWoundLoops, counts.wronglyWound);
+  outline.tally.add(Count::kSelfCrossingLoops, counts.selfCrossing);
+  outline.tally.add(Count::kOverlappingLoops, counts.overlapping);
+  outline.tally.add(Count::kStrayHoles, counts.strayHoles);
+  if (settings.spline)
+    outline.solid = fitSplines(outline.solid, gridLength(settings.spline->tolerance), settings.spline->cornerAngle);
+  if (settings.grow != 0) outline.solid = offsetInwards(outline.solid, -gridLength(settings.grow));
+}
+
+/// Decides, stroke by stroke, which hatches of the input stay.
+class StrokeFilter {
+ public:
+  StrokeFilter(const BuildEntry& entry, const std::vector<Outline>& outlines)
+      : rule_(entry.finished() ? InputHatches::kKeep : entry.settings->inputHatches), outlines_(outlines) {}
+
+  bool keeps(Segment stroke) {
+    if (rule_ != InputHatches::kOutsideSolids) return rule_ == InputHatches::kKeep;
+    if (!clipper_) {
+      for (const Outline& outline : outlines_) solids_.addClusters(outline.solid);
+      solids_ = offsetInwards(solids_, -kStrokeSlack, kStrokeSlack);
+      clipper_.emplace(solids_.view());
+    }
+    bool leaves = !clipper_->contains(stroke.from);
+    clipper_->split(stroke, [&](GridPoint /*from*/, GridPoint /*to*/, bool inside) { leaves = leaves || !inside; });
+    return leaves;
+  }
+
+ private:
+  InputHatches rule_;
+  const std::vector<Outline>& outlines_;
+  Area solids_;
+  std::optional<LineClipper> clipper_;
+};
+
+void keepLines(const SlicePart& slice, bool finished, StrokeFilter& filter, Outline& outline) {
+  for (std::uint32_t index = 0; index < slice.paths.size(); ++index) {
+    const Path path = slice.paths[index];
+    const PathTag tag = slice.tags[index];
+    if (isLoop(tag.role) && !finished) continue;
+    if (tag.role != PathRole::kStrokes) append(outline.lines.points, path);
+    for (std::size_t i = 0; tag.role == PathRole::kStrokes && i < path.size(); i += 2) {
+      if (filter.keeps({path[i], path[i + 1]})) {
+        append(outline.lines.points, path.subspan(i, 2));
+      } else {
+        outline.tally.add(Count::kDroppedStrokes, 1);
+      }
+    }
+    // An open line of one point is a dot, which the plan holds as a mark of no length.
+    if (outline.lines.pending().size() == 1) outline.lines.points.push_back(path[0]);
+    if (outline.lines.pending().empty()) continue;
+    outline.lines.endPath();
+    outline.tags.push_back(tag);
+  }
+}
+
+}  // namespace
+
+SliceLayer readPlaced(const BuildEntry& entry, const SliceSource& source, std::uint32_t firstSlice,
+                      std::uint32_t endSlice) {
+  const StageTimer timer(ProfileStage::kRead);
+  SliceLayer layer;
+  for (std::uint32_t slice = firstSlice; slice < endSlice; ++slice) source.read(slice, layer);
+  const PartSettings& settings = *entry.settings;
+  if (settings.rotate == 0 && settings.scale[0] == 1 && settings.scale[1] == 1) return layer;
+  const Direction turn = directionOf(settings.rotate);
+  for (SlicePart& part : layer.parts) {
+    for (GridPoint& point : part.paths.points) {
+      const Vec placed = turned({point.x * settings.scale[0], point.y * settings.scale[1]}, turn);
+      if (std::max(std::abs(placed.x), std::abs(placed.y)) > kMaxCoordinateMm * kGridPerMm) refuseReach(entry);
+      point = toGrid(placed);
+    }
+  }
+  return layer;
+}
+
+const std::vector<Outline>& Level::outlines() {
+  return outlines_.get([&] {
+    const SliceLayer layer = readPlaced(entry_, *entry_.source, height_.firstSlice, height_.endSlice);
+    const StageTimer timer(ProfileStage::kRepair);
+    std::vector<Outline> outlines(layer.parts.size());
+    for (std::size_t i = 0; i < outlines.size(); ++i) {
+      outlines[i].part = layer.parts[i].part;
+      if (!entry_.finished()) repairInto(layer.parts[i], *entry_.settings, outlines[i]);
+    }
+    if (outlines.empty()) return outlines;
+    outlines[0].tally.add(Count::kMeshGaps, layer.closedGaps);
+    outlines[0].tally.add(Count::kMiscountedPaths, layer.miscountedPaths);
+    StrokeFilter filter(entry_, outlines);
+    for (std::size_t i = 0; i < outlines.size(); ++i) {
+      Outline& outline = outlines[i];
+      keepLines(layer.parts[i], entry_.finished(), filter, outline);
+      outline.tally.add(Count::kVolume, areaInMm2(outline.solid.view()) * height_.thickness);
+      outline.box = boxOf(outline.solid.loops.points);
+      outline.box.add(boxOf(outline.lines.points));
+      if (outline.box.empty()) continue;
+      for (const GridPoint corner : {entry_.copies.front(), entry_.copies.back()}) {
+        const Box placed = outline.box.shifted(corner);
+        if (std::max({-placed.minX, -placed.minY, placed.maxX, placed.maxY}) > kMaxCoordinateMm * kGridPerMm)
+          refuseReach(entry_);
+      }
+    }
+    return outlines;
+  });
+}
+
+const Area& Level::futureHoles() {
+  return futureHoles_.get([&] {
+    Area holes;
+    if (!entry_.futureHoles) return holes;
+    const SourceInfo& info = entry_.futureHoles->info();
+    const double middle = height_.z - entry_.settings->translate[2] - height_.thickness / 2;
+    const double stored = info.scaledInZ ? middle : middle / entry_.settings->scale[2];
+    const auto slice =
+        static_cast<std::uint32_t>(std::ranges::lower_bound(info.heights, stored) - info.heights.begin());
+    if (slice == info.heights.size() || (slice == 0 && info.heights[0] - stored > height_.thickness)) return holes;
+    SlicePart all;
+    for (const SlicePart& part : readPlaced(entry_, *entry_.futureHoles, slice, slice + 1).parts) {
+      all.paths.add(part.paths.view());
+      all.tags.insert(all.tags.end(), part.tags.begin(), part.tags.end());
+    }
+    repair(all.paths.view(), all.tags, holes);
+    return holes;
+  });
+}
+
+std::vector<LevelWindow> LevelCache::windowsFor(int layer) {
+  std::vector<LevelWindow> windows;
+  for (std::size_t i = 0; i < levels_.size(); ++i) {
+    const BuildEntry& entry = build_.entries()[i];
+    auto& cached = levels_[i];
+    const auto found = std::ranges::lower_bound(entry.heights, layer, {}, &BuildEntry::Height::layer);
+    if (found == entry.heights.end()) cached.clear();
+    if (found == entry.heights.end() || found->layer != layer) continue;
+    const auto centre = static_cast<std::size_t>(found - entry.heights.begin());
+    const std::size_t first = centre - std::min(centre, static_cast<std::size_t>(entry.reachBelow));
+    const std::size_t end = std::min(entry.heights.size(), centre + static_cast<std::size_t>(entry.reachAbove) + 1);
+    LevelWindow& window = windows.emplace_back(LevelWindow{&entry, {}, static_cast<int>(centre - first)});
+    for (std::size_t index = first; index < end; ++index) {
+      std::shared_ptr<Level>& level = cached[index];
+      if (!level) level = std::make_shared<Level>(entry, index);
+      window.levels.push_back(level);
+    }
+    std::erase_if(cached, [&](const auto& level) {
+      return level.first + static_cast<std::size_t>(entry.reachBelow) <= centre || level.first >= end;
+    });
+  }
+  return windows;
+}
+
+}  // namespace burin

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "host/build/build.hpp"
+#include "kernels/backend.hpp"
+
+namespace burin {
+
+/// A layer on its way into a sink. The layer stays alive until this is destroyed.
+class PendingLayer {
+ public:
+  virtual ~PendingLayer() = default;
+  /// Called for one layer at a time, in the order in which they were asked for.
+  virtual void commit() = 0;
+  /// Called after commit(), for one layer at a time: writers of one file would only spin on its lock in the kernel.
+  virtual void flush() {}
+};
+
+class LayerSink {
+ public:
+  virtual ~LayerSink() = default;
+  /// Called from any thread, in any order.
+  virtual std::unique_ptr<PendingLayer> accept(const LayerPlan& layer) = 0;
+};
+
+/// A sink that runs `digest` on each layer in parallel, and then the function that it returns, in order.
+class FunctionSink final : public LayerSink {
+ public:
+  using Commit = std::function<void()>;
+  explicit FunctionSink(std::function<Commit(const LayerPlan&)> digest) : digest_(std::move(digest)) {}
+  std::unique_ptr<PendingLayer> accept(const LayerPlan& layer) override;
+
+ private:
+  std::function<Commit(const LayerPlan&)> digest_;
+};
+
+/// Gives the number of the next layer to plan, or nothing from then on. Called from one thread at a time.
+using LayerFeed = std::function<std::optional<int>()>;
+
+LayerFeed feedOf(std::vector<int> layers);
+std::vector<int> layersIn(LayerRange range);
+/// At most `count` layers, spread evenly over a range.
+std::vector<int> sampleOf(LayerRange range, int count);
+
+/// Plans layers on the threads of the current arena. Reading, computing and writing overlap, and as many layers are
+/// in flight as there are threads, or as fit a fixed amount of memory.
+void planLayers(const Build& build, kernels::Backend& backend, const LayerFeed& feed, LayerSink& sink);
+
+/// Throws InputError now for any layer that would later be found out of the lasers' reach.
+void checkReach(const Build& build, kernels::Backend& backend, LayerRange range);
+
+}  // namespace burin
