@@ -15,6 +15,7 @@ struct InsetSpec {
   bool mitred = false;      ///< inward spikes stay sharp
   double cornerRadius = 0;  ///< outward spikes are rounded
 
+  // NOLINTNEXTLINE(modernize-use-nullptr): clang-tidy 14 takes the 0 of the generated comparison for a pointer
   friend auto operator<=>(const InsetSpec&, const InsetSpec&) = default;
 };
 

@@ -124,9 +124,9 @@ PathSums measureMovesLanes(std::span<const PlatePoint> points, MoveLimits marks,
   MoveSums sums{hn::Zero(d), hn::Zero(d), hn::Zero(d)};
   std::size_t first = 0;
   for (; first + step < points.size(); first += step) {
-    __builtin_prefetch(reinterpret_cast<const void*>(
-        reinterpret_cast<std::uintptr_t>(&points[first]) +
-        kPrefetchPoints * sizeof(PlatePoint)));  // NOLINT(performance-no-int-to-ptr): may lie past the array
+    const auto ahead = reinterpret_cast<std::uintptr_t>(&points[first]) + kPrefetchPoints * sizeof(PlatePoint);
+    // NOLINTNEXTLINE(performance-no-int-to-ptr): it may lie past the array
+    __builtin_prefetch(reinterpret_cast<const void*>(ahead));
     sums.add(&points[first], marks, jumps);
   }
   // The rest is padded with moves of no length, which take no time.

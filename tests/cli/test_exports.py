@@ -204,7 +204,7 @@ def test_ap238_is_parsed_by_steputils_and_read_back_as_the_same_job():
         "SI_UNIT(.MILLI.,.METRE.)", "SI_UNIT(.CENTI.,.METRE.)"
     )
     Path("foreign.stp").write_text(foreign)
-    zone = info("foreign.stp")["strategy"]["downskin"][0]
+    zone = info("foreign.stp", "--set", "machine.plate=[0,0,250,250]")["strategy"]["downskin"][0]
     assert (zone["beam"]["power"], zone["hatch"]["space"], zone["high_angle"]) == (60, pytest.approx(0.2), 15)
 
 

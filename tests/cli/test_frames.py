@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-import shapely
 from harness import box, burin, hatch, layers_of, length_of, marks_of, succeed, write_slices
 
 FRAME = 10e-6
@@ -19,6 +18,14 @@ def codes_of(words, bits):
     assert (words >> (bits + 1) == 1).all()
     assert (ones % 2 == (0 if bits == 16 else 1)).all()
     return (words >> 1) & (2**bits - 1)
+
+
+def farthest_from(marks, places):
+    nearest = np.full(len(places), np.inf)
+    for start, end in marks.reshape(-1, 2, 2) @ [1, 1j]:
+        share = np.clip(((places - start) / (end - start)).real, 0, 1)
+        nearest = np.minimum(nearest, np.abs(start + share * (end - start) - places))
+    return nearest.max()
 
 
 def decode(path, field, bits=16):
@@ -69,11 +76,7 @@ def test_frames_follow_the_plan_within_the_scanners_limits(mode, name, bits):
         assert watts[0] == watts[-1] == 0
         marks = marks_of(points, blocks[blocks["laser"] == laser])
         lit = watts > 0
-        tree = shapely.STRtree(shapely.linestrings(marks.reshape(-1, 2, 2)))
-        assert (
-            tree.query_nearest(shapely.points(places[lit].real, places[lit].imag), return_distance=True)[1].max()
-            <= step
-        )
+        assert farthest_from(marks, places[lit]) <= step
         moves = np.abs(np.diff(places))
         assert moves[lit[:-1]].sum() == pytest.approx(length_of(marks), rel=0.005)
         assert moves.max() <= 5000 * FRAME + 1.5 * step

@@ -50,7 +50,7 @@ TEST_CASE("faults in a job name their key and cause") {
       {R"({"strategy": {"hatch": {"pattern": "ches"}}})", "did you mean \"chess\""},
       {R"({"strategy": {"hatch": {"space": 1e-9}}})", "strategy.hatch.space: 1e-09 is outside its limits"},
       {R"({"strategy": {"hatch": {"space": "0,08"}}})", "decimal comma"},
-      {"{\n\"layer_thickness\": 0,08\n}", "job.json: line 3: a number has a decimal comma"},
+      {"{\n\"layer_thickness\": 0,08\n}", "job.json: line 2: a number has a decimal comma"},
       {"{\n\n\"parts\": [}", "job.json: line 3: this is not valid JSON"},
       {R"({"parts": [], "Parts": []})", "given twice"},
       {std::string(100, '['), "nested more than 64"},

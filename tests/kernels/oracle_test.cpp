@@ -42,10 +42,11 @@ Direction plainDirection(double degrees) {
 using LineKey = std::tuple<int, int, long>;  // island, line
 using LineSpans = std::map<LineKey, oracle::Spans>;
 
-/// Narrows a span of a line to where origin + t * step lies in [low, high).
-void narrow(std::array<double, 2>& span, double origin, double step, double low, double high) {
+/// Narrows a span of a line to where origin + t * step lies between low and high. A line along a side follows the
+/// half-open rule across the lines, whose numbers rise along this axis if `normal` is positive.
+void narrow(std::array<double, 2>& span, double origin, double step, double normal, double low, double high) {
   if (step == 0) {
-    if (origin < low - 1e-9 || origin >= high - 1e-9) span = {0, 0};
+    if (origin + normal * 1e-9 < low || origin + normal * 1e-9 > high) span = {0, 0};
     return;
   }
   span = {std::max(span[0], std::min((low - origin) / step, (high - origin) / step)),
@@ -79,10 +80,10 @@ LineSpans expectedSpans(const Loops& loops, const Scan& scan) {
         for (std::array<double, 2> span : spans) {
           span = {span[0] * kMmPerGrid, span[1] * kMmPerGrid};
           if (scan.length > 0)
-            narrow(span, origin.x, inTiling.x, i * scan.length - scan.overlap / 2,
+            narrow(span, origin.x, inTiling.x, -inTiling.y, i * scan.length - scan.overlap / 2,
                    (i + 1) * scan.length + scan.overlap / 2);
           if (scan.width > 0)
-            narrow(span, origin.y, inTiling.y, j * scan.width - scan.overlap / 2,
+            narrow(span, origin.y, inTiling.y, inTiling.x, j * scan.width - scan.overlap / 2,
                    (j + 1) * scan.width + scan.overlap / 2);
           if (span[1] > span[0]) expected[{i, j, line}].push_back(span);
         }
