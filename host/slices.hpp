@@ -24,6 +24,7 @@ inline bool isLoop(PathRole role) { return role <= PathRole::kAsWound; }
 /// The beam settings that a file of finished paths brings with it. What it leaves out comes from the job.
 struct SourceStyle {
   std::optional<double> power, speed, diameter;
+  // NOLINTNEXTLINE(modernize-use-nullptr): clang-tidy 14 takes the 0 of the generated comparison for a pointer
   friend auto operator<=>(const SourceStyle&, const SourceStyle&) = default;
 };
 

@@ -23,8 +23,8 @@ constexpr auto kDigits = [] {
 }  // namespace
 
 char* Writer::putDecimal(char* out, double value) {
-  const auto scaled = static_cast<std::uint64_t>(static_cast<std::int64_t>(
-      std::abs(value) * kGroup + 0.5));  // NOLINT(bugprone-incorrect-roundings): never negative
+  // NOLINTNEXTLINE(bugprone-incorrect-roundings): never negative
+  const auto scaled = static_cast<std::uint64_t>(static_cast<std::int64_t>(std::abs(value) * kGroup + 0.5));
   *out = '-';
   out += value < 0 && scaled != 0 ? 1 : 0;
   const std::uint64_t whole = scaled / kGroup;

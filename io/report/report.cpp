@@ -47,7 +47,7 @@ std::string thinOut(LayerPlan& layer, std::size_t budget) {
     if (group == 1) kept.points.push_back(points.back());
     block.count = size32(kept.points) - block.first;
   }
-  const std::string remark =
+  std::string remark =
       fmt::format("thinned to 1 vector in {} and {} of {} blocks", stride, kept.blocks.size(), layer.blocks.size());
   layer.points.swap(kept.points);
   layer.blocks.swap(kept.blocks);
@@ -128,7 +128,7 @@ std::string makeReport(const PlanReader& plan, LayerRange wanted, std::size_t bu
   for (const int number : sampleOf(range, count)) {
     stopIfRequested();
     plan.read(number, layer);
-    const std::string remark = bytesIn(plan.summaryOf(number)) > layerBudget ? thinOut(layer, layerBudget) : "";
+    std::string remark = bytesIn(plan.summaryOf(number)) > layerBudget ? thinOut(layer, layerBudget) : "";
     thinned += remark.empty() ? 0 : 1;
     data["shown"].push_back({{"number", number},
                              {"z", layer.header.z},

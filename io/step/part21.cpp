@@ -21,7 +21,7 @@ std::string takeCodePoints(std::string_view& text, std::size_t digits, std::size
   std::u32string points;
   for (std::uint32_t point = 0; points.size() < most && text.size() >= digits; text.remove_prefix(digits)) {
     if (std::from_chars(text.data(), text.data() + digits, point, 16).ptr != text.data() + digits) break;
-    points += point;
+    points += static_cast<char32_t>(point);
   }
   return utf8Of(points);
 }

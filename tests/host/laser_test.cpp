@@ -32,7 +32,7 @@ Loops discPlate() {
 LayerPlan checkedPlan(const Loops& loops, const Settings& settings) {
   const auto build = buildOf({loops}, Settings{"strategy.initial_layer_rotation=67"} + settings);
   LayerPlan layer = planOf(*build)[0];
-  CHECK(checkRules(build->header(), layer) == std::vector<std::string>{});
+  CHECK_NO_FINDINGS(checkRules(build->header(), layer));
   return layer;
 }
 
@@ -70,8 +70,8 @@ TEST_CASE("what no one laser reaches is cut with a stitch, at seams that move") 
     CHECK(extents[1].high.x - extents[2].low.x == Approx(0.4).margin(1e-4));
     CHECK(std::abs(extents[2].low.x - 29.8) <= 2.001);
     seams.insert(std::lround(extents[2].low.x * 4));
-    CHECK(checkRules(build->header(), layer) == std::vector<std::string>{});
-    CHECK(checkCoverage(*build, layer) == std::vector<std::string>{});
+    CHECK_NO_FINDINGS(checkRules(build->header(), layer));
+    CHECK_NO_FINDINGS(checkCoverage(*build, layer));
   }
   CHECK(seams.size() == 5);
 }

@@ -119,7 +119,7 @@ TEST_CASE("every pattern covers the area once, and stays inside it") {
                                                   "strategy.hatch.space=0.15625", "strategy.hatch.island_rotation=60",
                                                   "strategy.initial_layer_rotation=20"});
       const LayerPlan layer = planOf(*build)[0];
-      CHECK(checkCoverage(*build, layer) == std::vector<std::string>{});
+      CHECK_NO_FINDINGS(checkCoverage(*build, layer));
       CHECK(layer.tally[Count::kMarkLength] * 0.15625 == Approx(areaInMm2(areaOf(loops).view())).epsilon(0.03));
     }
   }

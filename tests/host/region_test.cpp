@@ -41,7 +41,7 @@ void checkTiling(const Build& plain, const Build& zoned, LayerRange range) {
     for (const Stage stage : {Stage::kFill, Stage::kPostContour}) {
       CHECK(lengthIn(found[i], {}, stage) == Approx(lengthIn(expected[i], {}, stage)).epsilon(2e-4).margin(0.01));
     }
-    CHECK(checkCoverage(zoned, found[i]) == std::vector<std::string>{});
+    CHECK_NO_FINDINGS(checkCoverage(zoned, found[i]));
   }
 }
 

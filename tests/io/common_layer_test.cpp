@@ -65,8 +65,9 @@ TEST_CASE("every encoding and every quirk of a Common Layer Interface file reads
       asciiFile("$$LAYER/2 // one // // three\n// a $$LAYER/9 in a comment //\n$$POLYLINE/1,1,4,0,0, //x// "
                 "4,0,0,-6,0,0\n// over\ntwo lines //\n$$HATCHES/7,1,2,2,4,4"),
       asciiFile("$$LAYER/2\n$$POLYLINE/1,1,3,0,0,4,0,0,-6,0,0\n$$PARAM/a,int,1\n$$BSID/2\n$$HATCHES/7,1,2,2,4,4"),
-      "\xEF\xBB\xBF$$headerstart\r\n $$Ascii \r\n$$units / 0.5\r\n$$HeaderEnd\r\n$$layer/ 2 \r\n$$polyline/1, 1, 4, "
-      "0,0 ,4,0,0,-6,0,0\r\n$$hatches/7,1,2,2,4,4\r\n$$geometryend",
+      std::string("\xEF\xBB\xBF$$headerstart\r\n $$Ascii \r\n$$units / 0.5\r\n$$HeaderEnd\r\n$$layer/ 2 "
+                  "\r\n$$polyline/1, 1, 4, "
+                  "0,0 ,4,0,0,-6,0,0\r\n$$hatches/7,1,2,2,4,4\r\n$$geometryend"),
   };
   for (const std::string& file : files) {
     CAPTURE(file);
