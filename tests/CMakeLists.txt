@@ -22,6 +22,10 @@ endif()
 
 # The GPU pipeline's own source, built for the CPU against the system's Thrust.
 set_source_files_properties(kernels/host_device.cpp PROPERTIES COMPILE_DEFINITIONS THRUST_DEVICE_SYSTEM=THRUST_DEVICE_SYSTEM_TBB)
+if(BURIN_SANITIZE)
+  # Thrust 1.17 picks an overload by binding a reference to a null pointer. ASan still catches a real access.
+  set_source_files_properties(kernels/host_device.cpp PROPERTIES COMPILE_OPTIONS -fno-sanitize=null)
+endif()
 
 # Makes writes fail, or kills the process in the middle of one.
 add_library(burin_faults MODULE support/faults.cpp)
