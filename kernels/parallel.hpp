@@ -32,16 +32,20 @@ inline std::size_t threadCount() { return static_cast<std::size_t>(tbb::this_tas
 /// Runs body(0) to body(count - 1). While it waits, the caller takes no other work, so it may hold a lock.
 template <class Body>
 void parallelFor(std::size_t count, const Body& body) {
-  const char finished = 0;
-  handOver(&body);
-  tbb::this_task_arena::isolate([&] {
-    tbb::parallel_for(std::size_t{0}, count, [start = &body, end = &finished](std::size_t index) {
-      takeOver(start);
-      (*start)(index);
-      handOver(end);
-    });
-  });
-  takeOver(&finished);
+  struct Step {
+    const Body& body;
+    char finished = 0;
+
+    void operator()(std::size_t index) const {
+      takeOver(this);
+      body(index);
+      handOver(&finished);
+    }
+  };
+  const Step step{body};
+  handOver(&step);
+  tbb::this_task_arena::isolate([&] { tbb::parallel_for(std::size_t{0}, count, step); });
+  takeOver(&step.finished);
 }
 
 /// Into how many shares to split some work; 1 if sharing would cost more than it saves.

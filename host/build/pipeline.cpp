@@ -20,6 +20,8 @@ constexpr std::size_t kMemoryInFlight = std::size_t{400} << 20;
 /// Beside its points, a layer in flight holds a spare copy of them and its outlines.
 constexpr std::size_t kBytesHeldPerPointByte = 3;
 constexpr std::size_t kMostLayersPerBatch = 64;
+/// Only its address is used, in handing over the stages themselves.
+constexpr char kStagesMade = 0;
 
 template <class Work>
 void inLayer(const LayerHeader& layer, const Work& work) {
@@ -56,17 +58,23 @@ class Pipeline {
       if (batches_.size() > width) batches_.resize(width);
       idle_.clear();
       for (const auto& batch : batches_) idle_.push_back(batch.get());
+      const auto takeBatch = [this, width](tbb::flow_control& flow) {
+        takeOver(&kStagesMade);
+        Batch* batch = take(width);
+        if (batch == nullptr) flow.stop();
+        return batch;
+      };
+      const auto flushBatch = [this](Batch* batch) {
+        takeOver(&kStagesMade);
+        flush(*batch);
+      };
+      const auto stages = tbb::make_filter<void, Batch*>(tbb::filter_mode::serial_in_order, takeBatch) &
+                          stage<&Pipeline::compute>(tbb::filter_mode::parallel) &
+                          stage<&Pipeline::commit>(tbb::filter_mode::serial_in_order) &
+                          tbb::make_filter<Batch*, void>(tbb::filter_mode::serial_out_of_order, flushBatch);
+      handOver(&kStagesMade);
       handOver(this);
-      tbb::parallel_pipeline(width, tbb::make_filter<void, Batch*>(tbb::filter_mode::serial_in_order,
-                                                                   [this, width](tbb::flow_control& flow) {
-                                                                     Batch* batch = take(width);
-                                                                     if (batch == nullptr) flow.stop();
-                                                                     return batch;
-                                                                   }) &
-                                        stage<&Pipeline::compute>(tbb::filter_mode::parallel) &
-                                        stage<&Pipeline::commit>(tbb::filter_mode::serial_in_order) &
-                                        tbb::make_filter<Batch*, void>(tbb::filter_mode::serial_out_of_order,
-                                                                       [this](Batch* batch) { flush(*batch); }));
+      tbb::parallel_pipeline(width, stages);
       takeOver(&idle_);
       takeOver(this);
     }
