@@ -67,6 +67,7 @@ class Pipeline {
       const auto flushBatch = [this](Batch* batch) {
         takeOver(&kStagesMade);
         flush(*batch);
+        handOver(&idle_);
       };
       const auto stages = tbb::make_filter<void, Batch*>(tbb::filter_mode::serial_in_order, takeBatch) &
                           stage<&Pipeline::compute>(tbb::filter_mode::parallel) &
@@ -173,7 +174,6 @@ class Pipeline {
     batch.used = 0;
     const std::lock_guard lock(mutex_);
     idle_.push_back(&batch);
-    handOver(&idle_);
   }
 
   const Build& build_;
