@@ -7,8 +7,8 @@
 #include "host/error.hpp"
 #include "tests/fuzz/targets.hpp"
 
-extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data,
-                                      std::size_t size) {  // NOLINT(readability-identifier-naming): libFuzzer's name
+// NOLINTNEXTLINE(readability-identifier-naming): libFuzzer's name
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   static const tbb::global_control oneThread(tbb::global_control::max_allowed_parallelism, 1);
   static const auto& target = burin::test::fuzzTargets().at(std::getenv("BURIN_FUZZ_TARGET"));
   try {
