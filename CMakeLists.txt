@@ -7,6 +7,7 @@ option(BURIN_CUDA "Build the CUDA back end if nvcc is found" ON)
 option(BURIN_MPI "Share runs among MPI ranks if MPI is found" ON)
 option(BURIN_TESTS "Build the tests and benchmarks" OFF)
 option(BURIN_WERROR "Treat warnings as errors" OFF)
+option(BURIN_WHOLE_LAYERS "Compile each layer as one file: less work in all, but more after each edit" OFF)
 option(BURIN_FUZZ "Build the libFuzzer program; needs Clang" OFF)
 set(BURIN_SANITIZE "" CACHE STRING "What to pass to -fsanitize=")
 

@@ -1,7 +1,11 @@
-# Compiles the files of each folder as one, which takes a third of the time. So names that are private to a file must
-# still differ within its folder.
-function(burin_group_by_folder target)
-  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+# Compiles the files of each folder as one, which takes a third of the time; or, with BURIN_WHOLE_LAYERS, those of each
+# layer. So names that are private to a file must still differ within its layer.
+function(burin_group_sources target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  if(BURIN_WHOLE_LAYERS)
+    return()
+  endif()
+  set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
   foreach(source IN LISTS ARGN)
     cmake_path(GET source PARENT_PATH folder)
     cmake_path(GET folder FILENAME group)
@@ -29,6 +33,6 @@ function(burin_layer target folder)
   set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden
                                              VISIBILITY_INLINES_HIDDEN ON)
   target_include_directories(${target} PUBLIC ${PROJECT_SOURCE_DIR})
-  burin_group_by_folder(${target} ${sources})
+  burin_group_sources(${target} ${sources})
   burin_warn(${target})
 endfunction()

@@ -25,7 +25,7 @@ bool owns(Segment edge, GridPoint point) {
   return along >= 0 && along < dotFrom(edge.from, edge.to, edge.to);
 }
 
-GridPoint directionOf(GridPoint from, GridPoint to) { return {to.x - from.x, to.y - from.y}; }
+GridPoint stepBetween(GridPoint from, GridPoint to) { return {to.x - from.x, to.y - from.y}; }
 
 /// Counter-clockwise from due left, so that the point LoopIndex::windingAt measures lies before every direction.
 bool comesBefore(GridPoint a, GridPoint b) {
@@ -118,8 +118,8 @@ void ContactGraph::buildSpokes() {
     const Segment arriving =
         split.share > 0 ? leaving
                         : index_->segment({loop, (vertex == loops.starts[loop] ? loops.starts[loop + 1] : vertex) - 1});
-    spokes_[firstSpokes_[split.node + 1]++] = {directionOf(leaving.from, leaving.to), arc, true};
-    spokes_[firstSpokes_[split.node + 1]++] = {directionOf(arriving.to, arriving.from), previous, false};
+    spokes_[firstSpokes_[split.node + 1]++] = {stepBetween(leaving.from, leaving.to), arc, true};
+    spokes_[firstSpokes_[split.node + 1]++] = {stepBetween(arriving.to, arriving.from), previous, false};
   }
   for (std::size_t node = 0; node < places_.size(); ++node) {
     std::sort(spokes_.begin() + firstSpokes_[node], spokes_.begin() + firstSpokes_[node + 1],
@@ -138,7 +138,7 @@ ContactGraph::Seed ContactGraph::seedOn(std::uint32_t loop) {
   if (first.share == 0 && first.edge.vertex == index_->loops().starts[loop]) {
     return {first.node, firstSpokes_[first.node], winding};
   }
-  const bool measuredOnRight = comesBefore(directionOf(points[0], points[1]), directionOf(points[0], points.back()));
+  const bool measuredOnRight = comesBefore(stepBetween(points[0], points[1]), stepBetween(points[0], points.back()));
   const std::uint32_t lastArc = firstArcs_[loop + 1] - 1;
   return {splits_[lastArc].node, arcs_[lastArc].outSpoke, measuredOnRight ? winding : winding - 1};
 }

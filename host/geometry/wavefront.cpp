@@ -10,7 +10,7 @@
 namespace burin {
 namespace {
 
-constexpr double kNever = std::numeric_limits<double>::infinity();
+constexpr double kNoCollapse = std::numeric_limits<double>::infinity();
 
 /// Below this, 1 + cos(turn) is too small to give a vertex a meaningful velocity.
 constexpr double kHairpin = 1e-7;
@@ -101,7 +101,7 @@ void Wavefront::buildNodes(double widestFan) {
   std::uint32_t index = 0;
   const auto add = [&](Vector origin, Vector velocity, Vector normal, double shrink) {
     if (index == nodes_.size()) nodes_.resize(2 * nodes_.size());
-    nodes_[index] = {origin, velocity, normal, shrink, 0, kNever, index - 1, index + 1};
+    nodes_[index] = {origin, velocity, normal, shrink, 0, kNoCollapse, index - 1, index + 1};
     ++index;
   };
   for (std::size_t i = 0; i < loop_.size(); ++i) {
@@ -135,7 +135,7 @@ inline void Wavefront::schedule(std::uint32_t node, double distance) {
   const Node& to = nodes_[from.next];
   const double rate = from.shrink + to.shrink;
   const double length = (to.origin.x - from.origin.x) * from.normal.y - (to.origin.y - from.origin.y) * from.normal.x;
-  from.collapseTime = kNever;
+  from.collapseTime = kNoCollapse;
   if (length > distance * rate || rate <= 0) return;
   from.collapseTime = length / rate;
   events_.emplace_back(from.collapseTime, node);
@@ -165,7 +165,7 @@ bool Wavefront::collapse(std::uint32_t node, double time, double distance) {
   if (!(std::abs(place.x - other.x) + std::abs(place.y - other.y) < kMeetingTolerance)) outcome_.sound = false;
   if (alive_ == 3) return false;
 
-  nodes_[node].collapseTime = nodes_[from.next].collapseTime = kNever;
+  nodes_[node].collapseTime = nodes_[from.next].collapseTime = kNoCollapse;
   nodes_[from.previous].next = to.next;
   nodes_[to.next].previous = from.previous;
   alive_ -= 2;
@@ -176,7 +176,7 @@ bool Wavefront::collapse(std::uint32_t node, double time, double distance) {
                 normal,
                 shrink,
                 trail - time * speedOf(shrink),
-                kNever,
+                kNoCollapse,
                 0,
                 0};
   };

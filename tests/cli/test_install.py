@@ -51,4 +51,5 @@ def test_fetch_content_builds_burin_from_a_git_url():
         "-DCMAKE_DISABLE_FIND_PACKAGE_burin=ON",
         "-DBURIN_CUDA=OFF",
         "-DBURIN_MPI=OFF",
+        "-DBURIN_WHOLE_LAYERS=ON",
     )
