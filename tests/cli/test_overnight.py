@@ -45,8 +45,9 @@ def discard(path):
 @pytest.mark.parametrize(
     ("kind", "rounds", "words", "calls"),
     [
-        ("kill", 100, HATCH, 230),
-        ("fail", 40, HATCH, 230),
+        pytest.param("kill", 100, HATCH, 230, marks=pytest.mark.uninstrumented),
+        pytest.param("fail", 40, HATCH, 230, marks=pytest.mark.uninstrumented),
+        ("fail", 10, HATCH, 230),
         ("kill", 15, [*HATCH, "--compress"], 230),
         ("kill", 15, ["export", "plan.h5", "--format", "scan-2020", "-o", "out"], 90),
         ("fail", 15, ["export", "plan.h5", "--format", "ovf", "-o", "out"], 90),
