@@ -40,6 +40,15 @@ void append(Buffer<T>& buffer, const Range& values) {
 /// A layer's points are passed over several times, and on small pages each pass would miss the TLB throughout.
 void preferHugePages(void* memory, std::size_t bytes);
 
+constexpr std::size_t kCacheLine = 64;
+
+/// Asks for the memory some bytes further on, which may lie past the end of the array. GCC takes a function that
+/// only prefetches to do nothing, and drops the call unless it is inlined first.
+[[gnu::always_inline]] inline void prefetchAhead(const void* place, std::size_t bytes) {
+  // NOLINTNEXTLINE(performance-no-int-to-ptr): a pointer must not leave its array
+  __builtin_prefetch(reinterpret_cast<const void*>(reinterpret_cast<std::uintptr_t>(place) + bytes));
+}
+
 /// Sizes an empty buffer with room to spare, so that neither what is appended nor the next layer has to move it.
 template <class T>
 void resizeRoomily(Buffer<T>& buffer, std::size_t size) {

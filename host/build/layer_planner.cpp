@@ -251,7 +251,14 @@ void LayerPlanner::packPoints() {
   resizeRoomily(spare, total);
   total = 0;
   for (Block& block : plan_.blocks) {
-    std::ranges::copy(plan_.pointsOf(block), &spare[total]);
+    // The processor's own prefetching takes over in a long block.
+    constexpr std::uint32_t kShortBlock = 128;
+    constexpr std::size_t kBytesAhead = 2048;
+    for (std::uint32_t i = 0; i < std::min(block.count, kShortBlock); i += kCacheLine / sizeof(PlatePoint)) {
+      prefetchAhead(&plan_.points[block.first + i], kBytesAhead);
+      prefetchAhead(&spare[total + i], kBytesAhead);
+    }
+    std::copy_n(&plan_.points[block.first], block.count, &spare[total]);
     block.first = std::exchange(total, total + block.count);
   }
   plan_.points.swap(spare);

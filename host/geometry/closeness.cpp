@@ -1,38 +1,63 @@
 #include "host/geometry/closeness.hpp"
 
+#include "host/bounds.hpp"
 #include "host/geometry/loop_index.hpp"
 #include "kernels/workspace.hpp"
 
 namespace burin {
 namespace {
 
-bool isWithin(GridPoint point, GridPoint from, GridPoint to, double squaredWidth) {
-  const std::int64_t along = dotFrom(from, to, point);
-  const std::int64_t squaredLength = dotFrom(from, to, to);
-  if (along < 0 || along > squaredLength)
-    return static_cast<double>(dotFrom(along < 0 ? from : to, point, point)) <= squaredWidth;
-  const auto across = static_cast<double>(turnOf(from, to, point));
-  return across * across <= squaredWidth * static_cast<double>(squaredLength);
-}
+/// One edge of a loop after another.
+class EdgeWalk {
+ public:
+  EdgeWalk(Path loop, double width) : loop_(loop), squaredWidth_(width * width), to_(vecOf(loop[0])) { advance(); }
+
+  [[gnu::always_inline]] void advance() {
+    from_ = to_;
+    end_ = end_ + 1 == loop_.size() ? 0 : end_ + 1;
+    to_ = vecOf(loop_[end_]);
+    step_ = to_ - from_;
+    squaredLength_ = dot(step_, step_);
+  }
+
+  [[nodiscard]] Vec from() const { return from_; }
+  [[nodiscard]] Vec to() const { return to_; }
+  [[nodiscard]] bool endsBefore(Vec point) const { return dot(point - from_, step_) >= squaredLength_; }
+
+  [[nodiscard]] bool isNear(Vec point) const {
+    const Vec away = point - from_;
+    const double along = dot(away, step_);
+    if (along < 0) return dot(away, away) <= squaredWidth_;
+    if (along > squaredLength_) return dot(point - to_, point - to_) <= squaredWidth_;
+    const double across = cross(away, step_);
+    return across * across <= squaredWidth_ * squaredLength_;
+  }
+
+ private:
+  static Vec vecOf(GridPoint point) { return {static_cast<double>(point.x), static_cast<double>(point.y)}; }
+
+  Path loop_;
+  double squaredWidth_;
+  std::size_t end_ = 0;
+  Vec from_, to_, step_;
+  double squaredLength_ = 0;
+};
 
 /// Walks once round both loops, always passing the vertex that comes first, which must be near the other's edge.
-bool runTogether(Path a, Path b, double width) {
-  const auto after = [](Path loop, std::size_t vertex) { return vertex + 1 == loop.size() ? 0 : vertex + 1; };
-  std::size_t i = 0;
-  std::size_t j = 0;
-  while (!isWithin(a[0], b[j], b[after(b, j)], width * width)) {
-    if (++j == b.size()) return false;
+bool runTogether(Path first, Path second, double width) {
+  EdgeWalk a(first, width);
+  EdgeWalk b(second, width);
+  for (std::size_t left = second.size(); !b.isNear(a.from()); b.advance()) {
+    if (--left == 0) return false;
   }
-  for (std::size_t leftA = a.size(), leftB = b.size(); leftA + leftB > 0;) {
-    const std::size_t nextA = after(a, i);
-    const std::size_t nextB = after(b, j);
-    if (leftB == 0 || (leftA > 0 && dotFrom(a[i], a[nextA], b[nextB]) >= dotFrom(a[i], a[nextA], a[nextA]))) {
-      if (!isWithin(a[nextA], b[j], b[nextB], width * width)) return false;
-      i = nextA;
+  for (std::size_t leftA = first.size(), leftB = second.size(); leftA + leftB > 0;) {
+    if (leftB == 0 || (leftA > 0 && a.endsBefore(b.to()))) {
+      if (!b.isNear(a.to())) return false;
+      a.advance();
       --leftA;
     } else {
-      if (!isWithin(b[nextB], a[i], a[nextA], width * width)) return false;
-      j = nextB;
+      if (!a.isNear(b.to())) return false;
+      b.advance();
       --leftB;
     }
   }

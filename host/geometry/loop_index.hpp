@@ -64,6 +64,12 @@ class LoopIndex {
     });
   }
 
+  bool hasEdgeIn(const Box& box) {
+    bool found = false;
+    forEachLoopIn(box, [&](std::uint32_t loop) { found = found || anyEdgeIn(loop, box, [](EdgeId) { return true; }); });
+    return found;
+  }
+
   /// Visits every pair of edges, one from each loop, that may meet. The loops may be the same one.
   template <class Visit>
   void forEachClosePair(std::uint32_t loopA, std::uint32_t loopB, const Visit& visit) {

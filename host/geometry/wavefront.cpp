@@ -18,8 +18,10 @@ constexpr double kHairpin = 1e-7;
 /// A vertex that has come this many times the distance has left a tip behind: from a corner under 39 degrees, say.
 constexpr double kLongTrail = 3;
 
-/// At most 0.42 above the true speed of a vertex, without a square root.
-double speedOf(double shrink) { return std::max(shrink, 1.0) + 0.42; }
+constexpr double kSpeedExcess = 0.42;
+
+/// At most kSpeedExcess above the true speed of a vertex, without a square root.
+double speedOf(double shrink) { return std::max(shrink, 1.0) + kSpeedExcess; }
 
 /// In grid units, how far apart the two ends of an edge may be when it is due to vanish.
 constexpr double kMeetingTolerance = 2;
@@ -70,13 +72,15 @@ void Wavefront::start(Path loop) {
 
 BURIN_VECTORISED bool Wavefront::meetsNoEvent(double distance, double widestFan) const {
   const std::size_t count = loop_.size();
-  std::int64_t awkward = 0;
+  // Counted, one test at a time, because GCC vectorises no other form of it.
+  std::size_t passed = 0;
   for (std::size_t i = 0; i < count; ++i) {
-    awkward |= (shrink_[i] >= -widestFan ? 0 : 1) | (speedOf(shrink_[i]) <= kLongTrail ? 0 : 1) |
-               (length_[i + 1] > distance * (shrink_[i] + shrink_[i + 1]) ? 0 : 1) |
-               (normalX_[i] * normalX_[i + 1] + normalY_[i] * normalY_[i + 1] > -0.9 ? 0 : 1);
+    passed += static_cast<std::size_t>(shrink_[i] >= -widestFan);
+    passed += static_cast<std::size_t>(shrink_[i] + kSpeedExcess <= kLongTrail);
+    passed += static_cast<std::size_t>(length_[i + 1] > distance * (shrink_[i] + shrink_[i + 1]));
+    passed += static_cast<std::size_t>(normalX_[i] * normalX_[i + 1] + normalY_[i] * normalY_[i + 1] > -0.9);
   }
-  return awkward == 0;
+  return passed == 4 * count;
 }
 
 BURIN_VECTORISED void Wavefront::moveVertices(double distance, GridPoint* __restrict moved) const {

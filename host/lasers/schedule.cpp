@@ -14,6 +14,15 @@ constexpr double kNever = Bounds::kFar;
 /// A laser looks at this many of its next blocks, and then at as many spread over the rest.
 constexpr std::size_t kLookAhead = 24;
 
+/// Only the ends of blocks are read here, and the end of one is next to the start of another.
+[[gnu::always_inline]] inline void prefetchStart(const LayerPlan& layer, std::size_t block) {
+  constexpr std::size_t kAhead = 12;
+  if (block + kAhead >= layer.blocks.size()) return;
+  const std::uint32_t first = layer.blocks[block + kAhead].first;
+  __builtin_prefetch(&layer.points[first]);
+  __builtin_prefetch(&layer.points[std::max(first, 1U) - 1]);
+}
+
 class Scheduler {
  public:
   Scheduler(const PlanHeader& plan, std::span<const AdjacentTimes> byStyle, const LayerPlan& layer, bool heedPlume)
@@ -23,6 +32,7 @@ class Scheduler {
     stages_.resize(plan.parts.size() * kStageCount);
     items_.reserve(blocks_.size());
     for (const Block& block : blocks_) {
+      prefetchStart(layer, items_.size());
       const Beam& beam = plan.styles[block.style].beam;
       const auto points = layer.pointsOf(block);
       lasers_[block.laser - 1].queue.push_back(size32(items_));
@@ -143,6 +153,9 @@ class Scheduler {
     const auto front = laser.queue.begin() + static_cast<std::ptrdiff_t>(laser.done++);
     const auto picked = laser.queue.begin() + static_cast<std::ptrdiff_t>(chosen.place);
     std::rotate(front, picked, picked + 1);
+    const std::uint32_t coming = laser.queue[std::min(laser.done + 2, laser.queue.size() - 1)];
+    __builtin_prefetch(&blocks_[coming]);
+    __builtin_prefetch(&items_[coming]);
     // A laser that was blocked may lag the others; it must not start beside a block that is no longer their last.
     items_[*front].start = std::max(chosen.afterPlume, boxes_.empty() ? 0 : clock_);
     clock_ = std::max(clock_, laser.free);
@@ -182,13 +195,12 @@ class Scheduler {
 
 /// What the Scheduler comes to when nothing can make a block wait, at a fifth of the cost.
 void scheduleInOrder(const PlanHeader& plan, LayerPlan& layer) {
-  constexpr std::size_t kAhead = 8;
   const Motion motion(plan.job.machine);
   double time = plan.job.machine.lasers[0].syncDelayUs * 1e-6;
   double jumped = 0;
   Vec place;
   for (std::size_t i = 0; i < layer.blocks.size(); ++i) {
-    __builtin_prefetch(&layer.points[layer.blocks[std::min(i + kAhead, layer.blocks.size() - 1)].first]);
+    prefetchStart(layer, i);
     Block& block = layer.blocks[i];
     const Beam& beam = plan.styles[block.style].beam;
     const double jump = i == 0 ? 0 : lengthOf(motion.entryOf(layer.pointsOf(block), beam) - place);

@@ -9,6 +9,7 @@
 #include "io/exports/exporter.hpp"
 #include "io/exports/xy2.hpp"
 #include "io/job/job_json.hpp"
+#include "kernels/scanline.hpp"
 #include "kernels/vectorised.hpp"
 
 namespace burin {
@@ -126,10 +127,12 @@ class WordEncoder {
                                    std::span<std::uint32_t> words) const {
     const double scale = fullScale_ / size;
     const int bits = bits_;
+    // With a constant here, GCC makes the clamp a branch, and then does not vectorise.
+    const double farOutside = 2 * fullScale_;
     std::uint32_t allCodes = 0;
     for (std::size_t i = 0; i < places.size(); ++i) {
-      const auto code =
-          static_cast<std::uint32_t>(roundToGrid(std::min(std::max((places[i] - low) * scale, -1.0), 1e6)));
+      const auto code = static_cast<std::uint32_t>(
+          roundToGrid(kernels::smaller(kernels::larger((places[i] - low) * scale, -farOutside), farOutside)));
       allCodes |= code;
       words[i] = xy2::wordOf(code, bits);
     }

@@ -1,5 +1,4 @@
 #include <algorithm>
-#include <array>
 #include <atomic>
 #include <numeric>
 
@@ -35,41 +34,48 @@ void cutSweeps(const HatchTask& task, std::span<const Sweep> sweeps, Share& shar
   }
 }
 
-/// A stable radix sort by cell, over just the columns and rows that occur.
+/// A stable counting sort by cell: in one pass if the cells lie close together, or else by column and then by row.
 class CellSorter {
  public:
-  void sort(std::span<Piece> pieces) {
-    std::array<std::uint64_t, 2> most{};
-    least_ = {kCellMask, kCellMask};
+  void sort(std::span<Piece> pieces, Piece* sorted) {
+    std::uint32_t firstColumn = kCellMask;
+    std::uint32_t firstRow = kCellMask;
+    std::uint32_t lastColumn = 0;
+    std::uint32_t lastRow = 0;
     for (const Piece& piece : pieces) {
-      for (const std::size_t digit : {0U, 1U}) {
-        least_[digit] = std::min(least_[digit], digitOf(piece, digit));
-        most[digit] = std::max(most[digit], digitOf(piece, digit));
-      }
+      firstColumn = std::min(firstColumn, columnOf(piece));
+      lastColumn = std::max(lastColumn, columnOf(piece));
+      firstRow = std::min(firstRow, rowOf(piece));
+      lastRow = std::max(lastRow, rowOf(piece));
     }
-    for (const std::size_t digit : {0U, 1U}) places_[digit].assign(most[digit] - least_[digit] + 1, 0);
-    for (const Piece& piece : pieces) {
-      ++placeOf(piece, 0);
-      ++placeOf(piece, 1);
+    const std::size_t columns = lastColumn - firstColumn + 1;
+    const std::size_t rows = lastRow - firstRow + 1;
+    const auto column = [firstColumn](const Piece& piece) { return columnOf(piece) - firstColumn; };
+    const auto row = [firstRow](const Piece& piece) { return rowOf(piece) - firstRow; };
+    if (columns * rows <= kCellsPerPiece * pieces.size()) {
+      return distribute(pieces, sorted, columns * rows,
+                        [=](const Piece& piece) { return row(piece) * columns + column(piece); });
     }
-    for (std::vector<std::uint32_t>& places : places_)
-      std::exclusive_scan(places.begin(), places.end(), places.begin(), 0U);
-    spare_.resize(pieces.size());
-    for (const Piece& piece : pieces) spare_[placeOf(piece, 0)++] = piece;
-    for (const Piece& piece : spare_) pieces[placeOf(piece, 1)++] = piece;
+    distribute(pieces, sorted, columns, column);
+    std::copy_n(sorted, pieces.size(), pieces.data());
+    distribute(pieces, sorted, rows, row);
   }
 
  private:
-  static std::uint64_t digitOf(const Piece& piece, std::size_t digit) {
-    return piece.key >> (digit * kCellBits) & kCellMask;
-  }
-  std::uint32_t& placeOf(const Piece& piece, std::size_t digit) {
-    return places_[digit][digitOf(piece, digit) - least_[digit]];
+  static constexpr std::size_t kCellsPerPiece = 8;
+
+  static std::uint32_t columnOf(const Piece& piece) { return piece.key & kCellMask; }
+  static std::uint32_t rowOf(const Piece& piece) { return piece.key >> kCellBits & kCellMask; }
+
+  template <class Bucket>
+  void distribute(std::span<const Piece> pieces, Piece* sorted, std::size_t buckets, Bucket bucketOf) {
+    places_.assign(buckets, 0);
+    for (const Piece& piece : pieces) ++places_[bucketOf(piece)];
+    std::exclusive_scan(places_.begin(), places_.end(), places_.begin(), 0U);
+    for (const Piece& piece : pieces) sorted[places_[bucketOf(piece)]++] = piece;
   }
 
-  std::array<std::uint64_t, 2> least_{};
-  std::array<std::vector<std::uint32_t>, 2> places_;
-  Buffer<Piece> spare_;
+  std::vector<std::uint32_t> places_;
 };
 
 class LayerHatcher {
@@ -103,17 +109,18 @@ class LayerHatcher {
   }
 
   void sortPieces() {
+    sorted_.resize(all_.pieces.size());
     for (auto first = all_.pieces.begin(); first != all_.pieces.end();) {
       const auto last = std::partition_point(first, all_.pieces.end(), [&](const Piece& piece) {
         return fieldOfKey(piece.key) == fieldOfKey(first->key);
       });
-      sorter_.sort({first, last});
+      sorter_.sort({first, last}, sorted_.data() + (first - all_.pieces.begin()));
       first = last;
     }
   }
 
   void writePoints(HatchTask& task) {
-    const std::span<const Piece> pieces = all_.pieces;
+    const std::span<const Piece> pieces = sorted_;
     std::size_t lines = 0;
     for (const Piece& piece : pieces) lines += static_cast<std::size_t>(piece.strip.lineCount);
     counts_.resize(pieces.size());
@@ -131,7 +138,7 @@ class LayerHatcher {
   }
 
   void countThenWrite(HatchTask& task, std::size_t shares) {
-    const std::span<const Piece> pieces = all_.pieces;
+    const std::span<const Piece> pieces = sorted_;
     std::vector<std::size_t> starts(shares + 1);
     parallelFor(shares, [&](std::size_t share) {
       const auto counts = shareOf(std::span(counts_), share, shares);
@@ -153,6 +160,7 @@ class LayerHatcher {
   Share all_;
   std::vector<Share> shares_;
   CellSorter sorter_;
+  Buffer<Piece> sorted_;
   Buffer<std::uint32_t> counts_;
 };
 

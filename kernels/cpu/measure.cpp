@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "kernels/buffer.hpp"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/cpu/measure.cpp"
 #include <hwy/foreach_target.h>
@@ -11,6 +13,9 @@
 HWY_BEFORE_NAMESPACE();
 namespace burin::kernels::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
+
+/// Blocks follow each other in memory, so reading ahead runs on into the next.
+constexpr std::size_t kPrefetchBytes = 4096;
 
 using Wide = hn::CappedTag<double, 8>;
 using Single = hn::CappedTag<double, 1>;
@@ -88,24 +93,51 @@ double measureFlyingJumpsLanes(std::span<const PlatePoint> points, MoveLimits ju
 struct MoveSums {
   hn::Vec<Wide> markLengths, jumpLengths, times;
 
-  HWY_INLINE void add(const PlatePoint* points, MoveLimits marks, MoveLimits jumps) {
-    const Wide d;
-#if HWY_TARGET == HWY_SCALAR
-    const auto mark = hn::Set(d, moveLength(points[0], points[1]));
-    const auto jump = hn::Set(d, moveLength(points[1], points[2]));
+  /// Moves after the first `count` are taken to have no length, and so no time.
+  HWY_INLINE void addFirst(const PlatePoint* points, std::size_t count, MoveLimits marks, MoveLimits jumps) {
+#if HWY_MEM_OPS_MIGHT_FAULT
+    std::array<PlatePoint, 17> padded;
+    for (std::size_t i = 0; i <= 2 * hn::Lanes(Wide()); ++i) padded[i] = points[std::min(i, count)];
+    add(padded.data(), marks, jumps);
 #else
-    const hn::Rebind<float, Wide> floats;
-    const hn::Twice<decltype(floats)> both;
-    const auto squares = [&](const PlatePoint* from) HWY_ATTR {
-      const auto step = hn::Sub(hn::LoadU(both, &from[1].x), hn::LoadU(both, &from[0].x));
-      return hn::Mul(step, step);
+    const std::size_t half = std::min(count, hn::Lanes(Wide()));
+    const auto steps = [](const PlatePoint* from, std::size_t moves) HWY_ATTR {
+      const auto real = hn::FirstN(Coordinates(), 2 * moves);
+      return hn::Sub(hn::MaskedLoad(real, Coordinates(), &from[1].x), hn::MaskedLoad(real, Coordinates(), &from[0].x));
     };
-    const auto low = squares(points);
-    const auto high = squares(points + hn::Lanes(d));
-    const auto lengths = hn::Sqrt(hn::Add(hn::ConcatEven(both, high, low), hn::ConcatOdd(both, high, low)));
-    const auto mark = hn::PromoteTo(d, hn::LowerHalf(floats, hn::ConcatEven(both, lengths, lengths)));
-    const auto jump = hn::PromoteTo(d, hn::LowerHalf(floats, hn::ConcatOdd(both, lengths, lengths)));
+    addSteps(steps(points, half), steps(points + half, count - half), marks, jumps);
 #endif
+  }
+
+#if HWY_TARGET == HWY_SCALAR
+  HWY_INLINE void add(const PlatePoint* points, MoveLimits marks, MoveLimits jumps) {
+    addLengths(hn::Set(Wide(), moveLength(points[0], points[1])), hn::Set(Wide(), moveLength(points[1], points[2])),
+               marks, jumps);
+  }
+#else
+  using Floats = hn::Rebind<float, Wide>;
+  using Coordinates = hn::Twice<Floats>;
+
+  HWY_INLINE void add(const PlatePoint* points, MoveLimits marks, MoveLimits jumps) {
+    const auto steps = [](const PlatePoint* from) HWY_ATTR {
+      return hn::Sub(hn::LoadU(Coordinates(), &from[1].x), hn::LoadU(Coordinates(), &from[0].x));
+    };
+    addSteps(steps(points), steps(points + hn::Lanes(Wide())), marks, jumps);
+  }
+
+  HWY_INLINE void addSteps(hn::Vec<Coordinates> first, hn::Vec<Coordinates> second, MoveLimits marks,
+                           MoveLimits jumps) {
+    const Coordinates both;
+    const auto low = hn::Mul(first, first);
+    const auto high = hn::Mul(second, second);
+    const auto lengths = hn::Sqrt(hn::Add(hn::ConcatEven(both, high, low), hn::ConcatOdd(both, high, low)));
+    addLengths(hn::PromoteTo(Wide(), hn::LowerHalf(Floats(), hn::ConcatEven(both, lengths, lengths))),
+               hn::PromoteTo(Wide(), hn::LowerHalf(Floats(), hn::ConcatOdd(both, lengths, lengths))), marks, jumps);
+  }
+#endif
+
+  HWY_INLINE void addLengths(hn::Vec<Wide> mark, hn::Vec<Wide> jump, MoveLimits marks, MoveLimits jumps) {
+    const Wide d;
     markLengths = hn::Add(markLengths, quantised(d, mark));
     jumpLengths = hn::Add(jumpLengths, quantised(d, jump));
     if (marks.inverseAcceleration == 0) return;
@@ -118,21 +150,17 @@ struct MoveSums {
 };
 
 PathSums measureMovesLanes(std::span<const PlatePoint> points, MoveLimits marks, MoveLimits jumps) {
-  constexpr std::size_t kPrefetchPoints = 256;
   const Wide d;
   const std::size_t step = 2 * hn::Lanes(d);
   MoveSums sums{hn::Zero(d), hn::Zero(d), hn::Zero(d)};
   std::size_t first = 0;
-  for (; first + step < points.size(); first += step) {
-    const auto ahead = reinterpret_cast<std::uintptr_t>(&points[first]) + kPrefetchPoints * sizeof(PlatePoint);
-    // NOLINTNEXTLINE(performance-no-int-to-ptr): it may lie past the array
-    __builtin_prefetch(reinterpret_cast<const void*>(ahead));
+  for (;; first += step) {
+    prefetchAhead(&points[first], kPrefetchBytes);
+    prefetchAhead(&points[first], kPrefetchBytes + kCacheLine);
+    if (first + step >= points.size()) break;
     sums.add(&points[first], marks, jumps);
   }
-  // The rest is padded with moves of no length, which take no time.
-  std::array<PlatePoint, 17> rest;
-  for (std::size_t i = 0; i <= step; ++i) rest[i] = points[std::min(first + i, points.size() - 1)];
-  sums.add(rest.data(), marks, jumps);
+  sums.addFirst(&points[first], points.size() - 1 - first, marks, jumps);
   const double markLength = total(d, sums.markLengths);
   const double jumpLength = total(d, sums.jumpLengths);
   return {markLength, jumpLength,
@@ -154,6 +182,7 @@ std::array<float, 4> boundsOfLanes(std::span<const PlatePoint> points) {
   auto highX = lowX;
   auto highY = lowY;
   for (std::size_t i = 0; i < points.size(); i += hn::Lanes(d)) {
+    prefetchAhead(&points[i], kPrefetchBytes);
     auto x = lowX;
     auto y = lowY;
     hn::LoadInterleaved2(d, &points[std::min(i, points.size() - hn::Lanes(d))].x, x, y);
