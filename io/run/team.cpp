@@ -4,6 +4,7 @@
 #include <mpi.h>
 #endif
 
+#include <algorithm>
 #include <chrono>
 #include <cstdlib>
 #include <mutex>
@@ -62,13 +63,17 @@ class MpiTeam final : public Team {
     MPI_Send(bytes.data(), static_cast<int>(bytes.size()), MPI_BYTE, to, 0, MPI_COMM_WORLD);
   }
 
-  /// A blocking receive would spin, and take a core from the hatching.
+  /// A blocking receive would spin, and take a core from the hatching. Each waking also costs the hatching its caches,
+  /// so the naps grow while nothing comes.
   static std::string receive(int& from) {
+    constexpr std::chrono::microseconds kLongestNap{1000};
+    std::chrono::microseconds nap{50};
     MPI_Status status;
-    for (int arrived = 0;; std::this_thread::sleep_for(std::chrono::microseconds(200))) {
+    for (int arrived = 0;; nap = std::min(nap + nap / 2, kLongestNap)) {
       // The first probe may only fetch the message that the second then finds.
       for (int probe = 0; probe < 2 && arrived == 0; ++probe) MPI_Iprobe(from, 0, MPI_COMM_WORLD, &arrived, &status);
       if (arrived != 0) break;
+      std::this_thread::sleep_for(nap);
     }
     from = status.MPI_SOURCE;
     int count = 0;
