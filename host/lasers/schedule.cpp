@@ -54,8 +54,8 @@ class Scheduler {
       }
       if (next == nullptr) throw std::logic_error("the lasers wait for each other");
       if (!advance(*next)) continue;
+      done += 1 + (boxes_.empty() && adjacent_.empty() ? runOn(*next) : 0);
       scanTime = std::max(scanTime, next->free);
-      ++done;
     }
     return scanTime;
   }
@@ -153,9 +153,6 @@ class Scheduler {
     const auto front = laser.queue.begin() + static_cast<std::ptrdiff_t>(laser.done++);
     const auto picked = laser.queue.begin() + static_cast<std::ptrdiff_t>(chosen.place);
     std::rotate(front, picked, picked + 1);
-    const std::uint32_t coming = laser.queue[std::min(laser.done + 2, laser.queue.size() - 1)];
-    __builtin_prefetch(&blocks_[coming]);
-    __builtin_prefetch(&items_[coming]);
     // A laser that was blocked may lag the others; it must not start beside a block that is no longer their last.
     items_[*front].start = std::max(chosen.afterPlume, boxes_.empty() ? 0 : clock_);
     clock_ = std::max(clock_, laser.free);
@@ -169,6 +166,31 @@ class Scheduler {
       for (LaserState& other : lasers_) other.blocked = false;
     }
     return true;
+  }
+
+  /// Where only stages can make a block wait, the rest of a stage that a laser has begun follows at once. Its last
+  /// block is left for its turn, so that the other lasers see the stage end when they would have. Returns how many it
+  /// did.
+  std::size_t runOn(LaserState& laser) {
+    const std::size_t before = laser.done;
+    std::uint32_t last = laser.queue[before - 1];
+    StageState& stage = stageOf(blocks_[last]);
+    const auto inStage = [&](std::size_t place) {
+      return place < laser.queue.size() && &stageOf(blocks_[laser.queue[place]]) == &stage;
+    };
+    double jumped = 0;
+    for (; inStage(laser.done) && inStage(laser.done + 1); ++laser.done) {
+      const std::uint32_t index = laser.queue[laser.done];
+      const double jump = lengthOf(items_[index].entry - items_[last].exit);
+      items_[index].start = laser.free + motion_.transitTime(jump);
+      laser.free = endOf(index);
+      jumped += jump;
+      last = index;
+    }
+    tally_.add(Count::kJumpLength, jumped);
+    stage.end = std::max(stage.end, laser.free);
+    stage.unscheduled -= laser.done - before;
+    return laser.done - before;
   }
 
   [[nodiscard]] std::size_t countLateNeighbours() const {
@@ -193,7 +215,7 @@ class Scheduler {
   Tally tally_;
 };
 
-/// What the Scheduler comes to when nothing can make a block wait, at a fifth of the cost.
+/// What the Scheduler comes to when nothing can make a block wait, without its tables.
 void scheduleInOrder(const PlanHeader& plan, LayerPlan& layer) {
   const Motion motion(plan.job.machine);
   double time = plan.job.machine.lasers[0].syncDelayUs * 1e-6;
