@@ -116,9 +116,9 @@ class Bench:
             numbers = sorted({1 + (2 * i + 1) * count // (2 * sample) for i in range(sample)})
             tables = [plan[f"layers/{number:06}/blocks"][:] for number in numbers]
         own_length = sum(float(table["mark_length"][table["kind"] == 0].sum()) for table in tables)
-        peer = json.loads(
-            run([sys.executable, Path(__file__).with_name("pyslm_peer.py"), outlines, *numbers]).splitlines()[-1]
-        )
+        command = [sys.executable, Path(__file__).with_name("pyslm_peer.py"), outlines, *numbers]
+        runs = [json.loads(run(command).splitlines()[-1]) for _ in range(self.repeats)]
+        peer = min(runs, key=lambda each: each["seconds_per_layer"])
         outlines.unlink()
         return peer["seconds_per_layer"], peer["length"] / own_length, count
 
