@@ -8,44 +8,32 @@
 #include <span>
 
 #ifdef __SANITIZE_THREAD__
-#include <sanitizer/tsan_interface.h>
+#include <future>
+#include <vector>
 #endif
 
 namespace burin {
-
-/// oneTBB orders the hand-over of work between threads inside its library, where ThreadSanitizer cannot see it.
-/// These two state that order, and are nothing in other builds.
-inline void handOver([[maybe_unused]] const void* work) {
-#ifdef __SANITIZE_THREAD__
-  __tsan_release(const_cast<void*>(work));
-#endif
-}
-
-inline void takeOver([[maybe_unused]] const void* work) {
-#ifdef __SANITIZE_THREAD__
-  __tsan_acquire(const_cast<void*>(work));
-#endif
-}
 
 inline std::size_t threadCount() { return static_cast<std::size_t>(tbb::this_task_arena::max_concurrency()); }
 
 /// Runs body(0) to body(count - 1). While it waits, the caller takes no other work, so it may hold a lock.
 template <class Body>
 void parallelFor(std::size_t count, const Body& body) {
-  struct Step {
-    const Body& body;
-    char finished = 0;
-
-    void operator()(std::size_t index) const {
-      takeOver(this);
-      body(index);
-      handOver(&finished);
-    }
+#ifdef __SANITIZE_THREAD__
+  // oneTBB counts finished tasks on the caller's stack, and waits for them inside its library, unseen by
+  // ThreadSanitizer. Any later use of that stack would look like a race, so plain threads run the same bodies here.
+  const std::size_t threads = std::min(threadCount(), count);
+  const auto runFrom = [&](std::size_t first) {
+    for (std::size_t index = first; index < count; index += threads) body(index);
   };
-  const Step step{body};
-  handOver(&step);
-  tbb::this_task_arena::isolate([&] { tbb::parallel_for(std::size_t{0}, count, step); });
-  takeOver(&step.finished);
+  std::vector<std::future<void>> others;
+  for (std::size_t first = 1; first < threads; ++first)
+    others.push_back(std::async(std::launch::async, runFrom, first));
+  runFrom(0);
+  for (std::future<void>& other : others) other.get();
+#else
+  tbb::this_task_arena::isolate([&] { tbb::parallel_for(std::size_t{0}, count, body); });
+#endif
 }
 
 /// Into how many shares to split some work; 1 if sharing would cost more than it saves.

@@ -6,6 +6,7 @@
 #include <mutex>
 #include <numeric>
 
+#include "host/build/hand_over.hpp"
 #include "host/build/layer_planner.hpp"
 #include "host/error.hpp"
 #include "host/interrupt.hpp"
