@@ -1,7 +1,7 @@
 #include "host/geometry/closeness.hpp"
 
-#include "host/bounds.hpp"
 #include "host/geometry/loop_index.hpp"
+#include "host/geometry/simplify.hpp"
 #include "kernels/workspace.hpp"
 
 namespace burin {
@@ -34,8 +34,6 @@ class EdgeWalk {
   }
 
  private:
-  static Vec vecOf(GridPoint point) { return {static_cast<double>(point.x), static_cast<double>(point.y)}; }
-
   Path loop_;
   double squaredWidth_;
   std::size_t end_ = 0;
