@@ -2,6 +2,7 @@
 
 #include "host/analysis/coverage.hpp"
 #include "host/analysis/rules.hpp"
+#include "host/lasers/schedule.hpp"
 #include "host/motion/motion.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/planning.hpp"
@@ -100,6 +101,28 @@ TEST_CASE("random plates on random machines keep every rule") {
     const double alone = checkedPlan(loops, settings + Settings{"machine.lasers=[]"}).tally[Count::kMarkLength];
     CHECK(layer.tally[Count::kMarkLength] > alone - 0.01);
     CHECK(layer.tally[Count::kMarkLength] < alone + 0.1 * layer.tally[Count::kStitches] + 0.01);
+  }
+}
+
+TEST_CASE("the scheduler's short cuts give the times of its general path") {
+  for (int seed = 0; seed < 24; ++seed) {
+    CAPTURE(seed);
+    Dice dice(seed);
+    const auto build =
+        buildOf({dice.blob(14)}, {laserGrid(80, 1 + seed % 4, 1 + seed % 3, 6), "parts.0.translate=[20,20]",
+                                  R"(parts.0.array={"count": [2, 2], "pitch": [38, 38]})",
+                                  "strategy.contour.pre_count=1", "machine.acceleration=3e6"});
+    LayerPlan quick = planOf(*build)[0];
+    LayerPlan general = quick;
+    const std::size_t styles = build->header().styles.size();
+    schedule(build->header(), std::vector<AdjacentTimes>(styles), quick);
+    // A longest time between neighbours makes no block wait, but rules the short cuts out.
+    schedule(build->header(), std::vector(styles, AdjacentTimes{.most = 1e9}), general);
+    REQUIRE(quick.blocks.size() > 40);
+    CHECK(std::ranges::equal(quick.blocks, general.blocks,
+                             [](const Block& a, const Block& b) { return a.first == b.first && a.start == b.start; }));
+    CHECK(quick.header.scanTime == general.header.scanTime);
+    CHECK(quick.tally[Count::kJumpLength] == Approx(general.tally[Count::kJumpLength]).epsilon(1e-12));
   }
 }
 
