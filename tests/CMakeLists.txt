@@ -13,11 +13,11 @@ set_source_files_properties(kernels/host_device.cpp oracle/oracle.cpp support/ca
 target_compile_definitions(burin_tests PRIVATE BURIN_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 target_compile_options(burin_tests PRIVATE $<$<CONFIG:Release>:-O1>)
 target_link_libraries(burin_tests PRIVATE burin_for_programs CGAL::CGAL)
-if(Catch2_VERSION VERSION_LESS 3)
+if(TARGET Catch2::Catch2WithMain)
+  target_link_libraries(burin_tests PRIVATE Catch2::Catch2WithMain)
+else()
   target_sources(burin_tests PRIVATE support/catch2_main.cpp)
   set_source_files_properties(support/catch2_main.cpp PROPERTIES COMPILE_OPTIONS "-O0;-g0;-fno-sanitize=all")
-else()
-  target_link_libraries(burin_tests PRIVATE Catch2::Catch2WithMain)
 endif()
 
 # The GPU pipeline's own source, built for the CPU against the system's Thrust.
