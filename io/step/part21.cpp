@@ -48,6 +48,32 @@ std::string decoded(std::string_view text) {
   return toUtf8(result);
 }
 
+/// Instance numbers, kept as runs: a file's millions of points are numbered in sequence.
+class NumberSet {
+ public:
+  /// False if it was there already.
+  bool insert(std::int64_t number) {
+    if (contains(number)) return false;
+    const auto above = lastOfRun_.upper_bound(number);
+    if (above != lastOfRun_.begin() && std::prev(above)->second == number - 1) {
+      std::prev(above)->second = number;
+    } else {
+      lastOfRun_.emplace_hint(above, number, number);
+    }
+    return true;
+  }
+
+  [[nodiscard]] std::size_t runs() const { return lastOfRun_.size(); }
+
+  [[nodiscard]] bool contains(std::int64_t number) const {
+    const auto above = lastOfRun_.upper_bound(number);
+    return above != lastOfRun_.begin() && std::prev(above)->second >= number;
+  }
+
+ private:
+  std::map<std::int64_t, std::int64_t> lastOfRun_;  ///< by the run's first number
+};
+
 class Parser {
  public:
   explicit Parser(const InputFile& file) : file_(file), cursor_(file, 0, file.size()) {}
@@ -58,7 +84,7 @@ class Parser {
     for (;; expect(';')) {
       if (!take('#')) {
         const std::string word = name();
-        if (word == "end-iso-10303-21") return instances;
+        if (word == "end-iso-10303-21") break;
         if (peek() == '(') list(0);
         continue;
       }
@@ -70,16 +96,30 @@ class Parser {
       do {
         instance.records.push_back(record(0));
       } while (complex && !take(')'));
-      if (!wanted(instance.records[0].text)) {
+      if (!defined_.insert(id)) fail(fmt::format("#{} is defined twice", id));
+      if (defined_.runs() > kMostValues)
+        fail(fmt::format("more than {} instances are numbered out of sequence, which is the limit", kMostValues));
+      if (wanted(instance.records[0].text)) {
+        instances.emplace(id, std::move(instance));
+      } else {
         values_ = before;
-      } else if (!instances.emplace(id, std::move(instance)).second) {
-        fail(fmt::format("#{} is defined twice", id));
       }
     }
+    for (const auto& [id, instance] : instances) requireDefined(instance.records, instance.offset);
+    return instances;
   }
 
  private:
   [[noreturn]] void fail(const std::string& cause) const { file_.failAtLine(cursor_.offset(), cause); }
+
+  /// A reference that leads nowhere would otherwise leave a setting at its default, or a measure without its unit.
+  void requireDefined(const std::vector<Value>& values, std::uint64_t offset) const {
+    for (const Value& item : values) {
+      if (item.kind == Value::Kind::kReference && !defined_.contains(static_cast<std::int64_t>(item.number)))
+        file_.failAtLine(offset, fmt::format("this refers to #{:.0f}, which the file does not define", item.number));
+      requireDefined(item.items, offset);
+    }
+  }
 
   /// The length up to and including `closer`, which is searched for from `from` on.
   std::size_t lengthThrough(std::string_view closer, std::size_t from) {
@@ -168,6 +208,7 @@ class Parser {
   const InputFile& file_;
   ByteCursor cursor_;
   std::size_t values_ = 0;
+  NumberSet defined_;
 };
 
 }  // namespace

@@ -27,7 +27,8 @@ struct Instance {
 
 using Instances = std::map<std::int64_t, Instance>;
 
-/// Keeps only the instances that `wanted` says so of, by the name of their first record.
+/// Keeps only the instances that `wanted` says so of, by the name of their first record. All that they refer to
+/// is defined in the file, but may be among those not kept.
 Instances parse(const InputFile& file, bool (*wanted)(std::string_view name));
 
 std::string quoted(std::string_view utf8);

@@ -49,7 +49,7 @@ class JobReader {
         related_[find(fieldOf(instance, 2))].emplace_back(lowered(fieldOf(instance, 0).text),
                                                           find(fieldOf(instance, 3)));
         if (lowered(fieldOf(instance, 0).text) == "threed")
-          layersOf_.try_emplace(find(fieldOf(instance, 3)), find(fieldOf(instance, 2)));
+          layersOf_.try_emplace(find(fieldOf(instance, 3)), &require(instance, fieldOf(instance, 2), "an operation"));
       }
     }
   }
@@ -88,11 +88,17 @@ class JobReader {
     return found == instances_.end() ? nullptr : &found->second;
   }
 
+  [[nodiscard]] const Instance& require(const Instance& owner, const Value& reference, std::string_view what) const {
+    const Instance* found = find(reference);
+    if (found == nullptr) file_.failAtLine(owner.offset, fmt::format("this should refer to {}", what));
+    return *found;
+  }
+
   const Instance* itemOf(const Instance& owner, const std::string& property) {
     const Instance* representation = properties_[&owner][property];
     return representation == nullptr || fieldOf(*representation, 1).items.empty()
                ? nullptr
-               : find(fieldOf(*representation, 1).items[0]);
+               : &require(*representation, fieldOf(*representation, 1).items[0], "the value of a setting");
   }
 
   /// How many mm, s, degrees or W one of this unit is.

@@ -200,7 +200,7 @@ def test_ap238_is_parsed_by_steputils_and_read_back_as_the_same_job():
     burin("hatch", "job.stp", PARTS / "star.cli", "-o", "again.h5")
     assert contents_of("again.h5") == contents_of("plan.h5")
     # The standard's own attributes carry the strategy, in whatever unit the file uses.
-    foreign = re.sub(r".*'burin settings'.*\n", "", text).replace(
+    foreign = text.replace("'burin settings'", "'other settings'").replace(
         "SI_UNIT(.MILLI.,.METRE.)", "SI_UNIT(.CENTI.,.METRE.)"
     )
     Path("foreign.stp").write_text(foreign)

@@ -2,6 +2,7 @@
 #include "io/files/text.hpp"
 #include "io/files/writer.hpp"
 #include "io/slices/readers.hpp"
+#include "io/step/step_job.hpp"
 #include "tests/fuzz/targets.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/shapes.hpp"
@@ -121,6 +122,31 @@ TEST_CASE("the fast decimals are those of the library") {
     REQUIRE(std::abs(std::stod(own) - value) <= 0.00005 + 1e-10);
     REQUIRE(own == fmt::format("{:.4f}", std::stod(own) + 0.0));
   }
+}
+
+TEST_CASE("an AP238 file with a broken reference is refused at its line") {
+  const std::string whole = seed("part21/plan.stp");
+  const auto refusalWith = [&](const std::string& from, const std::string& to) {
+    std::string text = whole;
+    text.replace(text.find(from), from.size(), to);
+    return refusalOf([&] { jobFromStep({"a.stp", text}); });
+  };
+  const std::string layers = "('threed','',#26,#20);";
+  CHECK_MENTIONS(refusalWith(layers, "('threed','',#999,#20);"), "a.stp: line 34: this refers to #999");
+  CHECK_MENTIONS(refusalWith(layers, "('threed','',$,#20);"), "line 34: this should refer to an operation");
+  CHECK_MENTIONS(refusalWith(layers, "('threed','',#999,#20);#999=POLYLINE('',());"), "should refer to an operation");
+  CHECK_MENTIONS(refusalWith(layers, layers + "#26=POLYLINE('',());"), "#26 is defined twice");
+  CHECK_MENTIONS(refusalWith("(#287)", "($)"), "line 295: this should refer to the value of a setting");
+
+  // Whichever instance goes missing, no setting falls back to its default unnoticed.
+  int referredTo = 0;
+  for (int number = 1; number <= 290; ++number) {
+    const std::string name = fmt::format("#{}", number);
+    if (whole.find(name + ",") == std::string::npos && whole.find(name + ")") == std::string::npos) continue;
+    CHECK_MENTIONS(refusalWith(name + "=", "#999="), name + ", which the file does not define");
+    ++referredTo;
+  }
+  CHECK(referredTo > 200);
 }
 
 TEST_CASE("every fuzz seed, and every start of one, is read or refused") {
