@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "host/bounds.hpp"
+#include "host/findings.hpp"
 #include "host/settings.hpp"
 #include "host/tally.hpp"
 #include "kernels/buffer.hpp"
@@ -57,6 +58,7 @@ struct LayerPlan {
   std::vector<Block> blocks;  ///< by laser, then in scan order
   Bounds extent;              ///< holds every point: the box of the lines and of the hatch areas
   Tally tally;
+  Findings findings;  ///< on the plate, by row of the parts; a plan file does not hold them
 
   [[nodiscard]] std::span<const PlatePoint> pointsOf(const Block& block) const {
     return std::span(points).subspan(block.first, block.count);

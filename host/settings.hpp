@@ -144,6 +144,7 @@ struct Strategy : LayerStrategy {
 
 enum class InputHatches : std::uint8_t { kOutsideSolids, kKeep, kDrop };
 enum class ShortCoordinates : std::uint8_t { kAuto, kSigned, kUnsigned };
+enum class InnerShells : std::uint8_t { kAuto, kSolid, kVoid };
 
 struct PartArray {
   std::array<int, 2> count{1, 1};
@@ -162,6 +163,7 @@ struct PartSettings {
   ShortCoordinates shortCoordinates = ShortCoordinates::kAuto;
   Triple scale{1, 1, 1};
   double rotate = 0;
+  bool drop = false;
   Triple translate{0, 0, 0};
   PartArray array;
   std::optional<Spline> spline;
@@ -170,6 +172,7 @@ struct PartSettings {
   bool rehatch = false;
   bool trustFlags = true;
   double maxGap = 1;
+  InnerShells innerShells = InnerShells::kAuto;
   bool support = false;
   std::string futureHoles;
   int laser = 0;

@@ -1,11 +1,13 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
+#include "host/findings.hpp"
 #include "host/geometry/area.hpp"
 
 namespace burin {
@@ -51,8 +53,7 @@ struct SlicePart {
 
 struct SliceLayer {
   std::vector<SlicePart> parts;  ///< by rising part
-  std::uint32_t closedGaps = 0;  ///< in the sections of a mesh
-  std::uint32_t miscountedPaths = 0;
+  Findings findings;             ///< what reading had to mend
 
   SlicePart& part(std::uint32_t number) {
     const auto found = std::ranges::lower_bound(parts, number, {}, &SlicePart::part);
@@ -69,7 +70,9 @@ struct SourceInfo {
   std::optional<double> thickness;  ///< of the first layer, if the file says
   std::vector<SourceStyle> styles;  ///< not empty if the file holds finished paths rather than outlines
   std::uint16_t lasers = 0;         ///< the highest that the file names
-  bool scaledInZ = false;           ///< a mesh is scaled along z before it is sliced
+  bool support = false;             ///< the file itself says that it is a support
+  /// The bottom and top of a mesh or lattice. Unlike slices, it is scaled before it is cut.
+  std::optional<std::array<double, 2>> body;
   std::vector<std::string> warnings;
 };
 
@@ -80,6 +83,9 @@ class SliceSource {
   [[nodiscard]] const SourceInfo& info() const { return info_; }
   /// Adds a layer's paths, in any order of layers and from any thread. Throws InputError.
   virtual void read(std::uint32_t index, SliceLayer& layer) const = 0;
+  /// The same body, cut so that its layers fall on whole multiples of their thickness once `lift` is added to their
+  /// heights. Null for slices, which bring their own.
+  [[nodiscard]] virtual std::shared_ptr<const SliceSource> cutFor(double /*lift*/) const { return nullptr; }
 
  protected:
   SourceInfo info_;

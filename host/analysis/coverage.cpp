@@ -49,7 +49,7 @@ void allowFor(const Build& build, const Exposure& exposure, Allowances& allowed)
 Allowances allowancesOf(const Build& build, const BuildEntry& entry, int layer) {
   const LayerStrategy& strategy = entry.strategy->at(layer);
   Allowances allowed;
-  forEachExposure(strategy, entry.settings->support,
+  forEachExposure(strategy, entry.support(),
                   [&](const Exposure& exposure, const std::string& /*name*/) { allowFor(build, exposure, allowed); });
   const double reshaping =
       kEdgeSlack + std::abs(entry.settings->grow) + (entry.settings->spline ? entry.settings->spline->tolerance : 0);

@@ -120,12 +120,12 @@ void Build::addEntry(const PartSettings& settings, std::shared_ptr<const SliceSo
   BuildEntry& entry = entries_.emplace_back();
   entry.settings = &settings;
   entry.strategy = settings.strategy ? &*settings.strategy : &header_.job.strategy;
-  entry.source = std::move(source);
+  entry.source = source->info().body ? source->cutFor(settings.translate[2]) : std::move(source);
   entry.futureHoles = std::move(futureHoles);
   const SourceInfo& info = entry.source->info();
 
   entry.heights = heightsOf(info, header_.job.layerThickness);
-  if (settings.scale[2] != 1 && !info.scaledInZ && !entry.heights.empty())
+  if (settings.scale[2] != 1 && !info.body && !entry.heights.empty())
     entry.heights = stretched(entry.heights, settings.scale[2]);
   for (BuildEntry::Height& height : entry.heights) height.z = tidyLength(height.z + settings.translate[2]);
 
@@ -154,7 +154,7 @@ void Build::addEntry(const PartSettings& settings, std::shared_ptr<const SliceSo
   }
 
   if (info.styles.empty()) {
-    addStyles(*entry.strategy, settings.support);
+    addStyles(*entry.strategy, entry.support());
     forEachVariant(*entry.strategy, [&](const LayerStrategy& variant) { extendReach(entry, variant); });
     return;
   }

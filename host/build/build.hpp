@@ -32,6 +32,7 @@ struct BuildEntry {
   std::vector<std::uint32_t> sourceStyles;  ///< rows for the file's own styles; empty if it is hatched anew
   int reachBelow = 0, reachAbove = 0;       ///< how many of its other layers a layer's regions depend on
 
+  [[nodiscard]] bool support() const { return settings->support || source->info().support; }
   [[nodiscard]] bool finished() const { return !sourceStyles.empty(); }
   [[nodiscard]] std::uint32_t partRow(std::uint32_t sourcePart, std::size_t copy) const {
     return firstPart + sourcePart * size32(copies) + static_cast<std::uint32_t>(copy);

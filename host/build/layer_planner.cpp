@@ -72,7 +72,7 @@ void LayerPlanner::prepareShape(const LevelWindow& window, const Outline& outlin
     std::optional<Block> wall;
     if (strategy.thinWall.enabled) {
       wall =
-          window.entry->settings->support
+          window.entry->support()
               ? blockFor(BlockKind::kPolyline, main.region, Stage::kFill, build_.styleOf(main.exposure->beam))
               : blockFor(BlockKind::kPolyline, Region::kThinWall, Stage::kFill, build_.styleOf(strategy.thinWall.beam));
     }
@@ -80,7 +80,7 @@ void LayerPlanner::prepareShape(const LevelWindow& window, const Outline& outlin
                  tally);
     addContours(build_, layer, territories, Stage::kPostContour, insets_, shape.lines);
   }
-  addInputLines(outline, window.entry->settings->support ? territories.back() : Territory{Region::kCore, &strategy, {}},
+  addInputLines(outline, window.entry->support() ? territories.back() : Territory{Region::kCore, &strategy, {}},
                 shape);
   shape.box.add(boxOf(shape.lines.paths.points));
   const auto copies = static_cast<double>(window.entry->copies.size());

@@ -87,11 +87,12 @@ SliceLayer readPlaced(const BuildEntry& entry, const SliceSource& source, std::u
   SliceLayer layer;
   for (std::uint32_t slice = firstSlice; slice < endSlice; ++slice) source.read(slice, layer);
   const PartSettings& settings = *entry.settings;
-  if (settings.rotate == 0 && settings.scale[0] == 1 && settings.scale[1] == 1) return layer;
+  const Triple scale = source.info().body ? Triple{1, 1, 1} : settings.scale;
+  if (settings.rotate == 0 && scale[0] == 1 && scale[1] == 1) return layer;
   const Direction turn = directionOf(settings.rotate);
   for (SlicePart& part : layer.parts) {
     for (GridPoint& point : part.paths.points) {
-      const Vec placed = turned({point.x * settings.scale[0], point.y * settings.scale[1]}, turn);
+      const Vec placed = turned({point.x * scale[0], point.y * scale[1]}, turn);
       if (std::max(std::abs(placed.x), std::abs(placed.y)) > kMaxCoordinateMm * kGridPerMm) refuseReach(entry);
       point = toGrid(placed);
     }
@@ -109,8 +110,8 @@ const std::vector<Outline>& Level::outlines() {
       if (!entry_.finished()) repairInto(layer.parts[i], *entry_.settings, outlines[i]);
     }
     if (outlines.empty()) return outlines;
-    outlines[0].tally.add(Count::kMeshGaps, layer.closedGaps);
-    outlines[0].tally.add(Count::kMiscountedPaths, layer.miscountedPaths);
+    for (const Finding& found : layer.findings)
+      outlines[0].tally.add(found.kind == Oddity::kMeshGap ? Count::kMeshGaps : Count::kMiscountedPaths, found.count);
     StrokeFilter filter(entry_, outlines);
     for (std::size_t i = 0; i < outlines.size(); ++i) {
       Outline& outline = outlines[i];
@@ -135,7 +136,7 @@ const Area& Level::futureHoles() {
     if (!entry_.futureHoles) return holes;
     const SourceInfo& info = entry_.futureHoles->info();
     const double middle = height_.z - entry_.settings->translate[2] - height_.thickness / 2;
-    const double stored = info.scaledInZ ? middle : middle / entry_.settings->scale[2];
+    const double stored = info.body ? middle : middle / entry_.settings->scale[2];
     const auto slice =
         static_cast<std::uint32_t>(std::ranges::lower_bound(info.heights, stored) - info.heights.begin());
     if (slice == info.heights.size() || (slice == 0 && info.heights[0] - stored > height_.thickness)) return holes;

@@ -56,11 +56,13 @@ class LoopIndex {
   /// Visits the edges whose boxes meet `box`.
   template <class Visit>
   void forEachEdgeIn(const Box& box, const Visit& visit) {
-    forEachLoopIn(box, [&](std::uint32_t loop) {
-      anyEdgeIn(loop, box, [&](EdgeId edge) {
-        visit(edge);
-        return false;
-      });
+    forEachLoopIn(box, [&](std::uint32_t loop) { forEachEdgeIn(loop, box, visit); });
+  }
+  template <class Visit>
+  void forEachEdgeIn(std::uint32_t loop, const Box& box, const Visit& visit) {
+    anyEdgeIn(loop, box, [&](EdgeId edge) {
+      visit(edge);
+      return false;
     });
   }
 

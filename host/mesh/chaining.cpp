@@ -54,26 +54,25 @@ class Ends {
 
 }  // namespace
 
-std::optional<GridPoint> chainSegments(std::span<const Segment> segments, double maxGap, SliceLayer& layer) {
+std::optional<GridPoint> chainSegments(std::span<const Segment> segments, double maxGap, Section& section) {
   Ends ends(segments);
   ends.joinWithin(0);
-  for (const double share : {0.001, 0.01, 0.1, 1.0}) layer.closedGaps += ends.joinWithin(share * maxGap);
+  for (const double share : {0.001, 0.01, 0.1, 1.0}) ends.joinWithin(share * maxGap);
   if (!ends.loose().empty()) return ends.at(ends.loose().front());
 
   std::vector<std::uint8_t> used(segments.size());
   for (std::uint32_t first = 0; first < segments.size(); ++first) {
     if (used[first] != 0) continue;
-    SlicePart& part = layer.part(0);
     double forwards = 0;
     for (std::uint32_t end = 2 * first; std::exchange(used[end / 2], 1) == 0; end = ends.partnerOf(end ^ 1)) {
-      if (part.paths.pending().empty() || part.paths.points.back() != ends.at(end))
-        part.paths.points.push_back(ends.at(end));
-      part.paths.points.push_back(ends.at(end ^ 1));
+      if (section.loops.pending().empty() || section.loops.points.back() != ends.at(end))
+        section.loops.points.push_back(ends.at(end));
+      section.loops.points.push_back(ends.at(end ^ 1));
       forwards += distanceBetween(ends.at(end), ends.at(end ^ 1)) * (end % 2 == 0 ? 1 : -1);
     }
-    if (part.paths.points.back() != segments[first].from) part.paths.points.push_back(segments[first].from);
-    if (forwards < 0) std::ranges::reverse(part.paths.pending());
-    part.endPath({PathRole::kAsWound});
+    if (section.loops.points.back() != segments[first].from) section.loops.points.push_back(segments[first].from);
+    if (forwards < 0) std::ranges::reverse(section.loops.pending());
+    section.loops.endTidyLoop();
   }
   return std::nullopt;
 }

@@ -1,26 +1,29 @@
 #pragma once
 
-#include <array>
-#include <memory>
+#include <string>
 #include <vector>
 
-#include "host/settings.hpp"
-#include "host/slices.hpp"
+#include "host/mesh/body.hpp"
+#include "host/mesh/mesh_builder.hpp"
 
 namespace burin {
 
-/// Corners in millimetres, counter-clockwise from outside. Triangles are neighbours if they share two corners exactly.
-using Triangle = std::array<Triple, 3>;
-
-struct MeshSlicing {
-  double layerThickness = 0.04;
-  double scaleZ = 1;
-  double lift = 0;  ///< what will be added to the heights: layers are placed to fall on whole multiples after it
-  double maxGap = 1;
+/// What a mesh's surfaces stand for.
+enum class Surfaces : std::uint8_t {
+  kSolids,           ///< shells bound solids, and a sheet is a fault
+  kSolidsAndSheets,  ///< closed shells bound solids, and every other surface is scanned where it is cut
+  kSheets,           ///< nothing is filled
 };
 
-/// Slices a mesh through the middle of each layer, on demand. `info` gives its path, format and one part name.
-std::shared_ptr<const SliceSource> sliceMesh(std::vector<Triangle> triangles, const MeshSlicing& slicing,
-                                             SourceInfo info);
+struct MeshRules {
+  Surfaces surfaces = Surfaces::kSolids;
+  double maxGap = 1;
+  double gapScale = 1;  ///< `maxGap` is measured before the part is scaled
+  InnerShells innerShells = InnerShells::kAuto;
+};
+
+/// Mends a mesh, finds its shells and sheets, and tells bodies from voids. Each kind of repair adds one warning, which
+/// starts with the builder's name. Throws InputError if there are no triangles.
+SharedBody meshBody(MeshBuilder&& triangles, const MeshRules& rules, std::vector<std::string>& warnings);
 
 }  // namespace burin

@@ -162,7 +162,7 @@ void giveSlivers(Area& from, Area& to, double width) {
 
 std::vector<Territory> findTerritories(const LevelWindow& window, const Outline& outline,
                                        const LayerStrategy& strategy) {
-  if (window.entry->settings->support && strategy.support) return {{Region::kSupport, &*strategy.support, {}}};
+  if (window.entry->support() && strategy.support) return {{Region::kSupport, &*strategy.support, {}}};
   std::vector<Territory> territories;
   if (!outline.solid.empty()) {
     const StageTimer timer(ProfileStage::kRegions);

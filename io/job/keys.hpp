@@ -36,6 +36,7 @@ constexpr auto namesOf(IslandOrder /*unused*/) {
 }
 constexpr auto namesOf(InputHatches /*unused*/) { return std::array{"outside_solids", "keep", "drop"}; }
 constexpr auto namesOf(ShortCoordinates /*unused*/) { return std::array{"auto", "signed", "unsigned"}; }
+constexpr auto namesOf(InnerShells /*unused*/) { return std::array{"auto", "solid", "void"}; }
 constexpr auto namesOf(Assignment /*unused*/) { return std::array{"balanced", "zones", "parts"}; }
 
 // Each returns the name of its object in the schema.
@@ -215,15 +216,18 @@ const char* describe(Key& key, PartSettings& part) {
   key("trust_flags", part.trustFlags, kAny,
       "Reverse a loop that runs against its flag; otherwise its winding tells a hole.");
   key("max_gap", part.maxGap, {0, 1000}, "The widest gap in a mesh's section that is closed.");
+  key("inner_shells", part.innerShells, kAny,
+      "What a shell is that lies inside a body and faces outwards; auto is solid, with a warning.");
   key("scale", part.scale, {0.001, 1000}, "Along x, y and z, about the file's origin. The layer thickness stays.");
   key("rotate", part.rotate, kAngle, "About the file's origin, after scaling.");
+  key("drop", part.drop, kAny, "Put the file's lowest point on z = 0, before translate.");
   key("translate", part.translate, kPlace, "After rotating; z may be left out.");
   key("array", part.array, kAny, "Copies in a grid.");
   key("spline", part.spline, kAny, "If present, outlines are replaced by fitted B-splines.");
   key("grow", part.grow, {-100, 100}, "Offset of the outlines; negative shrinks them.");
   key("input_hatches", part.inputHatches, kAny, "Which of the file's own hatches are scanned.");
   key("rehatch", part.rehatch, kAny, "Take a Common Layer Interface file of finished paths as outlines.");
-  key("support", part.support, kAny, "Scan the whole part as the support region.");
+  key("support", part.support, kAny, "Scan the whole part as the support region, and a mesh's sheets as lines.");
   key("future_holes", part.futureHoles, kAny,
       "Slices or a mesh, in the part's coordinates, of what will be machined away.");
   key("laser", part.laser, {0, 64}, "Pins the part to a laser; 0 leaves it free.");

@@ -263,15 +263,15 @@ class CommonLayerSource final : public SliceSource {
     while (!arguments.atEnd()) values.push_back(arguments.number());
     const std::int64_t wanted = count * (hatches ? 4 : 2);
     const std::int64_t found = std::ssize(values);
-    if (!hatches && count > 0 && found == wanted + 2) {
-      ++layer.miscountedPaths;
-    } else if (found != wanted) {
+    const bool miscounted = !hatches && count > 0 && found == wanted + 2;
+    if (found != wanted && !miscounted) {
       const bool commas = found > wanted && command.arguments.find('.') == std::string_view::npos;
       fail(fmt::format("a count of {} needs {} numbers, but {} follow{}", count, wanted, found,
                        commas ? "; if they have decimal commas, save the file with decimal points" : ""));
     }
     SlicePart& part = partOf(layer, id);
     appendPoints<double>(bytesOf(std::span<const double>(values)), unit_, part.paths, fail);
+    if (miscounted) addFinding(layer.findings, {Oddity::kMiscountedPath, ids_[id], 0, 1, part.paths.pending().front()});
     part.endPath(tagOf(id, role, beam));
   }
 

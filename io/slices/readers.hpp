@@ -3,6 +3,7 @@
 
 #include <functional>
 
+#include "host/mesh/body_source.hpp"
 #include "host/mesh/mesh.hpp"
 #include "host/slices.hpp"
 #include "io/files/input_file.hpp"
@@ -16,7 +17,9 @@ struct ReadOptions {
   bool rehatch = false;    ///< take finished paths as outlines
   bool trustFlags = true;  ///< otherwise only its winding tells a hole
   bool asStored = false;   ///< a 3MF's slice stacks, rather than the build items that place them
-  MeshSlicing mesh;
+  double layerThickness = 0.04;
+  Triple scale{1, 1, 1};  ///< the part's, for meshes and lattices
+  MeshRules mesh;
 };
 
 /// XML files of one layer each, from a folder or an archive.
@@ -32,6 +35,10 @@ std::shared_ptr<const SliceSource> readCommonLayer(InputFile file, const ReadOpt
                                                    const std::string& member = {});
 std::shared_ptr<const SliceSource> readSlc(InputFile file, const ReadOptions& options);
 std::shared_ptr<const SliceSource> readStl(const InputFile& file, const ReadOptions& options);
+/// For the readers of files that hold one mesh: a builder with the part's unit and scale, and then its source.
+MeshBuilder meshBuilderFor(const InputFile& file, const ReadOptions& options, std::size_t expected = 0);
+std::shared_ptr<const SliceSource> meshSource(MeshBuilder&& triangles, const char* format, const ReadOptions& options,
+                                              std::vector<std::string> warnings = {});
 std::shared_ptr<const SliceSource> readOvf(InputFile file);
 std::shared_ptr<const SliceSource> readLayerXml(LayerFiles files, const ReadOptions& options);
 std::shared_ptr<const SliceSource> readScanXml(LayerFiles files, const ReadOptions& options);

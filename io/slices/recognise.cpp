@@ -112,8 +112,9 @@ Sources openSources(const fs::path& path, const ReadOptions& options) {
 }
 
 ReadOptions readOptionsOf(const PartSettings& part, const Job& job) {
-  const MeshSlicing mesh{job.layerThickness, part.scale[2], part.translate[2], part.maxGap};
-  return {part.unit, part.shortCoordinates, part.rehatch, part.trustFlags, false, mesh};
+  const MeshRules mesh{part.support ? Surfaces::kSolidsAndSheets : Surfaces::kSolids, part.maxGap,
+                       std::max(part.scale[0], part.scale[1]), part.innerShells};
+  return {part.unit, part.shortCoordinates, part.rehatch, part.trustFlags, false, job.layerThickness, part.scale, mesh};
 }
 
 Sources openPart(const std::string& file, const PartSettings& part, const Job& job) {

@@ -98,7 +98,7 @@ class ScanXmlSource final : public SliceSource {
       const ScanFile file(files_.read(index));
       info_.format = file.is2016() ? "SCAN XML (2016)" : "SCAN XML (2020)";
       const double thickness =
-          file.headerNumber(file.is2016() ? "Thickness" : "LayerThickness").value_or(options.mesh.layerThickness);
+          file.headerNumber(file.is2016() ? "Thickness" : "LayerThickness").value_or(options.layerThickness);
       if (thickness < 1e-6) file.xml().fail(file.xml().root(), "the thickness must be above 0");
       steps.push_back({thickness, file.headerNumber("AbsoluteHeight")});
       noteStyles(file);

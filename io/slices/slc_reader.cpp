@@ -25,7 +25,7 @@ class SlcSource final : public SliceSource {
       for (std::uint32_t loop = 0; loop < loops && loops != kEndMark; ++loop)
         cursor.skip(takePointBytes(cursor), "a loop's points");
     }
-    double step = options.mesh.layerThickness;
+    double step = options.layerThickness;
     for (std::size_t i = 0; i + 1 < slices.size(); ++i) {
       const double bottom = slices[i].first;
       // Some writers repeat the last slice's z as the top.

@@ -85,16 +85,9 @@ std::shared_ptr<const SliceSource> readStl(const InputFile& file, const ReadOpti
   const std::string start = file.head(kHeaderBytes + kTriangleBytes);
   const bool binary = start.find('\0') != std::string::npos || !startsWithWord(trimmed(toUtf8(start)), "solid");
   std::vector<Triangle> triangles = binary ? readBinary(file) : readText(file);
-  for (Triangle& triangle : triangles) {
-    for (Triple& corner : triangle) {
-      for (double& value : corner) value *= options.unit.value_or(1);
-    }
-  }
-  SourceInfo info;
-  info.path = file.name();
-  info.format = binary ? "STL (binary)" : "STL (ASCII)";
-  info.partNames = {stemOf(file.name())};
-  return sliceMesh(std::move(triangles), options.mesh, std::move(info));
+  MeshBuilder builder = meshBuilderFor(file, options, triangles.size());
+  for (const Triangle& triangle : triangles) builder.add(triangle);
+  return meshSource(std::move(builder), binary ? "STL (binary)" : "STL (ASCII)", options);
 }
 
 }  // namespace burin

@@ -102,8 +102,12 @@ class Package {
       triangles_.clear();
       name_.clear();
       place({&root, item}, toMm, 0);
-      if (!triangles_.empty())
-        sources_.push_back(sliceMesh(std::move(triangles_), options_.mesh, infoFor("3MF (mesh)", name_)));
+      if (triangles_.empty()) continue;
+      SourceInfo info = infoFor("3MF (mesh)", name_);
+      MeshBuilder builder(info.path, options_.scale);
+      for (const Triangle& triangle : triangles_) builder.add(triangle);
+      SharedBody body = meshBody(std::move(builder), options_.mesh, info.warnings);
+      sources_.push_back(sliceBody(std::move(body), options_.layerThickness, std::move(info)));
     }
     if (sources_.empty()) top.fail("nothing to scan: the build has no item with a mesh or slices");
     return sources_;

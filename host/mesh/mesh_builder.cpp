@@ -1,0 +1,117 @@
+#include "host/mesh/mesh_builder.hpp"
+
+#include <bit>
+
+#include "host/error.hpp"
+#include "host/interrupt.hpp"
+#include "host/limits.hpp"
+#include "kernels/grid.hpp"
+
+namespace burin {
+namespace {
+
+constexpr std::uint32_t kNoVertex = 0xFFFFFFFF;
+
+std::uint32_t hashOf(const Vertex& vertex) {
+  const auto word = [&](std::size_t axis) { return std::uint64_t{static_cast<std::uint32_t>(vertex[axis])}; };
+  std::uint64_t mixed = (word(0) << 32 | word(1)) * 0x9E3779B97F4A7C15ULL + word(2) * 0xC2B2AE3D27D4EB4FULL;
+  mixed ^= mixed >> 32;
+  return static_cast<std::uint32_t>(mixed * 0xD6E8FEB86659FD93ULL >> 32);
+}
+
+bool same(const Vertex& a, const Vertex& b) { return ((a[0] ^ b[0]) | (a[1] ^ b[1]) | (a[2] ^ b[2])) == 0; }
+
+template <class T>
+void reserveLarge(Buffer<T>& buffer, std::size_t size) {
+  buffer.reserve(size);
+  preferHugePages(buffer.data(), size * sizeof(T));
+}
+
+}  // namespace
+
+MeshBuilder::MeshBuilder(std::string name, const Triple& factors, std::size_t expected)
+    : name_(std::move(name)), factors_(factors) {
+  expected = std::min<std::size_t>(expected, limits::kTriangles);
+  // A closed mesh has about half as many vertices as faces.
+  reserveLarge(mesh_.faces, expected);
+  reserveLarge(mesh_.vertices, expected / 2 + expected / 64 + kBatchCorners);
+  growTable(expected / 2 + kBatchCorners);
+}
+
+void MeshBuilder::add(const Triangle& triangle) {
+  bool inReach = added_ < limits::kTriangles;
+  for (const Triple& corner : triangle) {
+    for (std::size_t axis = 0; axis < 3; ++axis) inReach &= std::abs(corner[axis] * factors_[axis]) <= kMaxCoordinateMm;
+  }
+  if (!inReach) refuse(triangle);
+  for (const Triple& corner : triangle) {
+    for (std::size_t axis = 0; axis < 3; ++axis)
+      batch_[waiting_][axis] = roundToGrid(corner[axis] * factors_[axis] * kGridPerMm);
+    ++waiting_;
+  }
+  ++added_;
+  if (waiting_ == kBatchCorners) weldBatch();
+}
+
+void MeshBuilder::refuse(const Triangle& triangle) const {
+  for (const Triple& stored : triangle) {
+    const Triple corner{stored[0] * factors_[0], stored[1] * factors_[1], stored[2] * factors_[2]};
+    if (std::ranges::all_of(corner, [](double value) { return std::abs(value) <= kMaxCoordinateMm; })) continue;
+    throw InputError(
+        "{}: triangle {}: the corner ({:g}, {:g}, {:g}) is not within {} mm of the origin; if the units are wrong, set "
+        "the part's unit",
+        name_, added_ + 1, corner[0], corner[1], corner[2], kMaxCoordinateMm);
+  }
+  throw InputError("{}: there are more than {} triangles, which is the limit", name_, limits::kTriangles);
+}
+
+void MeshBuilder::growTable(std::size_t vertices) {
+  table_ = Buffer<std::uint32_t>();
+  reserveLarge(table_, std::bit_ceil(2 * vertices));
+  table_.resize(table_.capacity());
+  std::ranges::fill(table_, kNoVertex);
+  const std::size_t mask = table_.size() - 1;
+  for (std::uint32_t vertex = 0; vertex < mesh_.vertices.size(); ++vertex) {
+    std::size_t slot = hashOf(mesh_.vertices[vertex]) & mask;
+    while (table_[slot] != kNoVertex) slot = (slot + 1) & mask;
+    table_[slot] = vertex;
+  }
+}
+
+void MeshBuilder::weldBatch() {
+  stopIfRequested();
+  Buffer<Vertex>& vertices = mesh_.vertices;
+  if (8 * (vertices.size() + waiting_) > 5 * table_.size()) growTable(table_.size());
+  const auto mask = static_cast<std::uint32_t>(table_.size() - 1);
+  std::array<std::uint32_t, kBatchCorners> found;  // each corner's slot, and then its vertex
+  for (std::size_t i = 0; i < waiting_; ++i) {
+    found[i] = hashOf(batch_[i]) & mask;
+    prefetchAhead(&table_[found[i]], 0);
+  }
+  for (std::size_t i = 0; i < waiting_; ++i) {
+    const std::uint32_t vertex = table_[found[i]];
+    prefetchAhead(vertices.data(), vertex == kNoVertex ? 0 : vertex * sizeof(Vertex));
+  }
+  for (std::size_t i = 0; i < waiting_; ++i) {
+    std::uint32_t slot = found[i];
+    while (table_[slot] != kNoVertex && !same(vertices[table_[slot]], batch_[i])) slot = (slot + 1) & mask;
+    if (table_[slot] == kNoVertex) {
+      table_[slot] = size32(vertices);
+      vertices.push_back(batch_[i]);
+    }
+    found[i] = table_[slot];
+  }
+  for (std::size_t i = 0; i < waiting_; i += 3) {
+    if (found[i] != found[i + 1] && found[i + 1] != found[i + 2] && found[i + 2] != found[i])
+      mesh_.faces.push_back({found[i], found[i + 1], found[i + 2]});
+  }
+  waiting_ = 0;
+}
+
+Mesh MeshBuilder::finish() && {
+  weldBatch();
+  table_ = Buffer<std::uint32_t>();
+  return std::move(mesh_);
+}
+
+}  // namespace burin
