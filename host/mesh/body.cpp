@@ -11,7 +11,8 @@ enum class Boolean : std::uint8_t { kUnion, kDifference, kIntersection };
 
 class Combined final : public Body {
  public:
-  Combined(Boolean operation, std::vector<SharedBody> operands) : operation_(operation), operands_(std::move(operands)) {
+  Combined(Boolean operation, std::vector<SharedBody> operands)
+      : operation_(operation), operands_(std::move(operands)) {
     for (std::size_t i = 0; i < operands_.size(); ++i) {
       if (i == 0 || operation_ == Boolean::kUnion) {
         if (operands_[i]->top() < operands_[i]->bottom()) continue;

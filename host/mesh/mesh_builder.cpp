@@ -5,6 +5,7 @@
 #include "host/error.hpp"
 #include "host/interrupt.hpp"
 #include "host/limits.hpp"
+#include "host/mesh/large_buffer.hpp"
 #include "kernels/grid.hpp"
 
 namespace burin {
@@ -20,12 +21,6 @@ std::uint32_t hashOf(const Vertex& vertex) {
 }
 
 bool same(const Vertex& a, const Vertex& b) { return ((a[0] ^ b[0]) | (a[1] ^ b[1]) | (a[2] ^ b[2])) == 0; }
-
-template <class T>
-void reserveLarge(Buffer<T>& buffer, std::size_t size) {
-  buffer.reserve(size);
-  preferHugePages(buffer.data(), size * sizeof(T));
-}
 
 }  // namespace
 
@@ -67,8 +62,7 @@ void MeshBuilder::refuse(const Triangle& triangle) const {
 
 void MeshBuilder::growTable(std::size_t vertices) {
   table_ = Buffer<std::uint32_t>();
-  reserveLarge(table_, std::bit_ceil(2 * vertices));
-  table_.resize(table_.capacity());
+  resizeLarge(table_, std::bit_ceil(2 * vertices));
   std::ranges::fill(table_, kNoVertex);
   const std::size_t mask = table_.size() - 1;
   for (std::uint32_t vertex = 0; vertex < mesh_.vertices.size(); ++vertex) {

@@ -108,7 +108,8 @@ std::vector<Rank> rankLines(std::vector<std::vector<Vec>>& lines) {
   for (std::size_t index = 0; index < lines.size(); ++index) {
     const std::vector<Vec>& line = lines[index];
     const Vec span = line.back() - line.front();
-    const long heading = (std::lround(std::atan2(span.y, span.x) / std::numbers::pi * kHeadings) + kHeadings) % kHeadings;
+    const long heading =
+        (std::lround(std::atan2(span.y, span.x) / std::numbers::pi * kHeadings) + kHeadings) % kHeadings;
     std::optional<Vec>& known = axes[static_cast<std::size_t>(heading)];
     if (!known && lengthOf(span) > 0) known = span * (1 / lengthOf(span));
     const Vec axis = known.value_or(Vec{1, 0});

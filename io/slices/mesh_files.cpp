@@ -5,7 +5,8 @@ namespace burin {
 
 MeshBuilder meshBuilderFor(const InputFile& file, const ReadOptions& options, std::size_t expected) {
   const double unit = options.unit.value_or(1);
-  return MeshBuilder(file.name(), {unit * options.scale[0], unit * options.scale[1], unit * options.scale[2]}, expected);
+  return MeshBuilder(file.name(), {unit * options.scale[0], unit * options.scale[1], unit * options.scale[2]},
+                     expected);
 }
 
 std::shared_ptr<const SliceSource> meshSource(MeshBuilder&& triangles, const char* format, const ReadOptions& options,
