@@ -78,6 +78,7 @@ Exit status: 0 done, 2 bad usage or input, 1 any other failure.)");
   CLI::App& addCommand(Command command, const std::string& name, const std::string& purpose,
                        const std::string& examples) {
     CLI::App& added = *app_.add_subcommand(name, purpose);
+    if (command != Command::kSchema) added.add_flag("--strict", arguments_.strict, "A warning is an error");
     added.footer("Examples:\n  " + examples)->callback([this, command] { arguments_.command = command; });
     return added;
   }

@@ -21,7 +21,7 @@ struct Arguments {
   std::vector<std::string> settings;
   int threads = 0;
   std::string instructionSet;
-  bool quiet = false, json = false, profile = false, dryRun = false, resume = false;
+  bool quiet = false, json = false, profile = false, dryRun = false, resume = false, strict = false;
   HatchOptions hatch;  ///< its layers are those of every command
   ExportOptions exporting;
   PlotOptions plot;

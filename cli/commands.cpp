@@ -26,7 +26,7 @@ void writeOutput(const Arguments& arguments, std::span<const fs::path> inputs,
   writeWhole(output, write);
 }
 
-int hatch(const Arguments& arguments, Console& console, Team* team) {
+int hatch(const Arguments& arguments, Listener& listener, Team* team) {
   const auto start = std::chrono::steady_clock::now();
   const JobRequest request{arguments.inputs, arguments.settings};
   HatchOptions options = arguments.hatch;
@@ -34,11 +34,11 @@ int hatch(const Arguments& arguments, Console& console, Team* team) {
   if (arguments.output.empty() && !arguments.dryRun)
     throw InputError("name the plan to write with -o, as in -o plan.h5");
   if (team != nullptr && team->rank() != 0) {
-    if (!arguments.dryRun) helpHatch(request, arguments.output, options, console, *team);
+    if (!arguments.dryRun) helpHatch(request, arguments.output, options, listener, *team);
     return 0;
   }
-  const HatchResult result = arguments.dryRun ? dryRun(request, arguments.output, options, console)
-                                              : hatchToFile(request, arguments.output, options, console, team);
+  const HatchResult result = arguments.dryRun ? dryRun(request, arguments.output, options, listener)
+                                              : hatchToFile(request, arguments.output, options, listener, team);
   const double seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
   if (!arguments.json) {
     print(summaryOf(result, arguments.output, seconds) + (arguments.profile ? profileAsText() : ""));
@@ -51,11 +51,11 @@ int hatch(const Arguments& arguments, Console& console, Team* team) {
   return 0;
 }
 
-int exportCommand(const Arguments& arguments, Console& console) {
+int exportCommand(const Arguments& arguments, Listener& listener) {
   ExportOptions options = arguments.exporting;
   options.layers = arguments.hatch.layers;
   const ExportResult result = exportPlan(arguments.inputs[0], arguments.output, options,
-                                         arguments.resume ? Resume::kYes : Resume::kNo, console);
+                                         arguments.resume ? Resume::kYes : Resume::kNo, listener);
   if (arguments.output == "-") return 0;
   print(fmt::format("{}: {} layers as {}, {}{}{}\n", printable(arguments.output.string()), result.layers,
                     options.format, formatBytes(static_cast<double>(result.bytes)),
@@ -64,7 +64,7 @@ int exportCommand(const Arguments& arguments, Console& console) {
   return 0;
 }
 
-int info(const Arguments& arguments, Console& console) {
+int info(const Arguments& arguments, Listener& listener) {
   const fs::path& path = arguments.inputs[0];
   if (isPlanFile(path)) {
     const Json plan = describePlan(PlanReader(path));
@@ -77,21 +77,23 @@ int info(const Arguments& arguments, Console& console) {
     return 0;
   }
   const Json slices = describeSlices(path, readOptionsOf(job.parts.at(0), job));
-  for (const Json& warning : slices["warnings"]) console.warn(warning);
+  for (const Json& warning : slices["warnings"]) listener.warn(warning);
+  listener.checkpoint();
   print(arguments.json ? dumpJson(slices, 1) + "\n" : slicesAsText(slices));
   return 0;
 }
 
-int check(const Arguments& arguments, Console& console) {
+int check(const Arguments& arguments, Listener& listener) {
   constexpr std::size_t kMostShown = 200;
   const PlanReader plan(arguments.inputs[0]);
-  const CheckResult result = checkPlan(plan, arguments.hatch.layers, !arguments.skipGeometry, console);
+  const CheckResult result = checkPlan(plan, arguments.hatch.layers, !arguments.skipGeometry, listener);
   std::string text;
   for (const std::string& fault : std::span(result.faults).first(std::min(result.faults.size(), kMostShown)))
     text += printable(fault) + "\n";
   print(fmt::format("{}{}: {} in {} layers (checksums, fields, timing, order, plume{})\n", text, printable(plan.name()),
                     result.faults.empty() ? "no faults" : fmt::format("{} FAULTS", result.faults.size()), result.layers,
                     result.checkedGeometry ? ", gaps, double exposure, marks outside the parts" : ""));
+  if (result.faults.empty()) listener.checkpoint();
   return result.faults.empty() ? 0 : 1;
 }
 
@@ -118,12 +120,13 @@ int report(const Arguments& arguments) {
   return 0;
 }
 
-int compare(const Arguments& arguments, Console& console) {
+int compare(const Arguments& arguments, Listener& listener) {
   const CompareRequest request{arguments.inputs, arguments.settings, arguments.variations, arguments.sample,
                                arguments.planFolder};
   const std::vector<fs::path> inputs = filesOf(request);
   if (!arguments.output.empty()) checkOutputPath(resolveOutput(arguments.output), inputs);
-  const Json rows = compareVariants(request, arguments.hatch, console);
+  const Json rows = compareVariants(request, arguments.hatch, listener);
+  listener.checkpoint();
   const bool chosen = arguments.json || arguments.csv || arguments.html;
   const auto wants = [&](bool flag, const char* extension) {
     return flag || (!chosen && endsWithWord(arguments.output.string(), extension));
@@ -140,9 +143,9 @@ int compare(const Arguments& arguments, Console& console) {
   return 0;
 }
 
-int batch(const Arguments& arguments, Console& console) {
-  const BatchRequest request{arguments.inputs, arguments.output, arguments.settings};
-  const std::vector<BatchEntry> entries = runBatch(request, arguments.hatch, console);
+int batch(const Arguments& arguments, Listener& listener) {
+  const BatchRequest request{arguments.inputs, arguments.output, arguments.settings, arguments.strict};
+  const std::vector<BatchEntry> entries = runBatch(request, arguments.hatch, listener);
   print(fmt::format("{}log: {}\n", summaryOf(entries), printable(logPathOf(request).string())));
   return std::ranges::count(entries, BatchEntry::Status::kFailed, &BatchEntry::status) == 0 ? 0 : 1;
 }
@@ -152,24 +155,28 @@ int batch(const Arguments& arguments, Console& console) {
 int runCommand(const Arguments& arguments, Team* team) {
   const bool follows = team != nullptr && team->rank() != 0;
   Console console(arguments.quiet || follows);
+  StrictListener strict(console);
+  // A batch is strict job by job.
+  Listener& listener =
+      arguments.strict && arguments.command != Command::kBatch ? static_cast<Listener&>(strict) : console;
   if (follows && arguments.command != Command::kHatch) return 0;
   switch (arguments.command) {
     case Command::kHatch:
-      return hatch(arguments, console, team);
+      return hatch(arguments, listener, team);
     case Command::kExport:
-      return exportCommand(arguments, console);
+      return exportCommand(arguments, listener);
     case Command::kInfo:
-      return info(arguments, console);
+      return info(arguments, listener);
     case Command::kCheck:
-      return check(arguments, console);
+      return check(arguments, listener);
     case Command::kPlot:
       return plot(arguments);
     case Command::kReport:
       return report(arguments);
     case Command::kCompare:
-      return compare(arguments, console);
+      return compare(arguments, listener);
     case Command::kBatch:
-      return batch(arguments, console);
+      return batch(arguments, listener);
     case Command::kSchema:
       printJson(jobSchema());
   }

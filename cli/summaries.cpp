@@ -33,6 +33,20 @@ std::string namesOf(const Json& names) {
   return names.size() > kMostNames ? fmt::format("{} and {} more", text, names.size() - kMostNames) : text;
 }
 
+/// A few parts for each kind of repair.
+std::vector<std::string> linesOf(const std::vector<Repair>& repairs) {
+  constexpr std::ptrdiff_t kMostParts = 5;
+  std::vector<std::string> lines;
+  for (auto first = repairs.begin(), end = first; first != repairs.end(); first = end) {
+    for (; end != repairs.end() && end->finding.first.kind == first->finding.first.kind; ++end) {
+      if (end - first < kMostParts) lines.push_back("- " + printable(end->text));
+    }
+    if (end - first > kMostParts)
+      lines.push_back(fmt::format("- and {} more like that; --json lists all", end - first - kMostParts));
+  }
+  return lines;
+}
+
 std::string extentOf(const Json& box) {
   if (box.is_null()) return "none";
   const std::vector<double> edges = box;
@@ -64,7 +78,7 @@ std::string summaryOf(const HatchResult& result, const fs::path& plan, double se
                             ? fmt::format(", keeping {} from an earlier run", counted(result.layersKept, "layer"))
                             : "");
   }
-  return text + indented(sentencesOf(tally));
+  return text + indented(sentencesOf(tally)) + indented(linesOf(result.repairs));
 }
 
 std::string summaryOf(const std::vector<BatchEntry>& entries) {

@@ -210,9 +210,10 @@ std::vector<std::string> checkCoverage(const Build& build, const LayerPlan& laye
   std::vector<std::string> faults;
   for (const BuildEntry& entry : build.entries()) {
     if (entry.finished()) continue;
-    const auto height = std::ranges::lower_bound(entry.heights, number, {}, &BuildEntry::Height::layer);
+    // By height, since older plans have no empty layers in a gap between parts.
+    const auto height = std::ranges::lower_bound(entry.heights, layer.header.z - 1e-6, {}, &Height::z);
     SliceLayer slices;
-    if (height != entry.heights.end() && height->layer == number)
+    if (height != entry.heights.end() && height->z - layer.header.z <= kSameHeight)
       slices = readPlaced(entry, *entry.source, height->firstSlice, height->endSlice);
     const Allowances allowed = allowancesOf(build, entry, number);
     for (std::uint32_t sourcePart = 0; sourcePart < entry.source->info().partNames.size(); ++sourcePart) {

@@ -11,45 +11,22 @@
 namespace burin {
 namespace {
 
-/// Heights are float32 in most files; rounding takes that noise out of thicknesses.
-double tidyLength(double mm) { return std::round(mm * 1e6) / 1e6; }
-
-/// A first layer has nothing below it to measure from, so it borrows from the next, or from the job.
-double firstThickness(std::optional<double> next, double z, double fallback) {
-  return next.value_or(z > kSameHeight && z <= 1 ? z : fallback);
+/// Leaves out the empty layers that a file of slices starts with, and returns the bottom of the rest.
+double lowestPointOf(BuildEntry& entry) {
+  if (const auto& body = entry.source->info().body) return (*body)[0];
+  const auto hasPaths = [&](const Height& height) {
+    SliceLayer layer;
+    for (std::uint32_t slice = height.firstSlice; slice < height.endSlice; ++slice) entry.source->read(slice, layer);
+    return std::ranges::any_of(layer.parts, [](const SlicePart& part) { return !part.paths.points.empty(); });
+  };
+  entry.heights.erase(entry.heights.begin(), std::ranges::find_if(entry.heights, hasPaths));
+  return entry.heights.empty() ? kMaxCoordinateMm : entry.heights.front().bottom();
 }
 
-std::vector<BuildEntry::Height> heightsOf(const SourceInfo& info, double fallbackThickness) {
-  std::vector<BuildEntry::Height> heights;
-  for (std::uint32_t slice = 0; slice < info.heights.size(); ++slice) {
-    const double z = tidyLength(info.heights[slice]);
-    if (heights.empty() || z - heights.back().z > kSameHeight) {
-      heights.push_back({z, heights.empty() ? 0 : tidyLength(z - heights.back().z), slice, slice, 0});
-    }
-    heights.back().endSlice = slice + 1;
-  }
-  if (heights.empty()) return heights;
-  const std::optional<double> next = heights.size() > 1 ? std::optional(heights[1].thickness) : std::nullopt;
-  heights[0].thickness = info.thickness.value_or(firstThickness(next, heights[0].z, fallbackThickness));
-  return heights;
-}
-
-/// Scaling along z must not change the layer thickness, so layers are repeated or left out instead.
-std::vector<BuildEntry::Height> stretched(const std::vector<BuildEntry::Height>& heights, double factor) {
-  const double bottom = heights.front().z - heights.front().thickness;
-  const double pitch = (heights.back().z - bottom) / static_cast<double>(heights.size());
-  const double count = std::round(static_cast<double>(heights.size()) * factor);
-  if (count > limits::kLayers) throw InputError("scale gives {} layers; the limit is {}", count, limits::kLayers);
-  std::vector<BuildEntry::Height> result;
-  for (int i = 0; i < std::max(static_cast<int>(count), 1); ++i) {
-    const double middle = bottom + (i + 0.5) * pitch / factor;
-    BuildEntry::Height height =
-        *std::ranges::lower_bound(heights.begin(), heights.end() - 1, middle, {}, &BuildEntry::Height::z);
-    height.z = tidyLength(bottom + (i + 1) * pitch);
-    height.thickness = tidyLength(pitch);
-    result.push_back(height);
-  }
-  return result;
+std::string tooThin(const SourceInfo& info) {
+  const auto [bottom, top] = info.body.value_or(std::array{0.0, 0.0});
+  return fmt::format("is {:.3g} mm high, less than a layer; if its units are not millimetres, set the part's unit",
+                     std::max(top - bottom, 0.0));
 }
 
 int depthOf(const std::vector<SkinZone>& zones) {
@@ -61,7 +38,7 @@ int depthOf(const std::vector<SkinZone>& zones) {
 void extendReach(BuildEntry& entry, const LayerStrategy& strategy) {
   int can = 0;
   if (strategy.can && !entry.heights.empty()) {
-    const double thinnest = std::ranges::min(entry.heights, {}, &BuildEntry::Height::thickness).thickness;
+    const double thinnest = std::ranges::min(entry.heights, {}, &Height::thickness).thickness;
     can = static_cast<int>(std::ceil(strategy.can->thickness / thinnest)) + 1;
   }
   entry.reachBelow = std::max({entry.reachBelow, depthOf(strategy.downskin), can});
@@ -92,15 +69,18 @@ void forEachExposure(const LayerStrategy& strategy, bool support,
   visitIfSet(strategy.can, Region::kCan);
 }
 
+std::string partText(const PlanHeader& header, std::uint32_t row) {
+  return fmt::format("part \"{}\" of {}", header.parts.at(row).name, header.parts.at(row).file);
+}
+
 Build::Build(Job job, const SourceOpener& open) {
   header_.job = std::move(job);
-  for (const PartSettings& settings : header_.job.parts) {
-    const Sources holes =
-        settings.futureHoles.empty() ? Sources{nullptr} : open(settings.futureHoles, settings, header_.job);
-    if (holes.size() != 1) throw InputError("{}: future_holes must be a file of one object", settings.futureHoles);
-    for (const auto& source : open(settings.file, settings, header_.job)) addEntry(settings, source, holes[0]);
+  for (const PartSettings& settings : header_.job.parts) addFile(settings, open);
+  std::vector<Height*> heights;
+  for (BuildEntry& entry : entries_) {
+    for (Height& height : entry.heights) heights.push_back(&height);
   }
-  mergeHeights();
+  layers_ = mergeHeights(std::move(heights));
   std::set<const Strategy*> strategies{&header_.job.strategy};
   for (const BuildEntry& entry : entries_) strategies.insert(entry.strategy);
   for (const Strategy* strategy : strategies) {
@@ -115,20 +95,58 @@ Build::Build(Job job, const SourceOpener& open) {
   }
 }
 
-void Build::addEntry(const PartSettings& settings, std::shared_ptr<const SliceSource> source,
-                     std::shared_ptr<const SliceSource> futureHoles) {
-  BuildEntry& entry = entries_.emplace_back();
-  entry.settings = &settings;
-  entry.strategy = settings.strategy ? &*settings.strategy : &header_.job.strategy;
-  entry.source = source->info().body ? source->cutFor(settings.translate[2]) : std::move(source);
-  entry.futureHoles = std::move(futureHoles);
+void Build::addFile(const PartSettings& settings, const SourceOpener& open) {
+  const Sources holes =
+      settings.futureHoles.empty() ? Sources{nullptr} : open(settings.futureHoles, settings, header_.job);
+  if (holes.size() != 1) throw InputError("{}: future_holes must be a file of one object", settings.futureHoles);
+  if (holes[0]) std::ranges::copy(holes[0]->info().warnings, std::back_inserter(warnings_));
+  const std::size_t first = entries_.size();
+  for (const auto& source : open(settings.file, settings, header_.job)) {
+    BuildEntry& entry = entries_.emplace_back();
+    entry.settings = &settings;
+    entry.strategy = settings.strategy ? &*settings.strategy : &header_.job.strategy;
+    entry.source = source;
+    entry.futureHoles = holes[0];
+    std::ranges::copy(source->info().warnings, std::back_inserter(warnings_));
+  }
+  const std::span<BuildEntry> entries = std::span(entries_).subspan(first);
+  placeInHeight(entries);
+  const auto isTooThin = [](const BuildEntry& entry) { return entry.source->info().body && entry.heights.empty(); };
+  if (!entries.empty() && std::ranges::all_of(entries, isTooThin))
+    throw InputError("{}: nothing to scan: the mesh {}", entries[0].source->info().path,
+                     tooThin(entries[0].source->info()));
+  for (BuildEntry& entry : entries) {
+    addParts(entry);
+    if (isTooThin(entry))
+      warnings_.push_back(
+          fmt::format("{} is not scanned: it {}", partText(header_, entry.firstPart), tooThin(entry.source->info())));
+  }
+}
+
+/// The members of one file move together, so that a part stays on its supports.
+void Build::placeInHeight(std::span<BuildEntry> entries) {
+  const auto setHeights = [&](BuildEntry& entry) {
+    entry.heights = heightsOf(entry.source->info(), entry.settings->scale[2], header_.job.layerThickness, warnings_);
+  };
+  double lowest = kMaxCoordinateMm;
+  for (BuildEntry& entry : entries) {
+    if (!entry.source->info().body) setHeights(entry);
+    if (entry.settings->drop) lowest = std::min(lowest, lowestPointOf(entry));
+  }
+  for (BuildEntry& entry : entries) {
+    entry.lift = entry.settings->translate[2] - (entry.settings->drop ? lowest : 0);
+    if (entry.futureHoles && entry.futureHoles->info().body) entry.futureHoles = entry.futureHoles->cutFor(entry.lift);
+    if (entry.source->info().body) {
+      entry.source = entry.source->cutFor(entry.lift);
+      setHeights(entry);
+    }
+    for (Height& height : entry.heights) height.z = tidyLength(height.z + entry.lift);
+  }
+}
+
+void Build::addParts(BuildEntry& entry) {
+  const PartSettings& settings = *entry.settings;
   const SourceInfo& info = entry.source->info();
-
-  entry.heights = heightsOf(info, header_.job.layerThickness);
-  if (settings.scale[2] != 1 && !info.body && !entry.heights.empty())
-    entry.heights = stretched(entry.heights, settings.scale[2]);
-  for (BuildEntry::Height& height : entry.heights) height.z = tidyLength(height.z + settings.translate[2]);
-
   const auto [columns, rows] = settings.array.count;
   if (header_.parts.size() + info.partNames.size() * static_cast<std::size_t>(columns * rows) > limits::kParts) {
     throw InputError("{}: with its array, the build has more than {} parts, which is the limit", info.path,
@@ -170,23 +188,6 @@ void Build::addEntry(const PartSettings& settings, std::shared_ptr<const SliceSo
   if (info.lasers > lasers.size() && settings.laser == 0) {
     throw InputError("{}: it uses {} lasers, but machine.lasers lists {}", info.path, info.lasers, lasers.size());
   }
-}
-
-void Build::mergeHeights() {
-  std::vector<BuildEntry::Height*> all;
-  for (BuildEntry& entry : entries_) {
-    for (BuildEntry::Height& height : entry.heights) all.push_back(&height);
-  }
-  std::ranges::stable_sort(all, {}, &BuildEntry::Height::z);
-  for (BuildEntry::Height* height : all) {
-    if (layers_.empty() || height->z - layers_.back().z > kSameHeight) {
-      const double thickness = layers_.empty() ? height->thickness : tidyLength(height->z - layers_.back().z);
-      layers_.push_back({layerCount() + 1, height->z, thickness, 0, 0});
-    }
-    height->layer = layerCount();
-  }
-  if (layers_.size() > limits::kLayers)
-    throw InputError("the build has {} layers; the limit is {}", layers_.size(), limits::kLayers);
 }
 
 std::uint32_t Build::addStyle(const Style& style, const AdjacentTimes& times) {

@@ -5,28 +5,20 @@
 #include <memory>
 #include <vector>
 
+#include "host/build/heights.hpp"
 #include "host/lasers/schedule.hpp"
 #include "host/plan.hpp"
 #include "host/slices.hpp"
 
 namespace burin {
 
-/// Heights closer than this are one layer.
-constexpr double kSameHeight = 0.0005;
-
 /// One entry of the job's parts: a file, which may hold several parts, and its copies.
 struct BuildEntry {
-  /// One height at which the entry has a layer. A file may store it as several.
-  struct Height {
-    double z = 0, thickness = 0;
-    std::uint32_t firstSlice = 0, endSlice = 0;
-    int layer = 0;  ///< of the build
-  };
-
   const PartSettings* settings = nullptr;
   const Strategy* strategy = nullptr;
   std::shared_ptr<const SliceSource> source, futureHoles;
   std::vector<Height> heights;
+  double lift = 0;  ///< added to the heights of the file
   std::vector<GridPoint> copies;
   std::uint32_t firstPart = 0;
   std::vector<std::uint32_t> sourceStyles;  ///< rows for the file's own styles; empty if it is hatched anew
@@ -43,6 +35,9 @@ struct BuildEntry {
 void forEachExposure(const LayerStrategy& strategy, bool support,
                      const std::function<void(const Exposure&, const std::string&)>& visit);
 
+/// How messages name a row of the parts.
+std::string partText(const PlanHeader& header, std::uint32_t row);
+
 /// Opens `file`, which is the part's own or that of its future holes.
 using SourceOpener = std::function<Sources(const std::string& file, const PartSettings&, const Job&)>;
 
@@ -56,6 +51,8 @@ class Build {
   [[nodiscard]] const PlanHeader& header() const { return header_; }
   [[nodiscard]] const Job& job() const { return header_.job; }
   [[nodiscard]] const std::vector<BuildEntry>& entries() const { return entries_; }
+  /// Of its files, and of how their heights were mended.
+  [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
   [[nodiscard]] int layerCount() const { return static_cast<int>(layers_.size()); }
   [[nodiscard]] const LayerHeader& layer(int number) const { return layers_[static_cast<std::size_t>(number - 1)]; }
 
@@ -69,9 +66,9 @@ class Build {
   [[nodiscard]] LayerRange clamp(LayerRange range) const;
 
  private:
-  void addEntry(const PartSettings& settings, std::shared_ptr<const SliceSource> source,
-                std::shared_ptr<const SliceSource> futureHoles);
-  void mergeHeights();
+  void addFile(const PartSettings& settings, const SourceOpener& open);
+  void placeInHeight(std::span<BuildEntry> entries);
+  void addParts(BuildEntry& entry);
   void addStyles(const Strategy& strategy, bool support);
   void addStyles(const Exposure& exposure, const std::string& name);
   std::uint32_t addStyle(const Style& style, const AdjacentTimes& times = {});
@@ -79,6 +76,7 @@ class Build {
   PlanHeader header_;
   std::vector<BuildEntry> entries_;
   std::vector<LayerHeader> layers_;
+  std::vector<std::string> warnings_;
   std::map<const Beam*, std::uint32_t> styleRows_;
   std::vector<AdjacentTimes> adjacentTimes_;
   std::map<const LayerStrategy*, std::vector<double>> restrictedRotations_;

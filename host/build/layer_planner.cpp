@@ -1,5 +1,6 @@
 #include "host/build/layer_planner.hpp"
 
+#include "host/build/inspection.hpp"
 #include "host/error.hpp"
 #include "host/geometry/overlay.hpp"
 #include "host/lasers/assignment.hpp"
@@ -46,6 +47,7 @@ void LayerPlanner::prepare(int layer, std::span<const LevelWindow> windows) {
       }
     }
   }
+  plan_.findings = findingsIn(windows);
   if (nextField_ > kernels::kMaxFields)
     throw InputError("its parts have more than {} regions, which is the limit", kernels::kMaxFields);
 }
@@ -80,8 +82,7 @@ void LayerPlanner::prepareShape(const LevelWindow& window, const Outline& outlin
                  tally);
     addContours(build_, layer, territories, Stage::kPostContour, insets_, shape.lines);
   }
-  addInputLines(outline, window.entry->support() ? territories.back() : Territory{Region::kCore, &strategy, {}},
-                shape);
+  addInputLines(outline, window.entry->support() ? territories.back() : Territory{Region::kCore, &strategy, {}}, shape);
   shape.box.add(boxOf(shape.lines.paths.points));
   const auto copies = static_cast<double>(window.entry->copies.size());
   expectedVectors_ += static_cast<double>(shape.lines.paths.points.size()) * copies;

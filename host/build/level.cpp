@@ -1,5 +1,6 @@
 #include "host/build/level.hpp"
 
+#include "host/build/finding_log.hpp"
 #include "host/error.hpp"
 #include "host/geometry/line_clip.hpp"
 #include "host/geometry/offset.hpp"
@@ -20,14 +21,10 @@ constexpr double kStrokeSlack = 1000;
 }
 
 void repairInto(const SlicePart& slice, const PartSettings& settings, Outline& outline) {
-  const RepairCounts counts = repair(slice.paths.view(), slice.tags, outline.solid);
-  outline.tally.add(Count::kUnclosedLoops, counts.unclosed);
-  outline.tally.add(Count::kCollapsedLoops, counts.collapsed);
-  outline.tally.add(Count::kRepeatedPoints, counts.repeatedPoints);
-  outline.tally.add(Count::kWronglyWoundLoops, counts.wronglyWound);
-  outline.tally.add(Count::kSelfCrossingLoops, counts.selfCrossing);
-  outline.tally.add(Count::kOverlappingLoops, counts.overlapping);
-  outline.tally.add(Count::kStrayHoles, counts.strayHoles);
+  for (Finding found : repair(slice.paths.view(), slice.tags, outline.solid)) {
+    found.part = slice.part;
+    outline.findings.push_back(found);
+  }
   if (settings.spline)
     outline.solid = fitSplines(outline.solid, gridLength(settings.spline->tolerance), settings.spline->cornerAngle);
   if (settings.grow != 0) outline.solid = offsetInwards(outline.solid, -gridLength(settings.grow));
@@ -90,19 +87,20 @@ SliceLayer readPlaced(const BuildEntry& entry, const SliceSource& source, std::u
   const Triple scale = source.info().body ? Triple{1, 1, 1} : settings.scale;
   if (settings.rotate == 0 && scale[0] == 1 && scale[1] == 1) return layer;
   const Direction turn = directionOf(settings.rotate);
-  for (SlicePart& part : layer.parts) {
-    for (GridPoint& point : part.paths.points) {
-      const Vec placed = turned({point.x * scale[0], point.y * scale[1]}, turn);
-      if (std::max(std::abs(placed.x), std::abs(placed.y)) > kMaxCoordinateMm * kGridPerMm) refuseReach(entry);
-      point = toGrid(placed);
-    }
-  }
+  const auto place = [&](GridPoint& point) {
+    const Vec placed = turned({point.x * scale[0], point.y * scale[1]}, turn);
+    if (std::max(std::abs(placed.x), std::abs(placed.y)) > kMaxCoordinateMm * kGridPerMm) refuseReach(entry);
+    point = toGrid(placed);
+  };
+  for (SlicePart& part : layer.parts) std::ranges::for_each(part.paths.points, place);
+  std::ranges::for_each(layer.findings, place, &Finding::place);
   return layer;
 }
 
 const std::vector<Outline>& Level::outlines() {
   return outlines_.get([&] {
-    const SliceLayer layer = readPlaced(entry_, *entry_.source, height_.firstSlice, height_.endSlice);
+    SliceLayer layer = readPlaced(entry_, *entry_.source, height_.firstSlice, height_.endSlice);
+    if (layer.parts.empty() && !layer.findings.empty()) layer.part(0);
     const StageTimer timer(ProfileStage::kRepair);
     std::vector<Outline> outlines(layer.parts.size());
     for (std::size_t i = 0; i < outlines.size(); ++i) {
@@ -110,11 +108,13 @@ const std::vector<Outline>& Level::outlines() {
       if (!entry_.finished()) repairInto(layer.parts[i], *entry_.settings, outlines[i]);
     }
     if (outlines.empty()) return outlines;
-    for (const Finding& found : layer.findings)
-      outlines[0].tally.add(found.kind == Oddity::kMeshGap ? Count::kMeshGaps : Count::kMiscountedPaths, found.count);
+    std::ranges::copy(layer.findings, std::back_inserter(outlines[0].findings));
     StrokeFilter filter(entry_, outlines);
     for (std::size_t i = 0; i < outlines.size(); ++i) {
       Outline& outline = outlines[i];
+      for (const Finding& found : outline.findings) {
+        if (const std::optional<Count> count = countOf(found.kind)) outline.tally.add(*count, found.count);
+      }
       keepLines(layer.parts[i], entry_.finished(), filter, outline);
       outline.tally.add(Count::kVolume, areaInMm2(outline.solid.view()) * height_.thickness);
       outline.box = boxOf(outline.solid.loops.points);
@@ -135,7 +135,7 @@ const Area& Level::futureHoles() {
     Area holes;
     if (!entry_.futureHoles) return holes;
     const SourceInfo& info = entry_.futureHoles->info();
-    const double middle = height_.z - entry_.settings->translate[2] - height_.thickness / 2;
+    const double middle = height_.z - entry_.lift - height_.thickness / 2;
     const double stored = info.body ? middle : middle / entry_.settings->scale[2];
     const auto slice =
         static_cast<std::uint32_t>(std::ranges::lower_bound(info.heights, stored) - info.heights.begin());
@@ -155,7 +155,7 @@ std::vector<LevelWindow> LevelCache::windowsFor(int layer) {
   for (std::size_t i = 0; i < levels_.size(); ++i) {
     const BuildEntry& entry = build_.entries()[i];
     auto& cached = levels_[i];
-    const auto found = std::ranges::lower_bound(entry.heights, layer, {}, &BuildEntry::Height::layer);
+    const auto found = std::ranges::lower_bound(entry.heights, layer, {}, &Height::layer);
     if (found == entry.heights.end()) cached.clear();
     if (found == entry.heights.end() || found->layer != layer) continue;
     const auto centre = static_cast<std::size_t>(found - entry.heights.begin());

@@ -19,6 +19,7 @@ struct Outline {
   std::vector<PathTag> tags;
   Box box;
   Tally tally;
+  Findings findings;  ///< by part within the file
 };
 
 /// A value that the first thread to need it computes.
@@ -50,7 +51,7 @@ class Level {
  public:
   Level(const BuildEntry& entry, std::size_t index) : entry_(entry), height_(entry.heights[index]) {}
 
-  [[nodiscard]] const BuildEntry::Height& height() const { return height_; }
+  [[nodiscard]] const Height& height() const { return height_; }
   const std::vector<Outline>& outlines();
   const Area& futureHoles();
 
@@ -67,7 +68,7 @@ class Level {
 
  private:
   const BuildEntry& entry_;
-  const BuildEntry::Height& height_;
+  const Height& height_;
   Lazy<std::vector<Outline>> outlines_;
   Lazy<Area> futureHoles_;
   std::mutex mutex_;

@@ -197,7 +197,7 @@ double marginOf(const Build& build, const BuildEntry& entry) {
   return runOut + std::max(entry.settings->grow, 0.0) + entry.strategy->contour.edgeOverlap;
 }
 
-bool surelyInReach(const Build& build, const Reach& reach, const BuildEntry& entry, const BuildEntry::Height& height) {
+bool surelyInReach(const Build& build, const Reach& reach, const BuildEntry& entry, const Height& height) {
   const double margin = marginOf(build, entry);
   const auto pinned = static_cast<std::size_t>(entry.settings->laser);
   for (const SlicePart& part : readPlaced(entry, *entry.source, height.firstSlice, height.endSlice).parts) {
@@ -250,7 +250,7 @@ void checkReach(const Build& build, kernels::Backend& backend, LayerRange range)
   for (const BuildEntry& entry : build.entries()) {
     parallelFor(entry.heights.size(), [&](std::size_t index) {
       stopIfRequested();
-      const BuildEntry::Height& height = entry.heights[index];
+      const Height& height = entry.heights[index];
       if (height.layer < range.first || height.layer > range.last) return;
       if (!surelyInReach(build, reach, entry, height)) doubtful[static_cast<std::size_t>(height.layer)] = true;
     });

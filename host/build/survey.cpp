@@ -2,8 +2,11 @@
 
 #include <fmt/core.h>
 
+#include <set>
+
 #include "host/build/level.hpp"
 #include "host/build/pipeline.hpp"
+#include "host/build/plate.hpp"
 #include "host/strategy/hatch_fields.hpp"
 
 namespace burin {
@@ -49,18 +52,16 @@ void adviseOnUnits(const BuildEntry& entry, const Box& box, std::vector<std::str
 }  // namespace
 
 Survey survey(const Build& build, LayerRange range) {
-  Survey result;
+  Survey result{0, build.warnings()};
   for (const BuildEntry& entry : build.entries()) {
-    const std::vector<std::string>& own = entry.source->info().warnings;
-    result.warnings.insert(result.warnings.end(), own.begin(), own.end());
-    const auto first = std::ranges::lower_bound(entry.heights, range.first, {}, &BuildEntry::Height::layer);
+    const auto first = std::ranges::lower_bound(entry.heights, range.first, {}, &Height::layer);
     const auto count =
-        static_cast<int>(std::ranges::upper_bound(entry.heights, range.last, {}, &BuildEntry::Height::layer) - first);
+        static_cast<int>(std::ranges::upper_bound(entry.heights, range.last, {}, &Height::layer) - first);
     if (count == 0) continue;
     const std::vector<int> sample = sampleOf({0, count - 1}, std::min(count / 16 + 1, 9));
     Box box;
     for (const int index : sample) {
-      const BuildEntry::Height& height = first[index];
+      const Height& height = first[index];
       for (const SlicePart& part : readPlaced(entry, *entry.source, height.firstSlice, height.endSlice).parts) {
         box.add(boxOf(part.paths.points));
         result.planBytes += roughBytes(part, entry.strategy->at(height.layer), entry.finished()) *
@@ -69,6 +70,10 @@ Survey survey(const Build& build, LayerRange range) {
     }
     if (!entry.settings->unit && !box.empty()) adviseOnUnits(entry, box, result.warnings);
   }
+  std::ranges::move(plateWarnings(build), std::back_inserter(result.warnings));
+  // A file that a job lists several times is warned of once.
+  std::set<std::string> told;
+  std::erase_if(result.warnings, [&](const std::string& warning) { return !told.insert(warning).second; });
   return result;
 }
 
@@ -94,6 +99,8 @@ std::string whyNothingToScan(const Build& build, const Tally& totals) {
         "every loop is flagged or wound as a hole. If the flags are wrong, set the part's trust_flags to false");
   if (totals[Count::kCollapsedLoops] > 0) return because("every loop is collapsed, and encloses nothing");
   if (totals[Count::kDroppedStrokes] > 0) return because("it has only hatches, and input_hatches drops them");
+  if (build.entries().front().source->info().body && !build.entries().front().support())
+    return because("the mesh encloses nothing. If it is a support made of sheets, set the part's support to true");
   return because("every layer is empty");
 }
 

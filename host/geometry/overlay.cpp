@@ -1,6 +1,7 @@
 #include "host/geometry/overlay.hpp"
 
 #include "host/geometry/contact_graph.hpp"
+#include "host/geometry/segments.hpp"
 #include "kernels/workspace.hpp"
 
 namespace burin {
@@ -45,7 +46,10 @@ class Overlay {
     bool met = false;
     index_.forEachClosePair(loopA, loopB, [&](EdgeId idA, Segment a, EdgeId idB, Segment b) {
       const ContactGraph::Contact contact = graph_.add(idA, a, idB, b);
-      met = met || contact != ContactGraph::Contact::kNone;
+      if (!met && contact != ContactGraph::Contact::kNone) {
+        met = true;
+        contact_ = {a, b};
+      }
       findings_.rounded = findings_.rounded || contact == ContactGraph::Contact::kCrossing;
     });
     return met;
@@ -56,7 +60,8 @@ class Overlay {
     states_.assign(loops.size(), {});
     for (std::uint32_t loop = 0; loop < loops.size(); ++loop) {
       states_[loop].starSense = starSense(loops[loop], index_.box(loop));
-      if (states_[loop].starSense == 0 && addContacts(loop, loop)) ++findings_.selfCrossing;
+      if (states_[loop].starSense == 0 && addContacts(loop, loop) && findings_.selfCrossing++ == 0)
+        findings_.firstSelfCrossing = meetingPlace(contact_.first, contact_.second);
     }
     clusters_.reset(loops.size());
     index_.findNeighbours(neighbours_);
@@ -65,7 +70,8 @@ class Overlay {
       const bool met = addContacts(a, b);
       for (const auto& [loop, other] : {std::pair{a, b}, std::pair{b, a}}) {
         if (!met) states_[loop].winding += index_.windingAt(loops[loop][0], other);
-        if (met && !std::exchange(states_[loop].meetsAnother, true)) ++findings_.overlapping;
+        if (met && !std::exchange(states_[loop].meetsAnother, true) && findings_.overlapping++ == 0)
+          findings_.firstOverlapping = meetingPlace(contact_.first, contact_.second);
       }
     }
   }
@@ -79,8 +85,10 @@ class Overlay {
     findings_.highestWinding = std::max(findings_.highestWinding, onLeft);
     if (onLeft == threshold) {
       out.add(points);
-    } else {
-      ++(onLeft > threshold ? findings_.overlapping : findings_.stray);
+    } else if (onLeft > threshold) {
+      if (findings_.overlapping++ == 0) findings_.firstOverlapping = points[0];
+    } else if (findings_.stray++ == 0) {
+      findings_.firstStray = points[0];
     }
   }
 
@@ -89,7 +97,8 @@ class Overlay {
   DisjointSets clusters_;
   std::vector<LoopState> states_;
   std::vector<std::pair<std::uint32_t, std::uint32_t>> neighbours_;
-  std::vector<std::uint64_t> order_;  ///< loops (low half) by cluster (high half)
+  std::vector<std::uint64_t> order_;       ///< loops (low half) by cluster (high half)
+  std::pair<Segment, Segment> contact_{};  ///< the first that addContacts() last found
   OverlayFindings findings_;
 };
 

@@ -12,6 +12,7 @@ struct OverlayFindings {
   std::uint32_t selfCrossing = 0;  ///< loops that cross or touch themselves
   std::uint32_t overlapping = 0;   ///< loops that cross or touch another, or lie buried in the area
   std::uint32_t stray = 0;         ///< loops that lie outside the area altogether
+  GridPoint firstSelfCrossing{}, firstOverlapping{}, firstStray{};
   int highestWinding = 0;
   bool rounded = false;       ///< a crossing was rounded to the grid
   double longestDropped = 0;  ///< of the stretches cut out of loops that cross; only if asked for

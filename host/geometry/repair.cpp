@@ -9,7 +9,8 @@ namespace {
 /// Rounding a crossing can, rarely, push an edge over a vertex next to it. Another pass takes that out.
 constexpr int kMostPasses = 4;
 
-void addLoop(Path stored, PathRole role, Paths& loops, RepairCounts& counts) {
+void addLoop(Path stored, PathRole role, Paths& loops, Findings& mended) {
+  const auto note = [&](Oddity kind, GridPoint place) { addFinding(mended, {kind, 0, 0, 1, place}); };
   const bool closed = stored.size() > 1 && stored.front() == stored.back();
   const Path corners = closed ? stored.first(stored.size() - 1) : stored;
   append(loops.points, corners);
@@ -17,39 +18,41 @@ void addLoop(Path stored, PathRole role, Paths& loops, RepairCounts& counts) {
     const std::int64_t area = doubledArea(corners);
     if (area != 0 && (area > 0) != (role == PathRole::kOuter)) {
       std::ranges::reverse(loops.pending());
-      ++counts.wronglyWound;
+      note(Oddity::kWronglyWoundLoop, stored[0]);
     }
   }
-  if (!loops.endTidyLoop()) {
-    ++counts.collapsed;
-    return;
-  }
-  if (!closed) ++counts.unclosed;
+  if (!loops.endTidyLoop()) return note(Oddity::kCollapsedLoop, stored.empty() ? GridPoint{} : stored[0]);
+  if (!closed) note(Oddity::kUnclosedLoop, stored.back());
   if (loops[loops.size() - 1].size() == corners.size()) return;
-  for (std::size_t i = 1; i < stored.size(); ++i) counts.repeatedPoints += stored[i] == stored[i - 1] ? 1 : 0;
+  for (std::size_t i = 1; i < stored.size(); ++i) {
+    if (stored[i] == stored[i - 1]) note(Oddity::kRepeatedPoint, stored[i]);
+  }
 }
 
 }  // namespace
 
-RepairCounts repair(PathsView paths, std::span<const PathTag> tags, Area& solid) {
-  RepairCounts counts;
+Findings repair(PathsView paths, std::span<const PathTag> tags, Area& solid) {
+  Findings mended;
   const Workspace<Paths> loops;
   loops->clear();
   for (std::uint32_t path = 0; path < paths.size(); ++path) {
-    if (isLoop(tags[path].role)) addLoop(paths[path], tags[path].role, *loops, counts);
+    if (isLoop(tags[path].role)) addLoop(paths[path], tags[path].role, *loops, mended);
   }
   solid.clear();
   solid.loops.points.reserve(loops->points.size());
   OverlayFindings findings = overlay(loops->view(), 1, solid);
-  counts.selfCrossing = findings.selfCrossing;
-  counts.overlapping = findings.overlapping;
-  counts.strayHoles = findings.stray;
+  for (const Finding& found :
+       {Finding{Oddity::kSelfCrossingLoop, 0, 0, findings.selfCrossing, findings.firstSelfCrossing},
+        Finding{Oddity::kOverlappingLoop, 0, 0, findings.overlapping, findings.firstOverlapping},
+        Finding{Oddity::kStrayHole, 0, 0, findings.stray, findings.firstStray}}) {
+    if (found.count > 0) mended.push_back(found);
+  }
   for (int pass = 1; findings.rounded && pass < kMostPasses; ++pass) {
     std::swap(*loops, solid.loops);
     solid.clear();
     findings = overlay(loops->view(), 1, solid);
   }
-  return counts;
+  return mended;
 }
 
 }  // namespace burin

@@ -2,15 +2,32 @@
 
 #include <optional>
 #include <span>
+#include <vector>
 
+#include "host/findings.hpp"
 #include "host/geometry/loop_index.hpp"
-#include "host/mesh/body.hpp"
 
 namespace burin {
 
-/// Joins the segments of a section into loops, added to part 0, bridging gaps of up to `maxGap` grid units and
-/// counting them. A loop runs the way that most of its length does, so a few flipped triangles do no harm.
-/// If an end is left with nothing to join, returns it.
-std::optional<GridPoint> chainSegments(std::span<const Segment> segments, double maxGap, Section& section);
+/// Where a plane cuts a face, with the shell's inside on the left.
+struct FaceCut {
+  Segment segment;
+  std::uint32_t shell;
+};
+
+struct ShellLoops {
+  Paths loops;  ///< not yet tidy
+  std::vector<std::uint32_t> shells;
+};
+
+struct Gap {
+  double width = 0;  ///< in grid units
+  GridPoint place{};
+  std::uint32_t shell = 0;
+};
+
+/// Joins cuts into loops, bridging gaps of up to `maxGap` grid units, the narrowest first, and noting them. If that is
+/// not enough, returns the widest gap that would have to be bridged.
+std::optional<Gap> chainCuts(std::span<const FaceCut> cuts, double maxGap, ShellLoops& out, Findings& findings);
 
 }  // namespace burin

@@ -1,60 +1,72 @@
 #include "host/mesh/mesh.hpp"
 
-#include "host/mesh/chaining.hpp"
-#include "host/mesh/open_mesh.hpp"
-#include "host/mesh/strokes.hpp"
+#include "host/error.hpp"
+#include "host/mesh/cutter.hpp"
+#include "host/mesh/nesting.hpp"
 
 namespace burin {
 namespace {
 
-class MeshBody final : public Body {
- public:
-  MeshBody(MeshBuilder&& triangles, const MeshRules& rules)
-      : name_(triangles.name()), mesh_(std::move(triangles).finish()), rules_(rules) {
-    for (const Vertex& vertex : mesh_.vertices) {
-      bottom_ = std::min(bottom_, vertex[2] * kMmPerGrid);
-      top_ = std::max(top_, vertex[2] * kMmPerGrid);
-    }
-  }
-  [[nodiscard]] double bottom() const override { return bottom_; }
-  [[nodiscard]] double top() const override { return top_; }
-  [[nodiscard]] Section cut(double height) const override {
-    const double z = height * kGridPerMm;
-    const auto cutEdge = [&](const Vertex& low, const Vertex& high) {
-      return pointAlong({low[0], low[1]}, {high[0], high[1]}, (z - low[2]) / (high[2] - low[2]));
-    };
-    std::vector<Segment> segments;
-    for (const Face& face : mesh_.faces) {
-      Segment segment{};
-      for (std::size_t i = 0; i < 3; ++i) {
-        const Vertex& from = mesh_.vertices[face[i]];
-        const Vertex& to = mesh_.vertices[face[(i + 1) % 3]];
-        if (from[2] > z && to[2] <= z) segment.from = cutEdge(to, from);
-        if (from[2] <= z && to[2] > z) segment.to = cutEdge(from, to);
-      }
-      if (segment.from != segment.to) segments.push_back(segment);
-    }
-    Section section;
-    if (rules_.surfaces == Surfaces::kSheets) {
-      section.lines = strokesOf(segments);
-    } else if (chainSegments(segments, gridLength(rules_.maxGap), section)) {
-      throw OpenMesh(name_ + ": the mesh has a gap wider than max_gap", 0);
-    }
-    return section;
-  }
+std::string placeText(const Vertex& place) {
+  return fmt::format("({:.3f}, {:.3f}, {:.3f})", place[0] * kMmPerGrid, place[1] * kMmPerGrid, place[2] * kMmPerGrid);
+}
 
- private:
-  std::string name_;
-  Mesh mesh_;
-  MeshRules rules_;
-  double bottom_ = kMaxCoordinateMm, top_ = -kMaxCoordinateMm;
-};
+template <class Chosen>
+Mends shellsThat(const ShelledMesh& shelled, const Chosen& chosen) {
+  Mends found;
+  for (const Shell& shell : shelled.shells) {
+    if (chosen(shell)) found.add(shell.measures.place);
+  }
+  return found;
+}
+
+void reportMends(const std::string& name, const ShelledMesh& shelled, const Nesting& nesting, const MeshRules& rules,
+                 std::vector<std::string>& warnings) {
+  const auto report = [&](const Mends& mends, const char* what, const char* advice = "") {
+    if (mends.count > 0)
+      warnings.push_back(
+          fmt::format("{}: {} ({}, the first at {}){}", name, what, mends.count, placeText(mends.first), advice));
+  };
+  const std::size_t solids = shellsThat(shelled, [](const Shell& shell) { return !shell.isSheet; }).count;
+  // Sheets that are meant as such need not be tidy.
+  if (solids == 0) return;
+  if (rules.surfaces == Surfaces::kSolids || solids == shelled.shells.size()) {
+    report(shelled.welds, "vertices within 1 um of another were welded to it");
+    report(shelled.tJunctions, "T-junctions were stitched");
+    report(shelled.twists, "the surface has only one side, so at some edges its triangles cannot agree on the outside");
+  }
+  report(shelled.copies, "duplicate triangles were ignored");
+  report(shelled.flips, "flipped triangles were turned to face as their shell does");
+  report(nesting.turned, nesting.turned.count == solids ? "the mesh was inside out, and its shells have been turned"
+                                                        : "shells that were inside out have been turned");
+  if (rules.innerShells == InnerShells::kAuto) {
+    report(nesting.buried, "shells that lie inside another body and face outwards are taken as solid, not as voids",
+           "; the part's inner_shells decides");
+  }
+  if (rules.innerShells != InnerShells::kVoid)
+    report(nesting.guessed, "shells that lie inside another body and face neither way are taken as voids");
+  report(shelled.holes, "the mesh is open: edges have only one triangle",
+         rules.surfaces == Surfaces::kSolids ? "" : "; as it is nearly closed, it is filled");
+  if (rules.surfaces != Surfaces::kSolids) return;
+  report(shellsThat(shelled, [](const Shell& shell) { return !shell.isSheet && shell.measures.lids() == 0; }),
+         "tubes with no top or bottom are filled",
+         "; if they are supports made of sheets, set the part's support to true");
+  report(shellsThat(shelled, [](const Shell& shell) { return shell.isSheet && !shell.measures.isTwoSided(); }),
+         "inner walls and other sheets that bound no solid are ignored");
+}
 
 }  // namespace
 
-SharedBody meshBody(MeshBuilder&& triangles, const MeshRules& rules, std::vector<std::string>& /*warnings*/) {
-  if (triangles.size() == 0) throw InputError("{}: the mesh has no triangles", triangles.name());
-  return std::make_shared<MeshBody>(std::move(triangles), rules);
+SharedBody meshBody(MeshBuilder&& triangles, const MeshRules& rules, std::vector<std::string>& warnings) {
+  const std::string name = triangles.name();
+  if (triangles.size() == 0) throw InputError("{}: the mesh has no triangles", name);
+  ShelledMesh shelled = findShells(std::move(triangles).finish(), rules);
+  if (!rules.refusalIfOpen.empty() && shelled.rims.count > 0)
+    throw InputError("{}, and the mesh is open at {}: the file is cut off", rules.refusalIfOpen,
+                     placeText(shelled.rims.first));
+  const Nesting nesting = nestShells(shelled, rules.innerShells);
+  reportMends(name, shelled, nesting, rules, warnings);
+  return std::make_shared<MeshCutter>(name, std::move(shelled), rules);
 }
 
 }  // namespace burin

@@ -142,12 +142,11 @@ Paths strokesOf(std::span<const Segment> segments) {
   return strokes;
 }
 
-Paths clippedLines(const Paths& lines, PathsView area, bool inside) {
-  if (lines.empty() || area.size() == 0) return inside ? Paths{} : lines;
+Paths clippedLines(const Paths& lines, PathsView area, bool inside, std::int64_t crumb) {
   LineClipper clipper(area);
   Paths kept;
   const auto endLine = [&] {
-    if (taxicabLength(kept.pending()) > 4 * static_cast<std::int64_t>(kTouching)) kept.endPath();
+    if (taxicabLength(kept.pending()) > crumb) kept.endPath();
     kept.dropPending();
   };
   for (std::uint32_t index = 0; index < lines.size(); ++index) {

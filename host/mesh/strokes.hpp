@@ -12,7 +12,7 @@ namespace burin {
 /// to and fro. A closed line repeats its first point.
 Paths strokesOf(std::span<const Segment> segments);
 
-/// The stretches of lines that lie inside an area, or outside it.
-Paths clippedLines(const Paths& lines, PathsView area, bool inside);
+/// The stretches of lines that lie inside an area, or outside it, without crumbs of up to `crumb` grid units.
+Paths clippedLines(const Paths& lines, PathsView area, bool inside, std::int64_t crumb = 400);
 
 }  // namespace burin

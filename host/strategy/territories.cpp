@@ -63,7 +63,7 @@ class Stack {
  private:
   /// A file may start with an empty layer that only marks the bottom of the next.
   [[nodiscard]] bool onPlate(int offset) const {
-    const BuildEntry::Height& height = window_.at(offset)->height();
+    const Height& height = window_.at(offset)->height();
     if (height.layer == 1) return true;
     return height.z - height.thickness <= kSameHeight &&
            (window_.at(offset - 1) == nullptr || solid(offset - 1).empty());

@@ -135,6 +135,7 @@ class Export {
       exporter_.writePiece(layer, 0, out);
     }
     out.flush();
+    giveWarnings();
     return {static_cast<int>(layers.size()), 0, out.position(), false};
   }
 
@@ -158,6 +159,7 @@ class Export {
         checkRoom(folder, missing, result.layersKept > 0);
         writePieces(missing, journal);
         const fs::path finished = isFolder ? finishFolder() : joinPieces(folder.path() / "data");
+        giveWarnings();
         Seal{fingerprint(), sizeOf(finished)}.putOn(finished);
         publish(finished, output_);
       } catch (const InputError&) {
@@ -166,11 +168,17 @@ class Export {
       }
     }
     folder.remove();
+    if (result.alreadyWhole) giveWarnings();
     result.bytes = sizeOf(output_);
     return result;
   }
 
  private:
+  void giveWarnings() {
+    for (const std::string& message : exporter_.warnings()) listener_.warn(message);
+    listener_.checkpoint();
+  }
+
   [[nodiscard]] std::uint64_t fingerprint() const {
     const ExportOptions& options = source_.options;
     return Checksum()
@@ -292,9 +300,7 @@ ExportResult exportPlan(const fs::path& plan, const fs::path& output, const Expo
   source.options.layers = reader.clamp(options.layers);
   const std::unique_ptr<Exporter> exporter = makeExporter(source);
   Export work(source, *exporter, resolveOutput(output), listener);
-  const ExportResult result = output == "-" ? work.toStandardOutput() : work.toDisk(resume);
-  for (const std::string& message : exporter->warnings()) listener.warn(message);
-  return result;
+  return output == "-" ? work.toStandardOutput() : work.toDisk(resume);
 }
 
 }  // namespace burin

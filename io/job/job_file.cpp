@@ -98,6 +98,15 @@ std::string keyOf(const std::string& setting) {
   return key;
 }
 
+void addKeys(const Json& json, const std::string& prefix, std::set<std::string>& keys) {
+  if (!json.is_structured()) return;
+  for (const auto& item : json.items()) {
+    if (item.value().is_null() || (json.is_array() && !item.value().is_object())) continue;
+    keys.insert(prefix + item.key());
+    addKeys(item.value(), prefix + item.key() + ".", keys);
+  }
+}
+
 }  // namespace
 
 Json parseJobText(const InputFile& file) {
@@ -208,7 +217,8 @@ LoadedJob loadJob(const JobRequest& request) {
   }
   resolveParts(job, {});
   try {
-    LoadedJob loaded{jobFromJson(std::move(job)), std::move(loader.files)};
+    LoadedJob loaded{jobFromJson(job), std::move(loader.files), {}};
+    addKeys(job, "", loaded.given);
     for (const PartSettings& part : loaded.job.parts) {
       loaded.files.emplace_back(part.file);
       if (!part.futureHoles.empty()) loaded.files.emplace_back(part.futureHoles);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <set>
 #include <string>
 #include <vector>
 
@@ -18,6 +19,7 @@ struct JobRequest {
 struct LoadedJob {
   Job job;                      ///< its paths are absolute
   std::vector<fs::path> files;  ///< everything that it was read from or names
+  std::set<std::string> given;  ///< the keys that were set, and the objects round them, as --set spells them
 };
 
 /// Merges profiles, job files, further parts and settings, in that order.

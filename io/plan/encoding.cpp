@@ -43,6 +43,8 @@ std::vector<std::uint64_t> LayerRecord::pieceSizes() const {
 std::string LayerRecord::toBytes() const {
   return std::string(bytesOfValue(summary))
       .append(bytesOfValue(storedChecksum))
+      .append(bytesOfValue(size32(findings)))
+      .append(bytesOf<Finding>(findings))
       .append(bytesOf<std::uint64_t>(chunkSizes));
 }
 
@@ -55,6 +57,8 @@ LayerRecord LayerRecord::fromBytes(std::string_view bytes) {
   };
   take(record.summary);
   take(record.storedChecksum);
+  std::uint32_t findings = 0;
+  for (take(findings); findings > 0; --findings) take(record.findings.emplace_back());
   while (!bytes.empty()) take(record.chunkSizes.emplace_back());
   return record;
 }
@@ -63,6 +67,7 @@ EncodedLayer::EncodedLayer(const LayerPlan& layer, bool compress) {
   record_.summary = {layer.header,      layer.points.size(), layer.blocks.size(),
                      checksumOf(layer), layer.extent,        layer.tally};
   record_.storedChecksum = record_.summary.checksum;
+  record_.findings = layer.findings;
   if (!compress || layer.points.empty()) {
     pieces_ = {bytesOf<PlatePoint>(layer.points), bytesOf<Block>(layer.blocks)};
     return;

@@ -11,7 +11,8 @@ namespace burin {
 /// All that is needed to make room for a layer in a plan file, and to tell later whether it arrived whole.
 struct LayerRecord {
   LayerSummary summary;
-  std::uint64_t storedChecksum = 0;       ///< of the header, and then the pieces as they are stored
+  std::uint64_t storedChecksum = 0;  ///< of the header, and then the pieces as they are stored
+  Findings findings;
   std::vector<std::uint64_t> chunkSizes;  ///< of the points, if they are compressed
 
   /// The points (whole, or chunk by chunk), and then the blocks.

@@ -63,6 +63,7 @@ PlanWriter::PlanWriter(const WorkFolder& folder, LayerRange range, std::uint64_t
     }
     missing_.at(static_cast<std::size_t>(header.number - range.first)) = 0;
     totals_.add(header, record.summary.tally);
+    findings_.add(header, record.findings);
     for (const std::uint64_t size : record.pieceSizes()) bytesKept_ += size;
   });
   std::erase(missing_, 0);
@@ -80,6 +81,7 @@ Placement PlanWriter::reserve(const LayerRecord& record) {
   const std::lock_guard lock(mutex_);
   const LayerHeader& header = record.summary.header;
   totals_.add(header, record.summary.tally);
+  findings_.add(header, record.findings);
   if (const auto known = unfilled_.find(header.number); known != unfilled_.end()) {
     if (known->second.first == record.toBytes()) return known->second.second;
     throw std::runtime_error(
@@ -96,6 +98,11 @@ Placement PlanWriter::reserve(const LayerRecord& record) {
 PlanTotals PlanWriter::totals() const {
   const std::lock_guard lock(mutex_);
   return totals_;
+}
+
+std::vector<LoggedFinding> PlanWriter::findings() const {
+  const std::lock_guard lock(mutex_);
+  return findings_.all();
 }
 
 void PlanWriter::sync() const {

@@ -5,6 +5,7 @@
 #include <map>
 #include <mutex>
 
+#include "host/build/finding_log.hpp"
 #include "host/build/pipeline.hpp"
 #include "io/files/work_folder.hpp"
 #include "io/plan/skeleton.hpp"
@@ -46,6 +47,7 @@ class PlanWriter {
   Placement reserve(const LayerRecord& record);
   /// Of the layers that are there or on their way.
   [[nodiscard]] PlanTotals totals() const;
+  [[nodiscard]] std::vector<LoggedFinding> findings() const;
   [[nodiscard]] std::uint64_t bytesKept() const { return bytesKept_; }
 
   void sync() const;
@@ -62,6 +64,7 @@ class PlanWriter {
   /// Layers that were given room but did not arrive. They are redone into the same room.
   std::map<std::int64_t, std::pair<std::string, Placement>> unfilled_;
   PlanTotals totals_;
+  FindingLog findings_;
   std::uint64_t bytesKept_ = 0;
   std::chrono::steady_clock::time_point nextSync_;
   mutable std::mutex mutex_;

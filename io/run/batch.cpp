@@ -60,7 +60,8 @@ std::vector<BatchEntry> runBatch(const BatchRequest& request, HatchOptions optio
     listener.note(fmt::format("{} -> {}", job.string(), entry.plan.string()));
     const auto start = std::chrono::steady_clock::now();
     try {
-      entry.result = hatchToFile({{job}, request.settings}, entry.plan, options, listener);
+      StrictListener strict(listener);
+      entry.result = hatchToFile({{job}, request.settings}, entry.plan, options, request.strict ? strict : listener);
       entry.status = entry.result.alreadyWhole ? BatchEntry::Status::kSkipped : BatchEntry::Status::kDone;
     } catch (const Interrupted&) {
       throw;

@@ -8,6 +8,7 @@ struct BatchRequest {
   std::vector<fs::path> jobs;  ///< job files, slice files, or folders of job files
   fs::path folder;             ///< for the plans and the log; if empty, each plan goes beside its job
   std::vector<std::string> settings;
+  bool strict = false;  ///< a job that gives a warning fails
 };
 
 struct BatchEntry {

@@ -23,7 +23,13 @@ std::unique_ptr<Build> reopenInputs(const PlanReader& plan, Listener& listener) 
                               present ? "has changed" : "is not there"));
     return nullptr;
   }
-  return std::make_unique<Build>(plan.header().job, openPart);
+  auto build = std::make_unique<Build>(plan.header().job, openPart);
+  if (build->header().parts.size() == plan.header().parts.size()) return build;
+  listener.warn(
+      fmt::format("the plan has {} parts, but this version of burin finds {} in its inputs, so gaps, double "
+                  "exposure and stray marks are not checked; hatch the job again",
+                  plan.header().parts.size(), build->header().parts.size()));
+  return nullptr;
 }
 
 std::vector<std::string> checkLayer(const PlanReader& plan, const Build* build, int number) {

@@ -130,8 +130,11 @@ Measured measurePlan(const fs::path& path, LayerRange range, int sample) {
   return measured;
 }
 
-Measured measureJob(const JobRequest& job, kernels::Backend& backend, LayerRange range, int sample) {
-  const std::unique_ptr<Build> build = openBuild(loadJob(job));
+Measured measureJob(const JobRequest& job, kernels::Backend& backend, LayerRange range, int sample,
+                    const kernels::Notify& warn) {
+  const LoadedJob loaded = loadJob(job);
+  const std::unique_ptr<Build> build = openBuild(loaded);
+  for (const std::string& message : surveyJob(loaded, *build, build->clamp(range)).warnings) warn(message);
   Measured measured;
   measured.machine = build->job().machine;
   const std::vector<int> layers = chooseLayers(build->clamp(range), sample, measured);
@@ -198,12 +201,17 @@ Json compareVariants(const CompareRequest& request, const HatchOptions& options,
   const std::vector<Variant> variants = listVariants(request);
   std::unique_ptr<kernels::Backend> backend;
   Listener quiet;
+  std::set<std::string> told;
+  const auto warnOnce = [&](const std::string& message) {
+    if (told.insert(message).second) listener.warn(message);
+    listener.checkpoint();
+  };
   Json rows = Json::array();
   for (const Variant& variant : variants) {
     if (variant.plan.empty() && !backend) backend = openBackend(options.backend, listener);
-    Json& row = rows.emplace_back(rowOf(variant, variant.plan.empty()
-                                                     ? measureJob(variant.job, *backend, options.layers, request.sample)
-                                                     : measurePlan(variant.plan, options.layers, request.sample)));
+    Json& row = rows.emplace_back(rowOf(
+        variant, variant.plan.empty() ? measureJob(variant.job, *backend, options.layers, request.sample, warnOnce)
+                                      : measurePlan(variant.plan, options.layers, request.sample)));
     if (variant.plan.empty() && !request.planFolder.empty()) {
       fs::create_directories(request.planFolder);
       const fs::path plan = request.planFolder / fmt::format("variant_{:03}.h5", rows.size());

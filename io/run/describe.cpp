@@ -157,6 +157,7 @@ Json describePlan(const PlanReader& plan) {
                               {"scan_speed", style.beam.scanSpeed},
                               {"id", style.beam.id}});
   }
+  json["warnings"] = plan.provenance().warnings;
   for (const Provenance::Input& input : plan.provenance().inputs)
     json["inputs"].push_back({{"path", input.path}, {"xxh3", fmt::format("{:016x}", input.checksum)}});
   return json;
@@ -174,6 +175,16 @@ Json describeResult(const HatchResult& result) {
             {"layers_sampled", result.layersSampled},
             {"already_whole", result.alreadyWhole}};
   addCounts(result.totals.tally, json);
+  json["repairs"] = Json::array();
+  for (const auto& [finding, part, text] : result.repairs) {
+    json["repairs"].push_back(
+        {{"kind", nameOf(finding.first.kind)},
+         {"part", part},
+         {"count", finding.count},
+         {"layer", finding.layer},
+         {"place", {finding.first.place.x / kGridPerMm, finding.first.place.y / kGridPerMm, finding.z}},
+         {"text", text}});
+  }
   return json;
 }
 

@@ -2,17 +2,17 @@
 
 #include <set>
 
-#include "host/build/level.hpp"
-#include "host/build/survey.hpp"
+#include "host/build/inspection.hpp"
 #include "host/interrupt.hpp"
 #include "host/profile.hpp"
 #include "io/files/checksum.hpp"
 #include "io/files/output.hpp"
+#include "io/job/idle_settings.hpp"
 #include "io/plan/plan_reader.hpp"
+#include "io/run/finding_warner.hpp"
 #include "io/run/teamwork.hpp"
 #include "io/slices/readers.hpp"
 #include "io/version.hpp"
-#include "kernels/parallel.hpp"
 
 namespace burin {
 namespace {
@@ -21,13 +21,13 @@ constexpr int kDryRunLayers = 24;
 /// The survey's estimate must exceed the free space by this much before a run is refused.
 constexpr double kSurveyDoubt = 1.3;
 constexpr double kBestCompression = 4;
+constexpr std::size_t kMostStoredFindings = 50;
 
 /// A job that is ready to be planned.
 struct Prepared {
   Prepared(const JobRequest& request, const HatchOptions& options) {
     const StageTimer timer(ProfileStage::kOpen);
-    const LoadedJob loaded = loadJob(request);
-    files = loaded.files;
+    loaded = loadJob(request);
     build = openBuild(loaded);
     range = build->clamp(options.layers);
     job = jobToText(build->job());
@@ -58,7 +58,15 @@ struct Prepared {
             provenance.backend};
   }
 
-  std::vector<fs::path> files;
+  [[nodiscard]] std::vector<Repair> repairsOf(const std::vector<LoggedFinding>& findings) const {
+    std::vector<Repair> repairs;
+    for (const LoggedFinding& finding : findings)
+      repairs.push_back(
+          {finding, build->header().parts.at(finding.first.part).name, describe(finding, build->header(), true)});
+    return repairs;
+  }
+
+  LoadedJob loaded;
   std::unique_ptr<Build> build;
   LayerRange range;
   std::string job;
@@ -80,6 +88,9 @@ std::optional<PlanTotals> totalsIfWhole(const fs::path& output, const Prepared& 
       stopIfRequested();
       plan.read(number, layer);
       totals.add(layer.header, layer.tally);
+    }
+    for (const std::string& message : plan.provenance().warnings) {
+      if (std::ranges::count(prepared.provenance.warnings, message) == 0) listener.warn(message);
     }
     return totals;
   } catch (const InputError& error) {
@@ -105,9 +116,10 @@ struct Dismissal {
 };
 
 void planMissing(const Prepared& prepared, kernels::Backend& backend, PlanWriter& writer, const fs::path& output,
-                 bool compress, Listener& listener, Leader* leader, int ranks) {
+                 bool compress, Listener& listener, FindingWarner& warner, Leader* leader, int ranks) {
   std::atomic<std::size_t> done = 0;
   const Reserve reserve = [&](const LayerRecord& record) {
+    warner.add(record.summary.header, record.findings);
     Placement offsets = writer.reserve(record);
     listener.progress(++done, writer.missing().size());
     return offsets;
@@ -134,6 +146,12 @@ std::unique_ptr<Build> openBuild(const LoadedJob& loaded) {
   return std::make_unique<Build>(loaded.job, openPart);
 }
 
+Survey surveyJob(const LoadedJob& loaded, const Build& build, LayerRange range) {
+  Survey found = survey(build, range);
+  std::ranges::move(idleSettings(loaded, build), std::back_inserter(found.warnings));
+  return found;
+}
+
 std::unique_ptr<kernels::Backend> openBackend(kernels::BackendChoice choice, Listener& listener,
                                               std::optional<int> localRank) {
   try {
@@ -151,9 +169,10 @@ HatchResult hatchToFile(const JobRequest& request, const fs::path& outputName, c
   const std::unique_ptr<Leader> leader = team != nullptr ? std::make_unique<Leader>(*team) : nullptr;
   const fs::path output = resolveOutput(outputName);
   Prepared prepared(request, options);
-  checkOutputPath(output, prepared.files);
-  const Survey found = survey(*prepared.build, prepared.range);
+  checkOutputPath(output, prepared.loaded.files);
+  const Survey found = surveyJob(prepared.loaded, *prepared.build, prepared.range);
   for (const std::string& message : found.warnings) listener.warn(message);
+  listener.checkpoint();
   const auto backend =
       openBackend(options.backend, listener, team != nullptr ? std::optional(team->localRank()) : std::nullopt);
   prepared.provenance.backend = backend->name();
@@ -163,6 +182,7 @@ HatchResult hatchToFile(const JobRequest& request, const fs::path& outputName, c
   if (const auto totals = options.resume == Resume::kNo ? std::nullopt : totalsIfWhole(output, prepared, listener)) {
     HatchResult result = prepared.resultOf(*totals, static_cast<double>(fs::file_size(output)));
     result.alreadyWhole = true;
+    listener.checkpoint();
     // A run that was killed just after publishing leaves its folder, but not its bulk.
     if (const fs::path folder = WorkFolder::pathFor(output); fs::exists(folder) && !fs::exists(folder / "data"))
       WorkFolder(output).remove();
@@ -177,19 +197,30 @@ HatchResult hatchToFile(const JobRequest& request, const fs::path& outputName, c
   const int kept = writer->totals().layers;
   if (kept > 0) listener.note(fmt::format("resuming: {} of {} layers are already done", kept, prepared.layerCount()));
   checkRoomFor(output, leastBytes - static_cast<double>(writer->bytesKept()));
+  FindingWarner warner(prepared.build->header(), listener);
+  for (const LoggedFinding& finding : writer->findings()) warner.add(finding);
+  if (kept > 0) listener.checkpoint();
   try {
-    planMissing(prepared, *backend, *writer, output, options.compress, listener, leader.get(),
+    planMissing(prepared, *backend, *writer, output, options.compress, listener, warner, leader.get(),
                 team != nullptr ? team->size() : 1);
     refuseEmpty(prepared, writer->totals().tally, listener);
+    listener.checkpoint();
   } catch (const InputError&) {
     writer.reset();
-    folder.remove();
+    if (kept == 0) folder.remove();
     throw;
+  }
+  // From the whole log, so that the plan does not depend on the order in which its layers came.
+  for (const LoggedFinding& finding : writer->findings()) {
+    if (isGrave(finding.first.kind) &&
+        prepared.provenance.warnings.size() < found.warnings.size() + kMostStoredFindings)
+      prepared.provenance.warnings.push_back(describe(finding, prepared.build->header(), false));
   }
   const StageTimer timer(ProfileStage::kWrite);
   writer->finish(output, prepared.build->header(), prepared.job, prepared.provenance);
   HatchResult result = prepared.resultOf(writer->totals(), static_cast<double>(fs::file_size(output)));
   result.layersKept = kept;
+  result.repairs = prepared.repairsOf(writer->findings());
   writer.reset();
   folder.remove();
   return result;
@@ -217,23 +248,16 @@ void helpHatch(const JobRequest& request, const fs::path& output, const HatchOpt
 HatchResult dryRun(const JobRequest& request, const fs::path& output, const HatchOptions& options, Listener& listener) {
   Prepared prepared(request, options);
   const Build& build = *prepared.build;
-  if (!output.empty()) checkOutputPath(resolveOutput(output), prepared.files);
-  for (const std::string& message : survey(build, prepared.range).warnings) listener.warn(message);
+  if (!output.empty()) checkOutputPath(resolveOutput(output), prepared.loaded.files);
+  for (const std::string& message : surveyJob(prepared.loaded, build, prepared.range).warnings) listener.warn(message);
   const auto backend = openBackend(options.backend, listener);
   prepared.provenance.backend = backend->name();
   // The layers that have anything in them are the ones worth sampling.
-  std::vector<std::atomic<bool>> filled(static_cast<std::size_t>(build.layerCount()) + 1);
-  for (const BuildEntry& entry : build.entries()) {
-    parallelFor(entry.heights.size(), [&](std::size_t index) {
-      stopIfRequested();
-      const int layer = entry.heights[index].layer;
-      if (layer >= prepared.range.first && layer <= prepared.range.last && !Level(entry, index).outlines().empty())
-        filled[static_cast<std::size_t>(layer)] = true;
-    });
-  }
+  const Inspection inspection = inspectLayers(build, prepared.range);
+  FindingWarner warner(build.header(), listener);
+  for (const LoggedFinding& finding : inspection.findings.all()) warner.add(finding);
   checkReach(build, *backend, prepared.range);
-  std::vector<int> layers = layersIn(prepared.range);
-  std::erase_if(layers, [&](int layer) { return !filled[static_cast<std::size_t>(layer)]; });
+  const std::vector<int>& layers = inspection.filledLayers;
   std::vector<int> sample = sampleOf({0, static_cast<int>(layers.size()) - 1}, kDryRunLayers);
   for (int& index : sample) index = layers[static_cast<std::size_t>(index)];
 
@@ -253,6 +277,8 @@ HatchResult dryRun(const JobRequest& request, const fs::path& output, const Hatc
   constexpr double kMetadataPerLayer = 1500;
   HatchResult result = prepared.resultOf(totals, bytes + kMetadataPerLayer * prepared.layerCount());
   result.layersSampled = static_cast<int>(sample.size());
+  result.repairs = prepared.repairsOf(inspection.findings.all());
+  listener.checkpoint();
   if (!output.empty()) checkRoomFor(output, result.bytes);
   return result;
 }

@@ -1,6 +1,8 @@
 #pragma once
 
+#include "host/build/finding_log.hpp"
 #include "host/build/pipeline.hpp"
+#include "host/build/survey.hpp"
 #include "io/files/work_folder.hpp"
 #include "io/job/job_file.hpp"
 #include "io/plan/records.hpp"
@@ -16,6 +18,12 @@ struct HatchOptions {
   Resume resume = Resume::kNo;
 };
 
+/// What was mended or noticed in one part.
+struct Repair {
+  LoggedFinding finding;
+  std::string part, text;
+};
+
 struct HatchResult {
   PlanTotals totals;
   double buildTime = 0;
@@ -25,10 +33,14 @@ struct HatchResult {
   int layersSampled = 0;  ///< if the figures are estimates
   bool alreadyWhole = false;
   std::string backend;
+  std::vector<Repair> repairs{};
 };
 
 /// Loads a job and opens its files. Throws InputError if it has no parts.
 std::unique_ptr<Build> openBuild(const LoadedJob& loaded);
+
+/// All that can be said of a job before it is planned.
+Survey surveyJob(const LoadedJob& loaded, const Build& build, LayerRange range);
 
 std::unique_ptr<kernels::Backend> openBackend(kernels::BackendChoice choice, Listener& listener,
                                               std::optional<int> localRank = std::nullopt);

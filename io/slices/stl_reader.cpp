@@ -1,3 +1,4 @@
+// STL, binary and ASCII, with the slips that other slicers forgive.
 #include "io/slices/reading.hpp"
 
 namespace burin {
@@ -6,25 +7,52 @@ namespace {
 constexpr std::uint64_t kHeaderBytes = 84;
 constexpr std::uint64_t kTriangleBytes = 50;
 
-std::vector<Triangle> readBinary(const InputFile& file) {
+/// What is odd about a file, with its place.
+struct Slip {
+  std::string text;
+  bool mayBeCutOff = false;
+};
+
+Triangle triangleAt(std::string_view record) {
+  Triangle triangle;
+  for (std::size_t i = 0; i < 9; ++i) triangle[i / 3][i % 3] = ByteCursor::valueAt<float>(record, 3 + i);
+  return triangle;
+}
+
+/// Bytes that the count does not cover are taken for triangles as long as they hold places within reach. Returns how
+/// many records lead up to the last such triangle that has an extent: zeros and blanks give none.
+std::uint64_t uncountedTriangles(ByteCursor cursor, double unit) {
+  std::uint64_t count = 0;
+  for (std::uint64_t seen = 1; cursor.left() >= kTriangleBytes; ++seen) {
+    const Triangle triangle = triangleAt(cursor.take(kTriangleBytes, "a triangle"));
+    double shortest = kMaxCoordinateMm;
+    for (std::size_t i = 0; i < 3; ++i) {
+      if (!std::ranges::all_of(triangle[i], [&](double value) { return withinReach(value * unit); })) return count;
+      const Triple& next = triangle[(i + 1) % 3];
+      shortest =
+          std::min(shortest, std::hypot(next[0] - triangle[i][0], next[1] - triangle[i][1], next[2] - triangle[i][2]));
+    }
+    if (shortest * unit > kMmPerGrid) count = seen;
+  }
+  return count;
+}
+
+Slip readBinary(const InputFile& file, double unit, MeshBuilder& builder) {
   ByteCursor cursor(file, 0, file.size());
   cursor.skip(80, "the header of a binary STL");
-  const std::uint64_t count = cursor.take<std::uint32_t>("the count of triangles");
-  if (count * kTriangleBytes > cursor.left() || count > limits::kTriangles) {
-    file.failAtByte(80, fmt::format("the STL is cut off or damaged: a count of {} triangles needs {} bytes, {} follow, "
-                                    "and the limit is {} triangles",
-                                    count, count * kTriangleBytes, cursor.left(), limits::kTriangles));
+  const std::uint64_t stated = cursor.take<std::uint32_t>("the count of triangles");
+  std::uint64_t count = std::min(stated, cursor.left() / kTriangleBytes);
+  count += uncountedTriangles({file, kHeaderBytes + count * kTriangleBytes, file.size()}, unit);
+  Slip slip;
+  if (count != stated) {
+    slip = {fmt::format("{}: byte 80: the STL counts {} triangles, but holds {}", file.name(), stated, count), true};
+  } else if (const std::uint64_t spare = cursor.left() - count * kTriangleBytes; spare > 0) {
+    slip = {fmt::format("{}: byte {}: {} bytes of padding follow the last triangle", file.name(), file.size() - spare,
+                        spare)};
   }
-  if (cursor.left() >= (count + 1) * kTriangleBytes) {
-    file.failAtByte(
-        80, fmt::format("the STL counts {} triangles, but has bytes for {}", count, cursor.left() / kTriangleBytes));
-  }
-  std::vector<Triangle> triangles(count);
-  for (Triangle& triangle : triangles) {
-    const std::string_view bytes = cursor.take(kTriangleBytes, "a triangle");
-    for (std::size_t i = 0; i < 9; ++i) triangle[i / 3][i % 3] = ByteCursor::valueAt<float>(bytes, 3 + i);
-  }
-  return triangles;
+  if (count == 0 && stated > 0) throw InputError("{}: the file is cut off or damaged", slip.text);
+  for (; count > 0; --count) builder.add(triangleAt(cursor.take(kTriangleBytes, "a triangle")));
+  return slip;
 }
 
 class Words {
@@ -33,9 +61,12 @@ class Words {
 
   /// Empty at the end.
   std::string_view next() {
-    while (cursor_.left() > 0 && isBlank(cursor_.peek(1)[0])) cursor_.skip(1, "blanks");
-    const std::string_view text = cursor_.peek(256).substr(0, 256);
-    return cursor_.take(static_cast<std::uint64_t>(std::ranges::find_if(text, isBlank) - text.begin()), "a word");
+    constexpr std::size_t kLongestWord = 256;
+    const auto parts = [](char letter) { return static_cast<unsigned char>(letter) <= ' '; };
+    for (std::string_view text = cursor_.peek(1); !text.empty() && parts(text[0]); text = cursor_.peek(1))
+      cursor_.skip(static_cast<std::uint64_t>(std::ranges::find_if_not(text, parts) - text.begin()), "blanks");
+    const std::string_view text = cursor_.peek(kLongestWord).substr(0, kLongestWord);
+    return cursor_.take(static_cast<std::uint64_t>(std::ranges::find_if(text, parts) - text.begin()), "a word");
   }
   void skipName() {
     const std::string line = lowered(cursor_.peek(1024).substr(0, 1024));
@@ -47,47 +78,61 @@ class Words {
   ByteCursor cursor_;
 };
 
-std::vector<Triangle> readText(const InputFile& file) {
+Slip readText(const InputFile& file, MeshBuilder& builder) {
   Words words(file);
-  std::vector<Triangle> triangles;
   Triangle triangle{};
   std::size_t corners = 0;
-  bool ended = false;
+  enum class Ending : std::uint8_t { kNone, kTwoWords, kProper } ending = Ending::kNone;
+  bool afterEnd = false;
   const auto fail = [&](const std::string& cause) { file.failAtLine(words.offset(), cause); };
   for (std::string_view word = words.next(); !word.empty(); word = words.next()) {
-    if (endsWithWord(word, "solid")) {
-      ended = sameWord(word, "endsolid");
-      words.skipName();
-    } else if (sameWord(word, "vertex")) {
+    const bool followsEnd = std::exchange(afterEnd, sameWord(word, "end"));
+    if (sameWord(word, "vertex")) {
       if (corners == 3) fail("a facet has more than three vertices");
-      ended = false;
+      ending = Ending::kNone;
       for (double& value : triangle[corners++]) {
         const std::string_view digits = words.next();
         const std::optional<double> number = parseNumber(digits);
-        if (!number) fail(whyNotANumber(digits));
+        if (!number) fail(digits.empty() ? "the file is cut off within a facet" : whyNotANumber(digits));
         value = number.value_or(0);
       }
-    } else if (sameWord(word, "endfacet")) {
-      if (std::exchange(corners, 0) != 3) fail("a facet has fewer than three vertices");
-      if (triangles.size() == limits::kTriangles)
-        fail(fmt::format("there are more than {} triangles, which is the limit", limits::kTriangles));
-      triangles.push_back(triangle);
+      if (corners == 3) builder.add(triangle);
+    } else if (endsWithWord(word, "facet")) {
+      if (std::exchange(corners, 0) % 3 != 0) fail("a facet has fewer than three vertices");
+    } else if (startsWithWord(word, "endsolid") || endsWithWord(word, "solid")) {
+      ending = followsEnd || startsWithWord(word, "end") ? Ending::kTwoWords : Ending::kNone;
+      if (sameWord(word, "endsolid")) ending = Ending::kProper;
+      words.skipName();
     }
   }
-  if (!ended || corners != 0) fail("there is no endsolid, so the file seems cut off");
-  return triangles;
+  if (corners % 3 != 0) fail("the file is cut off within a facet");
+  if (ending == Ending::kProper) return {};
+  if (ending == Ending::kTwoWords) return {file.name() + ": last line: endsolid is misspelt"};
+  return {file.name() + ": last line: there is no endsolid", true};
+}
+
+/// A binary file may start with "solid" too, and the name in an ASCII one may hold zero bytes.
+bool isTextStl(const InputFile& file) {
+  if (file.hasStlLength()) return false;
+  const std::string start = lowered(file.head(2048));
+  if (start.find("vertex", start.find("facet")) != std::string::npos) return true;
+  return start.find('\0') >= kHeaderBytes + kTriangleBytes && startsWithWord(trimmed(toUtf8(start)), "solid");
 }
 
 }  // namespace
 
 std::shared_ptr<const SliceSource> readStl(const InputFile& file, const ReadOptions& options) {
-  // A binary file may start with "solid" too, but has a zero byte within its count or first triangle.
-  const std::string start = file.head(kHeaderBytes + kTriangleBytes);
-  const bool binary = start.find('\0') != std::string::npos || !startsWithWord(trimmed(toUtf8(start)), "solid");
-  std::vector<Triangle> triangles = binary ? readBinary(file) : readText(file);
-  MeshBuilder builder = meshBuilderFor(file, options, triangles.size());
-  for (const Triangle& triangle : triangles) builder.add(triangle);
-  return meshSource(std::move(builder), binary ? "STL (binary)" : "STL (ASCII)", options);
+  constexpr std::uint64_t kTextBytesPerTriangle = 250;
+  const bool text = isTextStl(file);
+  MeshBuilder builder = meshBuilderFor(file, options, file.size() / (text ? kTextBytesPerTriangle : kTriangleBytes));
+  const Slip slip = text ? readText(file, builder)
+                         : readBinary(file, options.unit.value_or(1) * std::ranges::min(options.scale), builder);
+  ReadOptions own = options;
+  if (slip.mayBeCutOff) own.mesh.refusalIfOpen = slip.text;
+  std::vector<std::string> warnings;
+  if (!slip.text.empty())
+    warnings.push_back(slip.text + (slip.mayBeCutOff ? "; the mesh is closed, and is read as it is" : ""));
+  return meshSource(std::move(builder), text ? "STL (ASCII)" : "STL (binary)", own, std::move(warnings));
 }
 
 }  // namespace burin

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "host/geometry/loop_index.hpp"
+#include "host/geometry/simplify.hpp"
+
+namespace burin {
+
+inline GridPoint shifted(GridPoint point, GridPoint by) { return {point.x + by.x, point.y + by.y}; }
+
+/// Of a line, or of strokes that come as pairs of points.
+template <class Visit>
+void forEachSegment(Path path, bool pairs, const Visit& visit) {
+  for (std::size_t i = 1; i < path.size(); i += pairs ? 2 : 1) visit(Segment{path[i - 1], path[i]});
+}
+
+/// Where the line of `b` cuts `a`, or the end of `a` nearest to that.
+inline GridPoint meetingPlace(Segment a, Segment b) {
+  const auto before = static_cast<double>(turnOf(b.from, b.to, a.from));
+  const auto after = static_cast<double>(turnOf(b.from, b.to, a.to));
+  return before == after ? a.from : pointAlong(a.from, a.to, std::clamp(before / (before - after), 0.0, 1.0));
+}
+
+/// Exactly 0 if they meet.
+inline double distanceBetween(Segment a, Segment b) {
+  const auto straddles = [](Segment line, Segment other) {
+    return static_cast<double>(turnOf(line.from, line.to, other.from)) *
+               static_cast<double>(turnOf(line.from, line.to, other.to)) <=
+           0;
+  };
+  if (straddles(a, b) && straddles(b, a) && boxOf(a.from, a.to).meets(boxOf(b.from, b.to))) return 0;
+  const auto distance = [](GridPoint point, Segment to) {
+    return distanceToSegment(vecOf(point), vecOf(to.from), vecOf(to.to));
+  };
+  return std::min({distance(a.from, b), distance(a.to, b), distance(b.from, a), distance(b.to, a)});
+}
+
+}  // namespace burin

@@ -1,0 +1,97 @@
+#include "host/mesh/cracks.hpp"
+
+#include <map>
+#include <optional>
+
+#include "host/cgal/space_index.hpp"
+#include "host/interrupt.hpp"
+
+namespace burin {
+namespace {
+
+/// Two patches may overlap by this much (0.1 mm) and still continue each other.
+constexpr double kDeepestOverlap = 10'000;
+constexpr double kNarrowestSearch = 1000;
+
+/// An edge with one face.
+struct Rim {
+  Seam* seam;
+  Sided patch;
+  SpaceVec middle, axis, inwards;
+  double length;
+};
+
+/// How far `other` is from the middle of `own`, if it runs alongside and its face carries the surface on.
+std::optional<double> crackBetween(const Rim& own, const Rim& other) {
+  const SpaceVec offset = other.middle - own.middle;
+  const SpaceVec gap = offset.across(other.axis);
+  const bool alongside =
+      std::abs(dot(own.axis, other.axis)) > 0.7 && std::abs(dot(offset, other.axis)) < 0.55 * other.length;
+  const bool foldsBack = dot(own.inwards, other.inwards) > 0.9;
+  const bool behind = std::max(dot(gap, own.inwards), -dot(gap, other.inwards)) > kDeepestOverlap;
+  return alongside && !foldsBack && !behind ? std::optional(gap.length()) : std::nullopt;
+}
+
+/// The nearest rim that continues this one. Most cracks are narrow, so the search widens in steps.
+const Rim* partnerOf(const Rim& own, const std::vector<Rim>& rims, const SpaceIndex& index, double widest,
+                     std::vector<std::uint32_t>& near) {
+  for (double reach = kNarrowestSearch;; reach *= 8) {
+    double least = std::min(reach, widest);
+    index.find(SpaceBox::around(own.middle.rounded(), static_cast<std::int32_t>(least)), near);
+    const Rim* partner = nullptr;
+    for (const std::uint32_t place : near) {
+      const double width = crackBetween(own, rims[place]).value_or(2 * widest);
+      if (width > least) continue;
+      least = width;
+      partner = &rims[place];
+    }
+    if (partner != nullptr || reach >= widest) return partner;
+  }
+}
+
+}  // namespace
+
+void bridgeCracks(const Mesh& mesh, double widest, Patches& patches) {
+  std::vector<Rim> rims;
+  std::vector<SpaceBox> boxes;
+  std::vector<double> rimLengths(patches.count);
+  for (Seam& seam : patches.seams) {
+    if (seam.count != 1) continue;
+    const Sided use = patches.uses[seam.first];
+    const SpaceVec edge = placeOf(mesh, seam.high) - placeOf(mesh, seam.low);
+    rims.push_back({&seam, patches.patchOf(use), placeOf(mesh, seam.low) + edge * 0.5, edge.unit(),
+                    wingOf(mesh, seam, use).first, edge.length()});
+    boxes.emplace_back(SpaceBox::around(mesh.vertices[seam.low])).add(mesh.vertices[seam.high]);
+    rimLengths[rims.back().patch.number()] += edge.length();
+  }
+  if (std::ranges::count_if(rimLengths, [](double length) { return length > 0; }) < 2) return;
+
+  // The length along which two patches face the same way, less that along which they are opposed.
+  std::map<std::pair<std::uint32_t, std::uint32_t>, double> agreement;
+  std::vector<std::pair<const Rim*, std::uint32_t>> partners;
+  const SpaceIndex index(boxes);
+  std::vector<std::uint32_t> near;
+  for (const Rim& own : rims) {
+    stopIfRequested();
+    const Rim* other = partnerOf(own, rims, index, widest, near);
+    if (other == nullptr || other->patch.number() == own.patch.number()) continue;
+    const bool runAlike = (dot(own.axis, other->axis) > 0) == (own.patch.turned() == other->patch.turned());
+    agreement[std::minmax({own.patch.number(), other->patch.number()})] += runAlike ? -own.length : own.length;
+    partners.emplace_back(&own, other->patch.number());
+  }
+  std::vector<std::pair<std::pair<std::uint32_t, std::uint32_t>, double>> links(agreement.begin(), agreement.end());
+  std::ranges::stable_sort(links, {}, [](const auto& link) { return -std::abs(link.second); });
+  SidedSets sets(patches.count);
+  for (const auto& [pair, length] : links) {
+    // Rims that only pass each other are no crack.
+    if (std::abs(length) > 0.1 * std::min(rimLengths[pair.first], rimLengths[pair.second]))
+      sets.join(pair.first, pair.second, length < 0);
+  }
+  const auto [joined, count] = std::move(sets).numbered();
+  for (const auto& [own, other] : partners)
+    own->seam->bridged = joined[own->patch.number()].number() == joined[other].number();
+  for (Sided& patch : patches.ofFace) patch = joined[patch.number()].turnedIf(patch.turned());
+  patches.count = count;
+}
+
+}  // namespace burin

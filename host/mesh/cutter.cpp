@@ -1,0 +1,224 @@
+#include "host/mesh/cutter.hpp"
+
+#include <map>
+
+#include "host/geometry/offset.hpp"
+#include "host/geometry/overlay.hpp"
+#include "host/geometry/snap.hpp"
+#include "host/mesh/large_buffer.hpp"
+#include "host/mesh/open_mesh.hpp"
+#include "host/mesh/strokes.hpp"
+#include "kernels/workspace.hpp"
+
+namespace burin {
+namespace {
+
+/// In grid units: how far a level face may be tilted by noise, how far noise may part two that touch, and how far a
+/// plane is lifted at most to clear them.
+constexpr std::int32_t kFlatNoise = 200;
+constexpr std::int32_t kFlatMargin = 100;
+constexpr std::int32_t kHighestLift = 500;
+
+std::vector<HeightSpan> mergedSpans(std::vector<HeightSpan> spans) {
+  std::ranges::sort(spans, {}, &HeightSpan::low);
+  std::vector<HeightSpan> merged;
+  for (const HeightSpan span : spans) {
+    if (merged.empty() || span.low > merged.back().high) merged.push_back(span);
+    merged.back().high = std::max(merged.back().high, span.high);
+  }
+  return merged;
+}
+
+/// Taken from the lower corner, so that both faces of an edge get the very same point.
+GridPoint cutEdge(const Vertex& low, const Vertex& high, double z) {
+  return pointAlong({low[0], low[1]}, {high[0], high[1]}, std::max(z - low[2], 0.0) / (high[2] - low[2]));
+}
+
+/// The face must have corners on both sides of the level.
+Segment cutFace(const Mesh& mesh, const Face& face, std::int32_t level, double z) {
+  const auto above = [&](std::size_t corner) { return static_cast<unsigned>(mesh.vertices[face[corner]][2] > level); };
+  const unsigned sides = above(0) | above(1) << 1 | above(2) << 2;
+  // By the corners that are above: the low and high ends of the edge that falls, and of the one that rises.
+  constexpr std::array<std::array<std::uint8_t, 4>, 7> kEdges{
+      {{}, {1, 0, 2, 0}, {2, 1, 0, 1}, {2, 1, 2, 0}, {0, 2, 1, 2}, {1, 0, 1, 2}, {0, 2, 0, 1}}};
+  const auto end = [&](std::size_t i) -> const Vertex& { return mesh.vertices[face[kEdges[sides][i]]]; };
+  return {cutEdge(end(0), end(1), z), cutEdge(end(2), end(3), z)};
+}
+
+/// Where loops wind either way, with no slit between those that lie on each other.
+Area whereWound(Paths loops) {
+  snapTogether(loops);
+  loops = tidied(loops);
+  Area area;
+  const OverlayFindings found = overlay(loops.view(), 1, area);
+  if (found.selfCrossing + found.overlapping + found.stray == 0) return area;
+  Paths reversed;
+  reversed.addReversed(loops.view());
+  overlay(reversed.view(), 1, area);
+  return area;
+}
+
+/// Each loop starts at its leftmost point, and they follow from left to right: so the order of a file's triangles
+/// does not show in the plan.
+Paths inCanonicalOrder(const Paths& loops) {
+  const auto keyOf = [](GridPoint point) { return std::int64_t{point.x} * (std::int64_t{1} << 32) + point.y; };
+  std::vector<std::tuple<std::int64_t, std::uint32_t, std::size_t>> starts;
+  for (std::uint32_t loop = 0; loop < loops.size(); ++loop) {
+    const Path points = loops[loop];
+    const auto first = std::ranges::min_element(points, {}, keyOf);
+    starts.emplace_back(keyOf(*first), loop, first - points.begin());
+  }
+  std::ranges::sort(starts);
+  Paths ordered;
+  ordered.points.reserve(loops.points.size());
+  for (const auto& [key, loop, first] : starts) {
+    append(ordered.points, loops[loop].subspan(first));
+    ordered.add(loops[loop].first(first));
+  }
+  return ordered;
+}
+
+/// The strokes of those cuts that lie outside an area.
+template <class Chosen>
+Paths strokesOutside(std::span<const FaceCut> cuts, const Area& solid, const Chosen& chosen) {
+  Paths pieces;
+  for (const FaceCut& cut : cuts) {
+    if (chosen(cut.shell)) pieces.add(std::array{cut.segment.from, cut.segment.to});
+  }
+  pieces = clippedLines(pieces, solid.view(), false, 0);
+  std::vector<Segment> segments;
+  for (std::uint32_t piece = 0; piece < pieces.size(); ++piece)
+    segments.push_back({pieces[piece].front(), pieces[piece].back()});
+  return clippedLines(strokesOf(segments), Area().view(), false);
+}
+
+}  // namespace
+
+MeshCutter::MeshCutter(std::string name, ShelledMesh shelled, MeshRules rules)
+    : name_(std::move(name)),
+      rules_(std::move(rules)),
+      mesh_(std::move(shelled.mesh)),
+      shellOfFace_(std::move(shelled.shellOfFace)),
+      extent_{SpaceBox::kFar, -SpaceBox::kFar} {
+  for (const Shell& shell : shelled.shells) {
+    const Measures& own = shell.measures;
+    // Two sides that are triangulated differently close on each other, and enclose nothing.
+    const bool isPillow = !own.isOpen() && !own.hasThickness() && own.lopsidedness() < 0.01;
+    const bool single = shell.isSheet && !own.isTwoSided() && !isPillow;
+    traits_.push_back(
+        {shell.isSheet, shell.isVoid, shell.isPieced, shell.isSheet || shell.asFiled, single, own.lids() < 2});
+  }
+  Buffer<HeightSpan> spans;
+  resizeLarge(spans, mesh_.faces.size());
+  std::vector<HeightSpan> flats;
+  for (std::size_t index = 0; index < spans.size(); ++index) {
+    const Vertex& a = mesh_.vertices[mesh_.faces[index][0]];
+    const Vertex& b = mesh_.vertices[mesh_.faces[index][1]];
+    const Vertex& c = mesh_.vertices[mesh_.faces[index][2]];
+    const HeightSpan span = spans[index] = {std::min({a[2], b[2], c[2]}), std::max({a[2], b[2], c[2]})};
+    extent_ = {std::min(extent_.low, span.low), std::max(extent_.high, span.high)};
+    if (span.high - span.low > kFlatNoise) continue;
+    const std::int64_t doubledArea = std::abs(turnOf({a[0], a[1]}, {b[0], b[1]}, {c[0], c[1]}));
+    const std::int64_t width = std::int64_t{50} * (span.high - span.low);
+    const HeightSpan flat{span.low - kFlatMargin, span.high};
+    if (doubledArea > width * width &&
+        (flats.empty() || flats.back().low != flat.low || flats.back().high != flat.high))
+      flats.push_back(flat);
+  }
+  flats_ = mergedSpans(std::move(flats));
+  index_ = HeightIndex(spans);
+}
+
+std::int32_t MeshCutter::levelAt(double z) const {
+  const std::int32_t level =
+      roundToGrid(std::clamp(z + kPlaneLift, -2 * kMaxCoordinateMm, 2 * kMaxCoordinateMm) * kGridPerMm);
+  const auto flat = std::ranges::upper_bound(flats_, level, {}, &HeightSpan::high);
+  return flat != flats_.end() && flat->low <= level && flat->high - level <= kHighestLift ? flat->high : level;
+}
+
+Section MeshCutter::cut(double z) const {
+  const std::int32_t level = levelAt(z);
+  const double height = gridLength(z);
+  const Workspace<Buffer<FaceCut>> cuts;
+  cuts->clear();
+  std::vector<FaceCut> sheetCuts;
+  index_.forEachAt(level, [&](std::uint32_t face) {
+    const FaceCut found{cutFace(mesh_, mesh_.faces[face], level, height), shellOfFace_[face]};
+    if (found.segment.from == found.segment.to) return;
+    if (traits_[found.shell].mayHaveSheets) sheetCuts.push_back(found);
+    if (!traits_[found.shell].isSheet) cuts->push_back(found);
+  });
+  Section section;
+  ShellLoops traced;
+  if (const auto gap = chainCuts(*cuts, gridLength(rules_.maxGap * rules_.gapScale), traced, section.findings))
+    refuseGap(*gap, z);
+  section.loops = solidLoops(std::move(traced));
+  if (!sheetCuts.empty()) addSheets(sheetCuts, z, section);
+  return section;
+}
+
+Paths MeshCutter::solidLoops(ShellLoops traced) const {
+  ShellLoops all;
+  const auto add = [&](PathsView loops, std::uint32_t shell) {
+    if (traits_[shell].isVoid) {
+      all.loops.addReversed(loops);
+    } else {
+      all.loops.add(loops);
+    }
+    all.shells.resize(all.loops.size(), shell);
+  };
+  std::map<std::uint32_t, Paths> pieced;
+  for (std::uint32_t loop = 0; loop < traced.loops.size(); ++loop) {
+    const std::uint32_t shell = traced.shells[loop];
+    if (traits_[shell].isPieced) {
+      pieced[shell].add(traced.loops[loop]);
+    } else {
+      add({traced.loops.points.data(), std::span(traced.loops.starts).subspan(loop, 2)}, shell);
+    }
+  }
+  for (auto& [shell, loops] : pieced) add(whereWound(std::move(loops)).view(), shell);
+  if (std::ranges::adjacent_find(all.shells, std::not_equal_to<>()) != all.shells.end())
+    snapTogether(all.loops, all.shells);
+  return inCanonicalOrder(tidied(all.loops));
+}
+
+/// What lies inside the solid, or on it, is scanned with it.
+void MeshCutter::addSheets(std::span<const FaceCut> cuts, double z, Section& section) const {
+  Area solid;
+  overlay(section.loops.view(), 1, solid);
+  solid = offsetInwards(solid, -2 * kTouching);
+  Paths strokes = strokesOutside(cuts, solid, [](std::uint32_t /*shell*/) { return true; });
+  if (rules_.surfaces != Surfaces::kSolids) {
+    section.lines = std::move(strokes);
+    return;
+  }
+  if (strokes.empty()) return;
+  addFinding(section.findings, {Oddity::kStraySheet, 0, 0, strokes.size(), strokes[0].front()});
+  strokes = strokesOutside(cuts, solid, [&](std::uint32_t shell) { return traits_[shell].isSingle; });
+  for (std::uint32_t stroke = 0; stroke < strokes.size(); ++stroke) {
+    const Box box = boxOf(strokes[stroke]);
+    const double size = std::hypot(box.width(), box.height()) * kMmPerGrid;
+    if (size <= rules_.maxGap * rules_.gapScale) continue;
+    const GridPoint place = strokes[stroke].front();
+    throw OpenMesh(
+        fmt::format("{}: at ({:.3f}, {:.3f}, {:.3f}) the mesh has a sheet of no thickness, {:.3g} mm across, "
+                    "which bounds no solid and is wider than max_gap. If it is a support, set the part's "
+                    "support to true, and its sheets are scanned as lines; otherwise mend the mesh",
+                    name_, place.x * kMmPerGrid, place.y * kMmPerGrid, z, size),
+        Bounds::kFar);
+  }
+}
+
+void MeshCutter::refuseGap(const Gap& gap, double z) const {
+  const double width = (gap.width - 0.25) * kMmPerGrid / rules_.gapScale;
+  const double step = std::pow(10, std::floor(std::log10(width)) - 2);
+  const bool maySupport = rules_.surfaces == Surfaces::kSolids && traits_[gap.shell].lacksLids;
+  throw OpenMesh(fmt::format("{}: at ({:.3f}, {:.3f}, {:.3f}) the mesh has a gap that a max_gap of {:g} would close, "
+                             "with a straight line; the part's is {:g} mm. Mend the mesh, or raise it{}",
+                             name_, gap.place.x * kMmPerGrid, gap.place.y * kMmPerGrid, z,
+                             std::ceil(width / step) * step, rules_.maxGap,
+                             maySupport ? ". If this is a support made of sheets, set the part's support to true" : ""),
+                 width);
+}
+
+}  // namespace burin

@@ -1,0 +1,82 @@
+// A patch is what hangs together by edges that have exactly two faces. Each other edge is a seam.
+#pragma once
+
+#include <numeric>
+#include <span>
+#include <vector>
+
+#include "host/mesh/space.hpp"
+
+namespace burin {
+
+/// A number, with a bit that says whether something is turned round.
+class Sided {
+ public:
+  Sided() = default;
+  Sided(std::uint32_t number, bool turned) : bits_(number << 1 | static_cast<std::uint32_t>(turned)) {}
+
+  [[nodiscard]] std::uint32_t number() const { return bits_ >> 1; }
+  [[nodiscard]] bool turned() const { return (bits_ & 1) != 0; }
+  [[nodiscard]] Sided turnedIf(bool turn) const { return {number(), turned() != turn}; }
+
+ private:
+  std::uint32_t bits_;
+};
+
+/// Union-find whose members know whether they must be turned to face as the lowest of their set does.
+class SidedSets {
+ public:
+  explicit SidedSets(std::uint32_t count);
+
+  /// False if the two are already joined the other way round.
+  bool join(std::uint32_t a, std::uint32_t b, bool opposed) {
+    const Sided one = lowestOf(a);
+    const Sided other = lowestOf(b).turnedIf(opposed != one.turned());
+    if (one.number() == other.number()) return !other.turned();
+    links_[std::max(one.number(), other.number())] = {std::min(one.number(), other.number()), other.turned()};
+    return true;
+  }
+
+  /// Each member's set, numbered from 0 without gaps, and how many sets there are.
+  std::pair<Buffer<Sided>, std::uint32_t> numbered() &&;
+
+ private:
+  Sided lowestOf(std::uint32_t member) {
+    bool turned = false;
+    for (Sided link = links_[member]; link.number() != member; link = links_[member]) {
+      link = links_[member] = links_[link.number()].turnedIf(link.turned());
+      turned = turned != link.turned();
+      member = link.number();
+    }
+    return {member, turned};
+  }
+
+  Buffer<Sided> links_;
+};
+
+struct Seam {
+  std::uint32_t low, high;     ///< its vertices
+  std::uint32_t first, count;  ///< of its uses
+  bool bridged = false;        ///< it lies along a crack, with more of its patch on the far side
+};
+
+struct Patches {
+  Buffer<Sided> ofFace;
+  std::uint32_t count = 0;
+  std::vector<Seam> seams;
+  std::vector<Sided> uses;  ///< faces, turned if they run from a seam's high vertex to its low one
+  Mends twists;             ///< edges at which a patch cannot be made to face one way
+
+  [[nodiscard]] std::span<const Sided> usesOf(const Seam& seam) const {
+    return std::span(uses).subspan(seam.first, seam.count);
+  }
+  /// The patch of a use, turned if it runs from high to low as the patch faces.
+  [[nodiscard]] Sided patchOf(Sided use) const { return ofFace[use.number()].turnedIf(use.turned()); }
+};
+
+Patches findPatches(const Mesh& mesh);
+
+/// The direction, of length 1, in which a face leaves a seam, and how far it reaches.
+std::pair<SpaceVec, double> wingOf(const Mesh& mesh, const Seam& seam, Sided use);
+
+}  // namespace burin
