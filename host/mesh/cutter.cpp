@@ -18,6 +18,8 @@ namespace {
 constexpr std::int32_t kFlatNoise = 200;
 constexpr std::int32_t kFlatMargin = 100;
 constexpr std::int32_t kHighestLift = 500;
+/// Something is level if it is this many times as wide as it is high.
+constexpr std::int32_t kFlatSlope = 50;
 
 std::vector<HeightSpan> mergedSpans(std::vector<HeightSpan> spans) {
   std::ranges::sort(spans, {}, &HeightSpan::low);
@@ -31,7 +33,7 @@ std::vector<HeightSpan> mergedSpans(std::vector<HeightSpan> spans) {
 
 /// Taken from the lower corner, so that both faces of an edge get the very same point.
 GridPoint cutEdge(const Vertex& low, const Vertex& high, double z) {
-  return pointAlong({low[0], low[1]}, {high[0], high[1]}, std::max(z - low[2], 0.0) / (high[2] - low[2]));
+  return pointAlong({low[0], low[1]}, {high[0], high[1]}, (z - low[2]) / (high[2] - low[2]));
 }
 
 /// The face must have corners on both sides of the level.
@@ -105,49 +107,67 @@ MeshCutter::MeshCutter(std::string name, ShelledMesh shelled, MeshRules rules)
     // Two sides that are triangulated differently close on each other, and enclose nothing.
     const bool isPillow = !own.isOpen() && !own.hasThickness() && own.lopsidedness() < 0.01;
     const bool single = shell.isSheet && !own.isTwoSided() && !isPillow;
-    traits_.push_back(
-        {shell.isSheet, shell.isVoid, shell.isPieced, shell.isSheet || shell.asFiled, single, own.lids() < 2});
+    traits_.push_back({shell.isSheet, shell.isVoid, shell.isPieced, shell.isSheet || shell.asFiled, single,
+                       shell.isSheet || own.isOpen(), own.lids() < 2});
   }
   Buffer<HeightSpan> spans;
   resizeLarge(spans, mesh_.faces.size());
   std::vector<HeightSpan> flats;
+  const auto addIfFlat = [&](HeightSpan span, std::int64_t squaredWidth) {
+    const std::int64_t needed = std::int64_t{kFlatSlope} * (span.high - span.low);
+    span.low -= kFlatMargin;
+    if (squaredWidth > needed * needed &&
+        (flats.empty() || flats.back().low != span.low || flats.back().high != span.high))
+      flats.push_back(span);
+  };
   for (std::size_t index = 0; index < spans.size(); ++index) {
     const Vertex& a = mesh_.vertices[mesh_.faces[index][0]];
     const Vertex& b = mesh_.vertices[mesh_.faces[index][1]];
     const Vertex& c = mesh_.vertices[mesh_.faces[index][2]];
     const HeightSpan span = spans[index] = {std::min({a[2], b[2], c[2]}), std::max({a[2], b[2], c[2]})};
     extent_ = {std::min(extent_.low, span.low), std::max(extent_.high, span.high)};
-    if (span.high - span.low > kFlatNoise) continue;
-    const std::int64_t doubledArea = std::abs(turnOf({a[0], a[1]}, {b[0], b[1]}, {c[0], c[1]}));
-    const std::int64_t width = std::int64_t{50} * (span.high - span.low);
-    const HeightSpan flat{span.low - kFlatMargin, span.high};
-    if (doubledArea > width * width &&
-        (flats.empty() || flats.back().low != flat.low || flats.back().high != flat.high))
-      flats.push_back(flat);
+    if (span.high - span.low <= kFlatNoise) addIfFlat(span, std::abs(turnOf({a[0], a[1]}, {b[0], b[1]}, {c[0], c[1]})));
+    // A sheet or a tube ends in an edge, where a solid has a lid.
+    if (!traits_[shellOfFace_[index]].hasRims) continue;
+    for (const auto& [from, to] : {std::pair(a, b), std::pair(b, c), std::pair(c, a)}) {
+      if (std::abs(from[2] - to[2]) <= kFlatNoise)
+        addIfFlat({std::min(from[2], to[2]), std::max(from[2], to[2])},
+                  dotFrom({from[0], from[1]}, {to[0], to[1]}, {to[0], to[1]}));
+    }
   }
   flats_ = mergedSpans(std::move(flats));
   index_ = HeightIndex(spans);
 }
 
 std::int32_t MeshCutter::levelAt(double z) const {
-  const std::int32_t level =
-      roundToGrid(std::clamp(z + kPlaneLift, -2 * kMaxCoordinateMm, 2 * kMaxCoordinateMm) * kGridPerMm);
+  const auto level =
+      static_cast<std::int32_t>(std::floor(gridLength(std::clamp(z, -2 * kMaxCoordinateMm, 2 * kMaxCoordinateMm))));
   const auto flat = std::ranges::upper_bound(flats_, level, {}, &HeightSpan::high);
   return flat != flats_.end() && flat->low <= level && flat->high - level <= kHighestLift ? flat->high : level;
 }
 
 Section MeshCutter::cut(double z) const {
   const std::int32_t level = levelAt(z);
-  const double height = gridLength(z);
+  const double height = std::max<double>(gridLength(z), level);
   const Workspace<Buffer<FaceCut>> cuts;
   cuts->clear();
   std::vector<FaceCut> sheetCuts;
+  const Workspace<Buffer<std::uint32_t>> faces;
+  faces->clear();
   index_.forEachAt(level, [&](std::uint32_t face) {
-    const FaceCut found{cutFace(mesh_, mesh_.faces[face], level, height), shellOfFace_[face]};
-    if (found.segment.from == found.segment.to) return;
+    faces->push_back(face);
+    prefetchAhead(&mesh_.faces[face], 0);
+    prefetchAhead(&shellOfFace_[face], 0);
+  });
+  for (std::size_t i = 0; i < faces->size(); ++i) {
+    constexpr std::size_t kAhead = 8;
+    for (const std::uint32_t vertex : mesh_.faces[(*faces)[std::min(i + kAhead, faces->size() - 1)]])
+      prefetchAhead(&mesh_.vertices[vertex], 0);
+    const FaceCut found{cutFace(mesh_, mesh_.faces[(*faces)[i]], level, height), shellOfFace_[(*faces)[i]]};
+    if (found.segment.from == found.segment.to) continue;
     if (traits_[found.shell].mayHaveSheets) sheetCuts.push_back(found);
     if (!traits_[found.shell].isSheet) cuts->push_back(found);
-  });
+  }
   Section section;
   ShellLoops traced;
   if (const auto gap = chainCuts(*cuts, gridLength(rules_.maxGap * rules_.gapScale), traced, section.findings))

@@ -25,10 +25,11 @@ class MeshCutter final : public Body {
     bool isSheet, isVoid, isPieced;
     bool mayHaveSheets;
     bool isSingle;  ///< a sheet with one side, which no slicer could take for a solid
-    bool lacksLids;
+    bool hasRims, lacksLids;
   };
 
-  /// The height, on the grid, up to which vertices count as below a plane.
+  /// The height, on the grid, up to which vertices count as below a plane: its own, or the top of level faces and rims
+  /// that noise has strewn round it.
   [[nodiscard]] std::int32_t levelAt(double z) const;
   [[nodiscard]] Paths solidLoops(ShellLoops traced) const;
   void addSheets(std::span<const FaceCut> cuts, double z, Section& section) const;
@@ -40,7 +41,7 @@ class MeshCutter final : public Body {
   Buffer<std::uint32_t> shellOfFace_;
   std::vector<Traits> traits_;
   HeightSpan extent_;
-  std::vector<HeightSpan> flats_;  ///< the heights of faces that are level but for noise; rising, and apart
+  std::vector<HeightSpan> flats_;  ///< the heights of faces and rims that are level but for noise; rising, and apart
   HeightIndex index_;
 };
 

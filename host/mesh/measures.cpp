@@ -4,6 +4,56 @@
 
 namespace burin {
 
+namespace {
+
+/// Adds the faces from `first` on that are of one patch, and returns the next. Of a mesh that has only closed patches,
+/// the sums that tell of holes are not needed; they get values that pass every test for a vessel.
+template <bool kClosed>
+std::size_t addRun(const StitchedMesh& work, std::size_t first, Measures& total) {
+  const Mesh& mesh = work.mesh;
+  const std::uint32_t patch = work.patches.ofFace[first].number();
+  double areaSum = 0;
+  double agreeing = 0;
+  double flux = 0;
+  SpaceBox box;
+  std::size_t index = first;
+  for (; index < mesh.faces.size() && work.patches.ofFace[index].number() == patch; ++index) {
+    const Face& face = mesh.faces[index];
+    const int sense = 1 - 2 * static_cast<int>(work.patches.ofFace[index].turned());
+    const SpaceVec a = placeOf(mesh, face[0]);
+    const SpaceVec b = placeOf(mesh, face[1]);
+    const SpaceVec c = placeOf(mesh, face[2]);
+    const SpaceVec normal = cross(b - a, c - a) * (0.5 * sense);
+    const Vec level{normal.x, normal.y};
+    const Vec middle = Vec{a.x + b.x + c.x, a.y + b.y + c.y} * (1.0 / 3);
+    const double area = normal.length();
+    areaSum += area;
+    flux += dot(middle, level);
+    for (const std::uint32_t vertex : face) box.add(mesh.vertices[vertex]);
+    if constexpr (kClosed) {
+      agreeing += area * sense;
+    } else {
+      const Copies copies = work.copies[index];
+      agreeing += area * std::clamp(sense * copies.net, -1, 1);
+      total.upArea += std::max(normal.z, 0.0);
+      total.downArea += std::max(-normal.z, 0.0);
+      total.sideArea += lengthOf(level);
+      total.areaByPlace = total.areaByPlace + middle * area;
+      total.normal = total.normal + level;
+      total.netArea += area * std::abs(copies.net);
+      total.copiedArea += copies.several ? area : 0;
+    }
+  }
+  total.area += areaSum;
+  total.agreeingArea += agreeing;
+  total.flux += flux;
+  total.box.add(box);
+  if constexpr (kClosed) total.upArea = total.downArea = total.sideArea = total.netArea = total.area;
+  return index;
+}
+
+}  // namespace
+
 void Measures::turn() {
   std::swap(upArea, downArea);
   normal = normal * -1;
@@ -33,36 +83,12 @@ int Measures::lids() const {
 }
 
 std::vector<Measures> measurePatches(const StitchedMesh& work) {
-  const Mesh& mesh = work.mesh;
   std::vector<Measures> all(work.patches.count);
-  for (std::size_t index = 0; index < mesh.faces.size();) {
-    // Faces mostly come patch by patch, and the sums then stay in registers.
-    const std::uint32_t patch = work.patches.ofFace[index].number();
-    Measures sums = all[patch];
-    if (sums.area == 0) sums.place = middleOf(mesh, mesh.faces[index]);
-    for (; index < mesh.faces.size() && work.patches.ofFace[index].number() == patch; ++index) {
-      const Face& face = mesh.faces[index];
-      const int sense = work.patches.ofFace[index].turned() ? -1 : 1;
-      const SpaceVec a = placeOf(mesh, face[0]);
-      const SpaceVec b = placeOf(mesh, face[1]);
-      const SpaceVec c = placeOf(mesh, face[2]);
-      const SpaceVec normal = cross(b - a, c - a) * (0.5 * sense);
-      const Vec middle = Vec{a.x + b.x + c.x, a.y + b.y + c.y} * (1.0 / 3);
-      const double area = normal.length();
-      const Copies copies = work.copiesOf(index);
-      sums.area += area;
-      sums.upArea += (std::abs(normal.z) + normal.z) / 2;
-      sums.downArea += (std::abs(normal.z) - normal.z) / 2;
-      sums.sideArea += lengthOf({normal.x, normal.y});
-      sums.areaByPlace = sums.areaByPlace + middle * area;
-      sums.normal = sums.normal + Vec{normal.x, normal.y};
-      sums.flux += dot(middle, {normal.x, normal.y});
-      sums.agreeingArea += area * std::clamp(sense * copies.net, -1, 1);
-      sums.netArea += area * std::abs(copies.net);
-      sums.copiedArea += copies.several ? area : 0;
-      for (const std::uint32_t vertex : face) sums.box.add(mesh.vertices[vertex]);
-    }
-    all[patch] = sums;
+  const bool closed = work.copies.empty();
+  for (std::size_t face = 0; face < work.mesh.faces.size();) {
+    Measures& own = all[work.patches.ofFace[face].number()];
+    if (own.area == 0) own.place = middleOf(work.mesh, work.mesh.faces[face]);
+    face = closed ? addRun<true>(work, face, own) : addRun<false>(work, face, own);
   }
   for (const Seam& seam : work.patches.seams) {
     const double length = (placeOf(mesh, seam.high) - placeOf(mesh, seam.low)).length();

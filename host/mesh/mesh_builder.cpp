@@ -1,7 +1,5 @@
 #include "host/mesh/mesh_builder.hpp"
 
-#include <bit>
-
 #include "host/error.hpp"
 #include "host/interrupt.hpp"
 #include "host/limits.hpp"
@@ -60,40 +58,42 @@ void MeshBuilder::refuse(const Triangle& triangle) const {
   throw InputError("{}: there are more than {} triangles, which is the limit", name_, limits::kTriangles);
 }
 
+std::size_t MeshBuilder::homeOf(const Vertex& place) const {
+  return std::uint64_t{hashOf(place)} * table_.size() >> 32;
+}
+
+MeshBuilder::Slot& MeshBuilder::slotFor(const Vertex& place, std::size_t home) {
+  while (!same(table_[home].place, place) && table_[home].vertex != kNoVertex)
+    home = home + 1 == table_.size() ? 0 : home + 1;
+  return table_[home];
+}
+
 void MeshBuilder::growTable(std::size_t vertices) {
-  table_ = Buffer<std::uint32_t>();
-  resizeLarge(table_, std::bit_ceil(2 * vertices));
-  std::ranges::fill(table_, kNoVertex);
-  const std::size_t mask = table_.size() - 1;
+  table_ = Buffer<Slot>();
+  resizeLarge(table_, 3 * vertices);
+  std::ranges::fill(table_, Slot{{}, kNoVertex});
   for (std::uint32_t vertex = 0; vertex < mesh_.vertices.size(); ++vertex) {
-    std::size_t slot = hashOf(mesh_.vertices[vertex]) & mask;
-    while (table_[slot] != kNoVertex) slot = (slot + 1) & mask;
-    table_[slot] = vertex;
+    const Vertex& place = mesh_.vertices[vertex];
+    slotFor(place, homeOf(place)) = {place, vertex};
   }
 }
 
 void MeshBuilder::weldBatch() {
   stopIfRequested();
   Buffer<Vertex>& vertices = mesh_.vertices;
-  if (8 * (vertices.size() + waiting_) > 5 * table_.size()) growTable(table_.size());
-  const auto mask = static_cast<std::uint32_t>(table_.size() - 1);
-  std::array<std::uint32_t, kBatchCorners> found;  // each corner's slot, and then its vertex
+  if (3 * (vertices.size() + waiting_) > 2 * table_.size()) growTable(vertices.size() + kBatchCorners);
+  std::array<std::uint32_t, kBatchCorners> found;  // each corner's home, and then its vertex
   for (std::size_t i = 0; i < waiting_; ++i) {
-    found[i] = hashOf(batch_[i]) & mask;
+    found[i] = static_cast<std::uint32_t>(homeOf(batch_[i]));
     prefetchAhead(&table_[found[i]], 0);
   }
   for (std::size_t i = 0; i < waiting_; ++i) {
-    const std::uint32_t vertex = table_[found[i]];
-    prefetchAhead(vertices.data(), vertex == kNoVertex ? 0 : vertex * sizeof(Vertex));
-  }
-  for (std::size_t i = 0; i < waiting_; ++i) {
-    std::uint32_t slot = found[i];
-    while (table_[slot] != kNoVertex && !same(vertices[table_[slot]], batch_[i])) slot = (slot + 1) & mask;
-    if (table_[slot] == kNoVertex) {
-      table_[slot] = size32(vertices);
+    Slot& slot = slotFor(batch_[i], found[i]);
+    if (slot.vertex == kNoVertex) {
+      slot = {batch_[i], size32(vertices)};
       vertices.push_back(batch_[i]);
     }
-    found[i] = table_[slot];
+    found[i] = slot.vertex;
   }
   for (std::size_t i = 0; i < waiting_; i += 3) {
     if (found[i] != found[i + 1] && found[i + 1] != found[i + 2] && found[i + 2] != found[i])
@@ -104,7 +104,7 @@ void MeshBuilder::weldBatch() {
 
 Mesh MeshBuilder::finish() && {
   weldBatch();
-  table_ = Buffer<std::uint32_t>();
+  table_ = Buffer<Slot>();
   return std::move(mesh_);
 }
 

@@ -38,7 +38,14 @@ class MeshBuilder {
   /// Corners wait in a batch, so that their places in the table can be fetched from memory together.
   static constexpr std::size_t kBatchCorners = 3 * 64;
 
+  struct Slot {
+    Vertex place;
+    std::uint32_t vertex;
+  };
+
   [[noreturn]] void refuse(const Triangle& triangle) const;
+  [[nodiscard]] std::size_t homeOf(const Vertex& place) const;
+  Slot& slotFor(const Vertex& place, std::size_t home);
   void weldBatch();
   void growTable(std::size_t vertices);
 
@@ -46,7 +53,7 @@ class MeshBuilder {
   Triple factors_;
   std::size_t added_ = 0, waiting_ = 0;
   std::array<Vertex, kBatchCorners> batch_{};
-  Buffer<std::uint32_t> table_;
+  Buffer<Slot> table_;
   Mesh mesh_;
 };
 

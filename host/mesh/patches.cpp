@@ -46,9 +46,9 @@ struct SideTable {
     for (std::size_t i = 1; i < own.size(); ++i) {
       std::uint64_t carried = own[i];
       for (std::size_t j = 0; j < i; ++j) {
-        const std::uint64_t least = std::min(carried, own[j]);
-        carried ^= own[j] ^ least;
-        own[j] = least;
+        const std::uint64_t swap = (carried ^ own[j]) & (0 - static_cast<std::uint64_t>(carried < own[j]));
+        carried ^= swap;
+        own[j] ^= swap;
       }
       own[i] = carried;
     }

@@ -67,10 +67,10 @@ TEST_CASE("repair gives the exact positively wound area, with no crossing left")
 TEST_CASE("repair names each fault") {
   const auto countsOf = [](const Paths& paths, const std::vector<PathTag>& tags, double area) {
     Area solid;
-    const RepairCounts counts = repair(paths.view(), tags, solid);
+    std::vector<std::uint64_t> counts(static_cast<std::size_t>(Oddity::kStrayHole) + 1);
+    for (const Finding& found : repair(paths.view(), tags, solid)) counts.at(static_cast<std::size_t>(found.kind)) = found.count;
     CHECK(areaInMm2(solid.view()) == Approx(area));
-    return std::vector{counts.unclosed,     counts.collapsed,   counts.repeatedPoints, counts.wronglyWound,
-                       counts.selfCrossing, counts.overlapping, counts.strayHoles};
+    return counts;
   };
   using Counts = std::vector<std::uint64_t>;
   const PathTag outer{PathRole::kOuter};
