@@ -91,7 +91,7 @@ std::vector<Measures> measurePatches(const StitchedMesh& work) {
     face = closed ? addRun<true>(work, face, own) : addRun<false>(work, face, own);
   }
   for (const Seam& seam : work.patches.seams) {
-    const double length = (placeOf(mesh, seam.high) - placeOf(mesh, seam.low)).length();
+    const double length = (placeOf(work.mesh, seam.high) - placeOf(work.mesh, seam.low)).length();
     for (const Sided use : work.patches.usesOf(seam)) {
       Measures& own = all[work.patches.patchOf(use).number()];
       (seam.count > 1 ? own.junctionLength : seam.bridged ? own.crackLength : own.rimLength) += length;

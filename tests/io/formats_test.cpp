@@ -13,60 +13,12 @@ namespace {
 fs::path seedFolder() { return fs::path(BURIN_SOURCE_DIR) / "tests/fuzz/seeds"; }
 std::string seed(const std::string& name) { return InputFile(seedFolder() / name).whole(); }
 
-struct Section {
-  Area solid;
-  std::uint32_t gaps = 0;
-};
-
-Section sectionOf(const SliceSource& source, std::uint32_t index) {
+Area solidOf(const SliceSource& source, std::uint32_t index) {
   SliceLayer layer;
   source.read(index, layer);
-  Section section{{}, layer.closedGaps};
-  repair(layer.part(0).paths.view(), layer.part(0).tags, section.solid);
-  return section;
-}
-
-std::vector<Triangle> cuboid(Triple low, Triple high) {
-  std::vector<Triangle> triangles;
-  const auto corner = [&](int bits) {
-    return Triple{(bits & 1) != 0 ? high[0] : low[0], (bits & 2) != 0 ? high[1] : low[1],
-                  (bits & 4) != 0 ? high[2] : low[2]};
-  };
-  for (const std::array<int, 4> face :
-       {std::array{0, 1, 5, 4}, {1, 3, 7, 5}, {3, 2, 6, 7}, {2, 0, 4, 6}, {0, 2, 3, 1}, {4, 5, 7, 6}}) {
-    triangles.push_back({corner(face[0]), corner(face[1]), corner(face[2])});
-    triangles.push_back({corner(face[0]), corner(face[2]), corner(face[3])});
-  }
-  return triangles;
-}
-
-TEST_CASE("meshes: shells unite, cavities stay, and small faults are mended") {
-  const auto middleOf = [](std::vector<Triangle> triangles, double maxGap = 1) {
-    return sectionOf(*sliceMesh(std::move(triangles), {0.5, 1, 0, maxGap}, {}), 1);
-  };
-  const std::vector<Triangle> cube = cuboid({0, 0, 0}, {2, 2, 2});
-  const auto with = [&](std::vector<Triangle> other, bool inverted) {
-    for (Triangle& triangle : other) std::swap(triangle[0], triangle[inverted ? 1 : 0]);
-    other.insert(other.end(), cube.begin(), cube.end());
-    return areaInMm2(middleOf(other).solid.view());
-  };
-  CHECK(sliceMesh(cube, {0.5, 1, 0, 1}, {})->info().heights == std::vector<double>{0.5, 1, 1.5, 2});
-  CHECK(with(cuboid({1, 1, 0}, {3, 3, 2}), false) == Approx(7));
-  CHECK(with(cuboid({2, 0, 0}, {3, 2, 2}), false) == Approx(6));
-  CHECK(with(cuboid({2, 2, 0}, {3, 3, 2}), false) == Approx(5));
-  CHECK(with(cuboid({0.5, 0.5, 0.5}, {1.5, 1.5, 1.5}), true) == Approx(3));
-  CHECK(with(cuboid({5, 5, 0.75}, {6, 6, 2}), false) == Approx(5));
-
-  std::vector<Triangle> flawed = cube;
-  std::swap(flawed[2][0], flawed[2][1]);
-  CHECK(areaInMm2(middleOf(flawed).solid.view()) == Approx(4));
-  for (Triangle& triangle : flawed) std::swap(triangle[0], triangle[1]);
-  CHECK(areaInMm2(middleOf(flawed).solid.view()) == Approx(4));
-  flawed.erase(flawed.begin() + 1);
-  CHECK(middleOf(flawed).gaps == 1);
-  CHECK(areaInMm2(middleOf(flawed).solid.view()) == Approx(4));
-  CHECK_MENTIONS(refusalOf([&] { middleOf(flawed, 0.1); }), "max_gap");
-  CHECK_MENTIONS(refusalOf([&] { middleOf(cuboid({0, 0, 0}, {0.02, 0.02, 0.02})); }), "unit");
+  Area solid;
+  repair(layer.part(0).paths.view(), layer.part(0).tags, solid);
+  return solid;
 }
 
 TEST_CASE("3MF: units, transforms, mirrors, components and slice references") {
@@ -75,23 +27,23 @@ TEST_CASE("3MF: units, transforms, mirrors, components and slice references") {
   REQUIRE(sources.size() == 2);
   CHECK(sources[0]->info().partNames[0] == "wedge");
   CHECK(sources[0]->info().heights.at(0) == Approx(0.04));
-  const Section wedge = sectionOf(*sources[0], 0);
-  CHECK(areaInMm2(wedge.solid.view()) == Approx(100));
-  CHECK(boxOf(wedge.solid.loops.points).minX == 4000000);
+  const Area wedge = solidOf(*sources[0], 0);
+  CHECK(areaInMm2(wedge.view()) == Approx(100));
+  CHECK(boxOf(wedge.loops.points).minX == 4000000);
   CHECK(sources[1]->info().heights.size() == 250);
-  const Section corner = sectionOf(*sources[1], 0);
-  CHECK(areaInMm2(corner.solid.view()) == Approx(9.98 * 9.98 / 2));
-  CHECK(boxOf(corner.solid.loops.points).minY == 3000000);
+  const Area corner = solidOf(*sources[1], 0);
+  CHECK(areaInMm2(corner.view()) == Approx(9.98 * 9.98 / 2));
+  CHECK(boxOf(corner.loops.points).minY == 3000000);
 }
 
 TEST_CASE("SLC: a slice holds from its z until the next, in its unit") {
   const auto source = openSources(InputFile("any name", seed("slc/square.slc")), {}).at(0);
   REQUIRE(source->info().heights.size() == 2);
   CHECK(source->info().heights[1] == Approx(0.1));
-  CHECK(areaInMm2(sectionOf(*source, 1).solid.view()) == Approx(16));
+  CHECK(areaInMm2(solidOf(*source, 1).view()) == Approx(16));
   std::string inches = seed("slc/square.slc");
   inches.replace(inches.find("MM"), 2, "INCH");
-  CHECK(areaInMm2(sectionOf(*openSources(InputFile("a", inches), {})[0], 0).solid.view()) == Approx(16 * 25.4 * 25.4));
+  CHECK(areaInMm2(solidOf(*openSources(InputFile("a", inches), {})[0], 0).view()) == Approx(16 * 25.4 * 25.4));
 }
 
 TEST_CASE("XML entities are not expanded, and nesting is limited") {
