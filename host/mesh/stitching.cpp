@@ -60,10 +60,18 @@ bool mergeCopies(StitchedMesh& work) {
   return count < kept.size();
 }
 
-/// The ends of the open edges.
-class OpenVertices {
+std::vector<std::uint32_t> marked(const std::vector<bool>& marks) {
+  std::vector<std::uint32_t> places;
+  for (std::uint32_t place = 0; place < marks.size(); ++place) {
+    if (marks[place]) places.push_back(place);
+  }
+  return places;
+}
+
+/// Some of the vertices of a mesh.
+class VertexIndex {
  public:
-  explicit OpenVertices(const StitchedMesh& work) : vertices_(listOf(work)), index_(boxesOf(work.mesh)) {}
+  VertexIndex(const Mesh& mesh, const std::vector<bool>& chosen) : vertices_(marked(chosen)), index_(boxesOf(mesh)) {}
 
   [[nodiscard]] const std::vector<std::uint32_t>& all() const { return vertices_; }
   /// Valid until the next call.
@@ -75,18 +83,6 @@ class OpenVertices {
   }
 
  private:
-  static std::vector<std::uint32_t> listOf(const StitchedMesh& work) {
-    std::vector<bool> open(work.mesh.vertices.size());
-    for (const Seam& seam : work.patches.seams) {
-      if (isOpen(seam)) open[seam.low] = open[seam.high] = true;
-    }
-    std::vector<std::uint32_t> vertices;
-    for (std::uint32_t vertex = 0; vertex < open.size(); ++vertex) {
-      if (open[vertex]) vertices.push_back(vertex);
-    }
-    return vertices;
-  }
-
   [[nodiscard]] std::vector<SpaceBox> boxesOf(const Mesh& mesh) const {
     std::vector<SpaceBox> boxes;
     boxes.reserve(vertices_.size());
@@ -102,7 +98,11 @@ class OpenVertices {
 /// A vertex that others have moved to stays, so none drifts along a row of near ones.
 bool weldOpenVertices(StitchedMesh& work) {
   Mesh& mesh = work.mesh;
-  OpenVertices open(work);
+  std::vector<bool> onOpenEdge(mesh.vertices.size());
+  for (const Seam& seam : work.patches.seams) {
+    if (isOpen(seam)) onOpenEdge[seam.low] = onOpenEdge[seam.high] = true;
+  }
+  VertexIndex open(mesh, onOpenEdge);
   std::vector<std::uint32_t> targets(mesh.vertices.size());
   std::iota(targets.begin(), targets.end(), 0U);
   for (const std::uint32_t vertex : open.all()) {
@@ -122,30 +122,49 @@ bool weldOpenVertices(StitchedMesh& work) {
 
 std::uint64_t edgeKey(std::uint32_t a, std::uint32_t b) { return std::uint64_t{std::min(a, b)} << 32 | std::max(a, b); }
 
-/// For each open edge that other open edges end on, those vertices, from its low end to its high one.
+/// For each edge that others end on, those vertices, from its low end to its high one.
 using TJunctions = std::unordered_map<std::uint64_t, std::vector<std::uint32_t>>;
+
+/// Where four faces meet and two of them are split, no edge is open. So all edges at the ends of seams are searched.
+std::vector<std::uint64_t> edgesAtSeams(const StitchedMesh& work) {
+  std::vector<bool> onSeam(work.mesh.vertices.size());
+  for (const Seam& seam : work.patches.seams) onSeam[seam.low] = onSeam[seam.high] = true;
+  std::vector<std::uint64_t> edges;
+  for (const Face& face : work.mesh.faces) {
+    for (std::size_t i = 0; i < 3; ++i) {
+      if (onSeam[face[i]] || onSeam[face[(i + 1) % 3]]) edges.push_back(edgeKey(face[i], face[(i + 1) % 3]));
+    }
+  }
+  std::ranges::sort(edges);
+  edges.erase(std::ranges::unique(edges).begin(), edges.end());
+  return edges;
+}
 
 TJunctions findTJunctions(StitchedMesh& work) {
   const Mesh& mesh = work.mesh;
-  OpenVertices open(work);
+  const std::vector<std::uint64_t> edges = edgesAtSeams(work);
+  std::vector<bool> isEnd(mesh.vertices.size());
+  for (const std::uint64_t edge : edges) isEnd[edge >> 32] = isEnd[edge & 0xFFFFFFFF] = true;
+  VertexIndex ends(mesh, isEnd);
   TJunctions junctions;
   std::vector<std::pair<double, std::uint32_t>> found;
-  for (const Seam& seam : work.patches.seams) {
-    if (!isOpen(seam)) continue;
-    SpaceBox box = SpaceBox::around(mesh.vertices[seam.low]);
-    box.add(mesh.vertices[seam.high]);
-    const SpaceVec edge = placeOf(mesh, seam.high) - placeOf(mesh, seam.low);
+  for (const std::uint64_t key : edges) {
+    const auto low = static_cast<std::uint32_t>(key >> 32);
+    const auto high = static_cast<std::uint32_t>(key);
+    SpaceBox box = SpaceBox::around(mesh.vertices[low]);
+    box.add(mesh.vertices[high]);
+    const SpaceVec edge = placeOf(mesh, high) - placeOf(mesh, low);
     const SpaceVec axis = edge.unit();
     found.clear();
-    for (const std::uint32_t vertex : open.within(box.grown(kWeldReach))) {
-      const SpaceVec offset = placeOf(mesh, vertex) - placeOf(mesh, seam.low);
+    for (const std::uint32_t vertex : ends.within(box.grown(kWeldReach))) {
+      const SpaceVec offset = placeOf(mesh, vertex) - placeOf(mesh, low);
       const double along = dot(offset, axis);
       if (along > 1 && along < dot(edge, axis) - 1 && offset.across(axis).length() <= kTouching)
         found.emplace_back(along, vertex);
     }
     std::ranges::sort(found);
     for (const auto& [along, vertex] : found) {
-      junctions[edgeKey(seam.low, seam.high)].push_back(vertex);
+      junctions[key].push_back(vertex);
       work.tJunctions.add(mesh.vertices[vertex]);
     }
   }
@@ -173,13 +192,12 @@ bool splitAtTJunctions(StitchedMesh& work) {
   if (junctions.empty()) return false;
   Buffer<Face> faces;
   std::vector<Copies> copies;
-  std::vector<bool> split(work.mesh.faces.size());
-  for (const Seam& seam : work.patches.seams) {
-    if (!junctions.contains(edgeKey(seam.low, seam.high))) continue;
-    for (const Sided use : work.patches.usesOf(seam)) split[use.number()] = true;
-  }
-  for (std::size_t face = 0; face < split.size(); ++face) {
-    addSplit(work.mesh.faces[face], split[face] ? 7 : 0, junctions, faces);
+  std::vector<bool> startsSplitEdge(work.mesh.vertices.size());
+  for (const auto& [edge, row] : junctions) startsSplitEdge[edge >> 32] = true;
+  for (std::size_t face = 0; face < work.mesh.faces.size(); ++face) {
+    const Face& own = work.mesh.faces[face];
+    addSplit(own, startsSplitEdge[own[0]] || startsSplitEdge[own[1]] || startsSplitEdge[own[2]] ? 7 : 0, junctions,
+             faces);
     copies.resize(faces.size(), work.copies[face]);
   }
   work.mesh.faces = std::move(faces);
