@@ -5,6 +5,8 @@ import os
 import shutil
 from pathlib import Path
 
+import gyroid
+import numpy as np
 from harness import LAYERS, Bench, Row, Section, run
 
 SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
@@ -12,6 +14,26 @@ REAL_PARTS = {
     "Zusammenbau": "ovf/Zusammenbau_DAP_scaled_0.74698.cli",
     "ShiftPaddles": "ovf/20180316_ShiftPaddles_Gitter_700um.cli",
 }
+
+
+def meshes(bench: Bench) -> list[Row]:
+    rows = []
+    cut_times = []
+    for name, side in (("1 M", 20), ("10 M", 44)):
+        mesh = bench.scratch / "gyroid.stl"
+        gyroid.write(side, mesh)
+        size = mesh.stat().st_size / 1e6
+        own, plain = bench.seconds([*bench.hatch(mesh), "--layers", "1:1"], ["cp", "--reflink=never", mesh, bench.out])
+        detail = f"{own:.2f} s with the first layer; cp {plain * 1e3:.0f} ms"
+        rows.append(Row(f"opening {name} triangles", own / plain, "x cp", at_most=10, detail=detail))
+        memory = bench.megabytes(bench.hatch(mesh, threads=2))
+        detail = f"{memory:.0f} MB, on two threads"
+        rows.append(Row(f"whole run on {name} triangles", memory / size, "x the file's size", at_most=2, detail=detail))
+        one_cell = [*bench.hatch(mesh), "--layers", "126:250"]
+        seconds = min(bench.summary(one_cell)["profile"]["read"] for _ in range(min(bench.repeats, 3)))
+        cut_times.append(seconds / gyroid.crossings(mesh, (np.arange(125, 250) + 0.5) * 0.04))
+    detail = f"{cut_times[0] * 1e9:.0f} and {cut_times[1] * 1e9:.0f} ns a triangle"
+    return [*rows, Row("cutting one of 10 M triangles", cut_times[1] / cut_times[0], "x one of 1 M", at_most=1.5, detail=detail)]
 
 
 def pyslm(bench: Bench) -> list[Row]:
@@ -181,5 +203,5 @@ def ranks(bench: Bench) -> list[Row]:
 
 
 SECTIONS: dict[str, Section] = {
-    each.__name__: each for each in (pyslm, writing, kernel, threads, memory, growth, skins, lasers, safety, ranks)
+    each.__name__: each for each in (meshes, pyslm, writing, kernel, threads, memory, growth, skins, lasers, safety, ranks)
 }

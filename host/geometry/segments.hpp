@@ -7,6 +7,9 @@ namespace burin {
 
 inline GridPoint shifted(GridPoint point, GridPoint by) { return {point.x + by.x, point.y + by.y}; }
 
+/// Orders points by x, and then by y.
+inline std::int64_t rankOf(GridPoint point) { return point.x * (std::int64_t{1} << 32) + point.y; }
+
 /// Of a line, or of strokes that come as pairs of points.
 template <class Visit>
 void forEachSegment(Path path, bool pairs, const Visit& visit) {

@@ -2,8 +2,10 @@
 
 #include <map>
 
+#include "host/geometry/line_clip.hpp"
 #include "host/geometry/offset.hpp"
 #include "host/geometry/overlay.hpp"
+#include "host/geometry/segments.hpp"
 #include "host/geometry/snap.hpp"
 #include "host/mesh/large_buffer.hpp"
 #include "host/mesh/open_mesh.hpp"
@@ -63,12 +65,11 @@ Area whereWound(Paths loops) {
 /// Each loop starts at its leftmost point, and they follow from left to right: so the order of a file's triangles
 /// does not show in the plan.
 Paths inCanonicalOrder(const Paths& loops) {
-  const auto keyOf = [](GridPoint point) { return std::int64_t{point.x} * (std::int64_t{1} << 32) + point.y; };
   std::vector<std::tuple<std::int64_t, std::uint32_t, std::size_t>> starts;
   for (std::uint32_t loop = 0; loop < loops.size(); ++loop) {
     const Path points = loops[loop];
-    const auto first = std::ranges::min_element(points, {}, keyOf);
-    starts.emplace_back(keyOf(*first), loop, first - points.begin());
+    const auto first = std::ranges::min_element(points, {}, rankOf);
+    starts.emplace_back(rankOf(*first), loop, first - points.begin());
   }
   std::ranges::sort(starts);
   Paths ordered;
@@ -83,15 +84,20 @@ Paths inCanonicalOrder(const Paths& loops) {
 /// The strokes of those cuts that lie outside an area.
 template <class Chosen>
 Paths strokesOutside(std::span<const FaceCut> cuts, const Area& solid, const Chosen& chosen) {
-  Paths pieces;
+  LineClipper clipper(solid.view());
+  std::vector<Segment> outside;
+  const auto keep = [&](GridPoint from, GridPoint to, bool inside) {
+    if (!inside) outside.push_back({from, to});
+  };
   for (const FaceCut& cut : cuts) {
-    if (chosen(cut.shell)) pieces.add(std::array{cut.segment.from, cut.segment.to});
+    if (!chosen(cut.shell)) continue;
+    if (solid.empty()) {
+      outside.push_back(cut.segment);
+    } else {
+      clipper.split(cut.segment, keep);
+    }
   }
-  pieces = clippedLines(pieces, solid.view(), false, 0);
-  std::vector<Segment> segments;
-  for (std::uint32_t piece = 0; piece < pieces.size(); ++piece)
-    segments.push_back({pieces[piece].front(), pieces[piece].back()});
-  return clippedLines(strokesOf(segments), Area().view(), false);
+  return strokesOf(outside);
 }
 
 }  // namespace

@@ -81,7 +81,14 @@ void turnFaces(StitchedMesh& work, const std::vector<PatchRole>& roles, ShelledM
 
 ShelledMesh findShells(Mesh mesh, const MeshRules& rules) {
   ShelledMesh result;
-  if (rules.surfaces == Surfaces::kSheets) {
+  // Block supports are often nothing but upright sheets, which cannot close.
+  const auto isUpright = [&](const Face& face) {
+    const SpaceVec start = placeOf(mesh, face[0]);
+    return cross(placeOf(mesh, face[1]) - start, placeOf(mesh, face[2]) - start).z == 0;
+  };
+  if (rules.surfaces == Surfaces::kSheets ||
+      (rules.surfaces == Surfaces::kSolidsAndSheets && rules.refusalIfOpen.empty() &&
+       std::ranges::all_of(mesh.faces, isUpright))) {
     result.shells.emplace_back().isSheet = true;
     result.shellOfFace.assign(mesh.faces.size(), 0);
     result.mesh = std::move(mesh);

@@ -1,11 +1,10 @@
 #include "host/mesh/strokes.hpp"
 
 #include <numbers>
-#include <numeric>
 #include <tuple>
 
 #include "host/geometry/line_clip.hpp"
-#include "host/geometry/simplify.hpp"
+#include "host/geometry/segments.hpp"
 #include "host/geometry/snap.hpp"
 
 namespace burin {
@@ -15,31 +14,42 @@ constexpr std::uint32_t kLineEnd = 0xFFFFFFFF;
 /// Where more sheets than this meet in one line, their strokes just end.
 constexpr std::size_t kMostAtCrossing = 32;
 
-std::pair<std::int32_t, std::int32_t> keyOf(GridPoint point) { return {point.x, point.y}; }
+void endUnlessCrumb(Paths& lines) {
+  if (static_cast<double>(taxicabLength(lines.pending())) > 4 * kTouching) lines.endPath();
+  lines.dropPending();
+}
 
-/// The segments cut at each other's ends, each stretch once, in an order that does not depend on theirs.
-std::vector<Segment> distinctPieces(std::span<const Segment> segments) {
-  std::vector<Segment> pieces;
-  const auto add = [&](GridPoint a, GridPoint b) {
-    if (a != b) pieces.push_back(keyOf(a) < keyOf(b) ? Segment{a, b} : Segment{b, a});
-  };
-  const auto dropRepeats = [&] {
-    const auto ends = [](const Segment& piece) { return std::pair(keyOf(piece.from), keyOf(piece.to)); };
-    std::ranges::sort(pieces, {}, ends);
-    pieces.erase(std::ranges::unique(pieces, {}, ends).begin(), pieces.end());
-  };
-  for (const Segment& segment : segments) add(segment.from, segment.to);
-  dropRepeats();
+/// Each piece once, in an order that does not depend on how they came.
+class Pieces {
+ public:
+  void add(GridPoint a, GridPoint b) {
+    if (a != b) pieces_.push_back(rankOf(a) < rankOf(b) ? Segment{a, b} : Segment{b, a});
+  }
+
+  std::vector<Segment> distinct() && {
+    const auto ends = [](const Segment& piece) { return std::pair(rankOf(piece.from), rankOf(piece.to)); };
+    std::ranges::sort(pieces_, {}, ends);
+    pieces_.erase(std::ranges::unique(pieces_, {}, ends).begin(), pieces_.end());
+    return std::move(pieces_);
+  }
+
+ private:
+  std::vector<Segment> pieces_;
+};
+
+/// The stretches of lines, cut at each other's ends, so that those which lie on each other become equal.
+std::vector<Segment> snappedPieces(const std::vector<std::vector<Vec>>& lines) {
   Paths doubled;
-  for (const Segment& piece : pieces) doubled.add(std::array{piece.from, piece.to});
-  if (!snapTogether(doubled)) return pieces;
-  pieces.clear();
+  for (const std::vector<Vec>& line : lines) {
+    for (std::size_t i = 1; i < line.size(); ++i) doubled.add(std::array{toGrid(line[i - 1]), toGrid(line[i])});
+  }
+  snapTogether(doubled);
+  Pieces pieces;
   for (std::uint32_t index = 0; index < doubled.size(); ++index) {
     const Path loop = doubled[index];
-    for (std::size_t i = 0; i < loop.size(); ++i) add(loop[i], loop[(i + 1) % loop.size()]);
+    for (std::size_t i = 0; i < loop.size(); ++i) pieces.add(loop[i], loop[(i + 1) % loop.size()]);
   }
-  dropRepeats();
-  return pieces;
+  return std::move(pieces).distinct();
 }
 
 /// End 2n is the start of piece n, and end 2n + 1 its finish.
@@ -49,22 +59,28 @@ GridPoint endOf(std::span<const Segment> pieces, std::uint32_t end) {
 
 /// For each end, the end at which its line goes on: at a crossing, the straightest ways first.
 std::vector<std::uint32_t> continuations(std::span<const Segment> pieces) {
-  std::vector<std::uint32_t> ends(2 * pieces.size());
-  std::iota(ends.begin(), ends.end(), 0U);
-  std::ranges::sort(ends, {}, [&](std::uint32_t end) { return std::pair(keyOf(endOf(pieces, end)), end); });
+  std::vector<std::pair<std::int64_t, std::uint32_t>> ends;
+  ends.reserve(2 * pieces.size());
+  // The pieces are sorted by their starts already.
+  for (const std::uint32_t side : {0U, 1U}) {
+    for (std::uint32_t end = side; end < 2 * pieces.size(); end += 2)
+      ends.emplace_back(rankOf(endOf(pieces, end)), end);
+  }
+  std::sort(ends.begin() + std::ssize(pieces), ends.end());
+  std::inplace_merge(ends.begin(), ends.begin() + std::ssize(pieces), ends.end());
   std::vector<std::uint32_t> partners(ends.size(), kLineEnd);
   std::vector<std::tuple<double, std::uint32_t, std::uint32_t>> ways;
   for (std::size_t first = 0, last = 0; first < ends.size(); first = last) {
-    const GridPoint node = endOf(pieces, ends[first]);
-    while (last < ends.size() && endOf(pieces, ends[last]) == node) ++last;
+    const GridPoint node = endOf(pieces, ends[first].second);
+    while (last < ends.size() && ends[last].first == ends[first].first) ++last;
     ways.clear();
     for (std::size_t i = first; i < last && last - first <= kMostAtCrossing; ++i) {
       for (std::size_t j = i + 1; j < last; ++j) {
-        const GridPoint a = endOf(pieces, ends[i] ^ 1);
-        const GridPoint b = endOf(pieces, ends[j] ^ 1);
+        const GridPoint a = endOf(pieces, ends[i].second ^ 1);
+        const GridPoint b = endOf(pieces, ends[j].second ^ 1);
         const double cosine =
             static_cast<double>(dotFrom(node, a, b)) / distanceBetween(node, a) / distanceBetween(node, b);
-        ways.emplace_back(cosine, ends[i], ends[j]);
+        ways.emplace_back(cosine, ends[i].second, ends[j].second);
       }
     }
     std::ranges::sort(ways);
@@ -77,7 +93,7 @@ std::vector<std::uint32_t> continuations(std::span<const Segment> pieces) {
   return partners;
 }
 
-std::vector<std::vector<Vec>> traceLines(std::span<const Segment> pieces) {
+std::vector<std::vector<Vec>> traceLines(std::span<const Segment> pieces, double tolerance) {
   const std::vector<std::uint32_t> partners = continuations(pieces);
   std::vector<std::vector<Vec>> lines;
   std::vector<std::uint8_t> used(pieces.size());
@@ -87,7 +103,7 @@ std::vector<std::vector<Vec>> traceLines(std::span<const Segment> pieces) {
       std::vector<Vec> line{vecOf(endOf(pieces, start))};
       for (std::uint32_t end = start; end != kLineEnd && std::exchange(used[end / 2], 1) == 0; end = partners[end ^ 1])
         line.push_back(vecOf(endOf(pieces, end ^ 1)));
-      lines.push_back(simplifyLine(line, kTouching / 2));
+      lines.push_back(simplifyLine(line, tolerance));
     }
   }
   return lines;
@@ -133,32 +149,32 @@ std::vector<Rank> rankLines(std::vector<std::vector<Vec>>& lines) {
 }  // namespace
 
 Paths strokesOf(std::span<const Segment> segments) {
-  std::vector<std::vector<Vec>> lines = traceLines(distinctPieces(segments));
+  Pieces pieces;
+  for (const Segment& segment : segments) pieces.add(segment.from, segment.to);
+  // Snapping is the dear step, so it gets whole straight stretches and not the cut of every triangle.
+  std::vector<std::vector<Vec>> lines = traceLines(std::move(pieces).distinct(), kTouching / 10);
+  lines = traceLines(snappedPieces(lines), kTouching / 2);
   Paths strokes;
   for (const Rank& rank : rankLines(lines)) {
     for (const Vec point : lines[rank.line]) strokes.points.push_back(toGrid(point));
-    strokes.endPath();
+    endUnlessCrumb(strokes);
   }
   return strokes;
 }
 
-Paths clippedLines(const Paths& lines, PathsView area, bool inside, std::int64_t crumb) {
+Paths clippedLines(const Paths& lines, PathsView area, bool inside) {
   LineClipper clipper(area);
   Paths kept;
-  const auto endLine = [&] {
-    if (taxicabLength(kept.pending()) > crumb) kept.endPath();
-    kept.dropPending();
-  };
   for (std::uint32_t index = 0; index < lines.size(); ++index) {
     const Path line = lines[index];
     for (std::size_t i = 1; i < line.size(); ++i) {
       clipper.split({line[i - 1], line[i]}, [&](GridPoint from, GridPoint to, bool isInside) {
-        if (isInside != inside) return endLine();
+        if (isInside != inside) return endUnlessCrumb(kept);
         if (kept.pending().empty()) kept.points.push_back(from);
         kept.points.push_back(to);
       });
     }
-    endLine();
+    endUnlessCrumb(kept);
   }
   return kept;
 }

@@ -258,13 +258,14 @@ SHEETS = {
 @pytest.mark.parametrize("angle", [0, 37])
 def test_each_sheet_of_a_support_gives_one_stroke(name, angle):
     mesh, length, count = SHEETS[name]
-    run = Run(stl(turned(mesh, angle), support=True), strategy={"support": {"beam": {"power": 90}}})
+    run = Run(stl(turned(mesh, angle), support=True), strategy={})
     assert run.lengths(2) == approx([length] * 2, abs=1e-2)
     assert run.warnings == []
+    beside_solid = Run(stl(turned(join(mesh, CUBE + [30, 0, 0]), angle), "both", support=True))
+    assert (beside_solid.lengths(2), beside_solid.areas()) == (approx(run.lengths(2), abs=1e-2), approx([100] * 2))
     for _, blocks, _ in run.layers:
         assert set(blocks["kind"]) == {2} and set(blocks["region"]) == {3}
         assert count in (None, len(blocks))
-    assert [style["power"] for style in info("plan.h5")["styles"] if style["name"] == "support"] == [90]
 
 
 @pytest.mark.parametrize("name", [name for name in SHEETS if name not in ("fence", "fences that share a wall")])
