@@ -1,8 +1,7 @@
 // Common Layer Interface files. Opening one walks its records without reading their points, to find the layers.
-#include <set>
-
 #include "io/slices/common_layer_text.hpp"
 #include "io/slices/reading.hpp"
+#include "io/slices/source_warnings.hpp"
 
 namespace burin {
 namespace {
@@ -17,6 +16,23 @@ PathRole roleOf(std::int32_t direction, const Fail& fail) {
   if (direction < 0 || direction > 2)
     fail(fmt::format("the direction {} is none of 0 (hole), 1 (outer) and 2 (open)", direction));
   return std::array{PathRole::kHole, PathRole::kOuter, PathRole::kOpen}[static_cast<std::size_t>(direction)];
+}
+
+/// Null unless the command is known to change the exposure.
+const char* effectOfIgnoring(const Command& command) {
+  static const std::map<std::string, const char*> effects{{"power", "it holds no single number"},
+                                                          {"speed", "it holds no single number"},
+                                                          {"powers", "the power does not change within a block"},
+                                                          {"speeds", "the speed does not change within a block"},
+                                                          {"focus", "the focus is not shifted"},
+                                                          {"spotsize", "all marks have the job's beam diameter"},
+                                                          {"wait", "the job decides every wait"},
+                                                          {"bsid", "the build style that it names is not in the file"},
+                                                          {"param", "the job's settings apply"},
+                                                          {"polyline", "it is in the header"},
+                                                          {"hatches", "it is in the header"}};
+  const auto found = effects.find(lowered(command.name));
+  return found == effects.end() ? nullptr : found->second;
 }
 
 struct BinaryRecord {
@@ -53,13 +69,26 @@ class CommonLayerSource final : public SliceSource {
     unit_ = options.unit.value_or(header_.unit);
     if (!(unit_ >= 1e-9 && unit_ <= 1e6)) file_.failAtLine(header_.end, "the header needs a positive $$UNITS");
     beam_ = beam.value_or(SourceStyle{});
+    SourceWarnings warnings(info_.warnings);
+    const std::vector<Command> unknown = readHeaderBeam();
+    const bool headerHasBeam = !beam && beam_ != SourceStyle{};
     if (header_.binary) {
       indexBinary(options.shortCoordinates);
     } else {
-      indexText();
+      indexText(warnings);
     }
     finished_ = (beam || header_.finished || beam_ != SourceStyle{}) && !options.rehatch;
-    if (finished_) info_.styles = styles_.keys();
+    for (const Command& command : unknown) {
+      if (finished_ || effectOfIgnoring(command) != nullptr) warnOfIgnored(command, warnings);
+    }
+    if (finished_) {
+      info_.styles = styles_.keys();
+      warnOfJobsBeam(beam.has_value(), warnings);
+      if (headerHasBeam && hasPolylines_ && !hasHatches_)
+        warn(
+            "its header sets a power or speed, so its polylines are scanned as they are; the part's rehatch fills "
+            "loops");
+    }
     nameParts(member);
     if (header_.layerCount && *header_.layerCount > static_cast<double>(info_.heights.size())) {
       warn(fmt::format("$$LAYERS says {:g}, but there are {}; the file may be cut off", *header_.layerCount,
@@ -98,9 +127,53 @@ class CommonLayerSource final : public SliceSource {
     }
   }
 
+  [[nodiscard]] Refuse lineOf(std::uint64_t offset) const {
+    return [this, offset](const std::string& cause) { file_.failAtLine(offset, cause); };
+  }
+
+  /// Returns the header's other commands that the specification does not have.
+  std::vector<Command> readHeaderBeam() {
+    std::vector<Command> others;
+    for (const common_layer::Header::Extra& extra : header_.extras) {
+      const Command command = common_layer::splitCommand(extra.text, extra.offset);
+      const bool isNumber = parseNumber(command.arguments.substr(0, command.arguments.find("//"))).has_value();
+      if (!isNumber || !readBeamCommand(command, beam_)) others.push_back(command);
+    }
+    return others;
+  }
+
+  void warnOfIgnored(const Command& command, SourceWarnings& warnings) const {
+    if (command.is("FOCUS") && parseNumber(command.arguments) == 0) return;
+    // burin writes a style's power and speed beside its ID.
+    if (command.is("BSID") && header_.finished) return;
+    std::string name(command.name);
+    if (command.is("PARAM"))
+      name += "/" + printable(toUtf8(trimmed(command.arguments.substr(0, command.arguments.find(',')).substr(0, 80))));
+    const char* effect = effectOfIgnoring(command);
+    warnings.addNamed(
+        "ignored commands", name, lineOf(command.offset),
+        effect == nullptr ? fmt::format("$${} is ignored", name) : fmt::format("$${} is ignored: {}", name, effect));
+  }
+
+  void warnOfJobsBeam(bool isMember, SourceWarnings& warnings) const {
+    const auto warnAt = [&](std::uint64_t offset, const char* what, const char* commands, const char* keys) {
+      const Refuse atByte = [&](const std::string& cause) { file_.failAtByte(offset, cause); };
+      warnings.add(header_.binary ? atByte : lineOf(offset),
+                   fmt::format("these finished paths take the job's {}, as no {} comes before them{}", what, commands,
+                               isMember ? fmt::format(" and no parameter file gives this member its {}", keys) : ""));
+    };
+    if (firstWithoutPower_ && firstWithoutPower_ == firstWithoutSpeed_)
+      return warnAt(*firstWithoutPower_, "power and speed", "$$POWER or $$SPEED", "LaserPower and LaserSpeed");
+    if (firstWithoutPower_) warnAt(*firstWithoutPower_, "power", "$$POWER", "LaserPower");
+    if (firstWithoutSpeed_) warnAt(*firstWithoutSpeed_, "speed", "$$SPEED", "LaserSpeed");
+  }
+
   template <class Fail>
-  void notePath(std::int32_t id, const Fail& fail) {
+  void notePath(std::int32_t id, bool hatches, std::uint64_t offset, const Fail& fail) {
     if (starts_.empty()) fail("geometry comes before the first layer");
+    (hatches ? hasHatches_ : hasPolylines_) = true;
+    if (!beam_.power && !firstWithoutPower_) firstWithoutPower_ = offset;
+    if (!beam_.speed && !firstWithoutSpeed_) firstWithoutSpeed_ = offset;
     ids_.add(id, "part ids", fail);
     styles_.add(beam_, "beam settings", fail);
   }
@@ -167,7 +240,7 @@ class CommonLayerSource final : public SliceSource {
         starts_.push_back({record.offset, beam_});
         continue;
       }
-      notePath(record.id, fail);
+      notePath(record.id, record.role == PathRole::kStrokes, record.offset, fail);
       if (record.isShort) {
         ranges.add(cursor.take(record.pointBytes, "points"));
       } else {
@@ -227,14 +300,13 @@ class CommonLayerSource final : public SliceSource {
     return true;
   }
 
-  void indexText() {
-    std::set<std::string> ignored;
+  void indexText(SourceWarnings& warnings) {
     common_layer::CommandReader reader(file_, header_.end, file_.size());
     while (const std::optional<Command> command = reader.next()) {
       Arguments arguments(file_, *command);
       const auto fail = [&](const std::string& cause) { arguments.fail(cause); };
       if (command->is("POLYLINE") || command->is("HATCHES")) {
-        notePath(arguments.integer("id"), fail);
+        notePath(arguments.integer("id"), command->is("HATCHES"), command->offset, fail);
       } else if (command->is("LAYER")) {
         addHeight(info_, arguments.onlyNumber() * unit_, fail);
         starts_.push_back({command->offset, beam_});
@@ -243,9 +315,8 @@ class CommonLayerSource final : public SliceSource {
         if (const auto beyond = reader.next(); beyond && !beyond->is("GEOMETRYEND"))
           warn("what follows $$GEOMETRYEND is ignored");
         return;
-      } else if (!command->is("GEOMETRYSTART") && !readBeamCommand(*command, beam_) && ignored.size() < 20 &&
-                 ignored.insert(lowered(command->name)).second) {
-        warn(fmt::format("$${} is ignored", command->name));
+      } else if (!command->is("GEOMETRYSTART") && !readBeamCommand(*command, beam_)) {
+        warnOfIgnored(*command, warnings);
       }
     }
     file_.failAtLine(file_.size(), "there is no $$GEOMETRYEND, so the file seems cut off");
@@ -293,6 +364,8 @@ class CommonLayerSource final : public SliceSource {
   double unit_ = 1;
   bool signedShorts_ = false, finished_ = false;
   SourceStyle beam_;  ///< while indexing
+  bool hasHatches_ = false, hasPolylines_ = false;
+  std::optional<std::uint64_t> firstWithoutPower_, firstWithoutSpeed_;
   std::vector<LayerStart> starts_;
   std::uint64_t end_ = 0;
   Numbering<std::int32_t> ids_;

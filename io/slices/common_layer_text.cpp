@@ -1,5 +1,6 @@
 #include "io/slices/common_layer_text.hpp"
 
+#include <algorithm>
 #include <cctype>
 #include <cmath>
 
@@ -33,18 +34,6 @@ std::size_t findOutsideComments(std::string_view text, std::size_t from) {
     from = comment + commentLength(text.substr(comment));
     if (found < from) found = text.find("$$", from);
   }
-}
-
-Command splitCommand(std::string_view text, std::uint64_t offset) {
-  text.remove_prefix(2);
-  while (!text.empty() && isBlank(text.front())) text.remove_prefix(1);
-  std::size_t length = 0;
-  while (length < text.size() && std::isalpha(static_cast<unsigned char>(text[length])) != 0) ++length;
-  std::string_view arguments = text.substr(length);
-  while (!arguments.empty() && isBlank(arguments.front())) arguments.remove_prefix(1);
-  if (arguments.starts_with('/') && (!arguments.starts_with("//") || arguments.starts_with("///")))
-    arguments.remove_prefix(1);
-  return {offset, text.substr(0, length), arguments};
 }
 
 /// Takes the text from a command's arguments on, and returns how much of it belongs to the label.
@@ -85,7 +74,25 @@ std::optional<std::array<double, 6>> readDimension(std::string_view text) {
   return box;
 }
 
+bool isStandardInHeader(const Command& command) {
+  return std::ranges::any_of(std::array{"", "HEADERSTART", "ASCII", "BINARY", "ALIGN", "UNITS", "VERSION", "LABEL",
+                                        "DATE", "DIMENSION", "LAYERS", "USERDATA"},
+                             [&](const char* name) { return command.is(name); });
+}
+
 }  // namespace
+
+Command splitCommand(std::string_view text, std::uint64_t offset) {
+  text.remove_prefix(2);
+  while (!text.empty() && isBlank(text.front())) text.remove_prefix(1);
+  std::size_t length = 0;
+  while (length < text.size() && std::isalpha(static_cast<unsigned char>(text[length])) != 0) ++length;
+  std::string_view arguments = text.substr(length);
+  while (!arguments.empty() && isBlank(arguments.front())) arguments.remove_prefix(1);
+  if (arguments.starts_with('/') && (!arguments.starts_with("//") || arguments.starts_with("///")))
+    arguments.remove_prefix(1);
+  return {offset, text.substr(0, length), arguments};
+}
 
 bool Command::is(std::string_view word) const { return sameWord(name, word); }
 
@@ -182,6 +189,8 @@ Header readHeader(const InputFile& file) {
     if (command.is("USERDATA")) length += userDataLength(tail);
     if (command.is("GEOMETRYSTART") || command.is("LAYER"))
       file.failAtLine(command.offset, "the geometry starts before any $$HEADEREND");
+    if (!isStandardInHeader(command))
+      header.extras.push_back({command.offset, std::string(text.substr(0, findOutsideComments(text, 2)))});
     header.finished = header.finished || text.starts_with(kFinishedMark);
     cursor.skip(length, "the user data");
   }

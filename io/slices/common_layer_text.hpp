@@ -4,6 +4,7 @@
 #include <array>
 #include <map>
 #include <optional>
+#include <vector>
 
 #include "io/files/input_file.hpp"
 
@@ -57,11 +58,20 @@ struct Header {
   std::optional<std::array<double, 6>> dimension;
   std::optional<double> layerCount;
   std::map<std::int32_t, std::string> labels;
+  /// The commands that the specification does not have, such as $$POWER, for the reader to judge.
+  struct Extra {
+    std::uint64_t offset;
+    std::string text;
+  };
+  std::vector<Extra> extras;
   std::uint64_t end = 0;
 };
 
 /// What burin's writer puts in the header, so that a plan's contours are not taken for outlines.
 constexpr std::string_view kFinishedMark = "$$USERDATA/\"burin\",8,finished";
+
+/// Takes the text from one `$$` to the next.
+Command splitCommand(std::string_view text, std::uint64_t offset);
 
 Header readHeader(const InputFile& file);
 

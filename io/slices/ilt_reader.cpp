@@ -1,47 +1,133 @@
-// ILT: a ZIP of Common Layer Interface files of finished paths, and an INI-like file of their beam settings.
+// ILT: Common Layer Interface files of finished paths and a file of their beam settings, in a ZIP or unzipped.
+#include "io/slices/ilt_parameters.hpp"
 #include "io/slices/reading.hpp"
 
 namespace burin {
 namespace {
 
-std::string sectionOf(const std::string& member) { return lowered(trimmed(fs::path(member).filename().string())); }
+/// No parameter file comes near this, and a folder may hold long logs.
+constexpr std::uintmax_t kLongestParameterFile = 16 << 20;
 
-void readParameters(const InputFile& file, std::map<std::string, SourceStyle>& styles) {
-  const std::string text = toUtf8(file.whole());
-  SourceStyle unnamed;
-  SourceStyle* style = &unnamed;
-  for (std::size_t start = 0, end = 0; start < text.size(); start = end + 1) {
-    end = std::min(text.find_first_of("\r\n", start), text.size());
-    const std::string_view whole = std::string_view(text).substr(start, end - start);
-    const std::string_view line = trimmed(whole.substr(0, whole.find(';')));
-    if (line.starts_with('[')) style = &styles[sectionOf(std::string(line.substr(1, line.find(']') - 1)))];
-    const std::size_t equals = line.find('=');
-    const std::string_view key = trimmed(line.substr(0, equals));
-    if (equals == std::string_view::npos || (!sameWord(key, "LaserPower") && !sameWord(key, "LaserSpeed"))) continue;
-    const auto fail = [&](const std::string& cause) { file.failAtLine(start, cause); };
-    const std::string_view value = trimmed(line.substr(equals + 1));
-    const std::string_view digits = value.substr(0, value.find_first_not_of("0123456789+-.,eE"));
-    const std::optional<double> number = parseNumber(digits);
-    if (!number) fail(whyNotANumber(digits.empty() ? value : digits));
-    (sameWord(key, "LaserPower") ? style->power : style->speed) = number;
-    checkStyle(*style, fail);
+class IltSet {
+ public:
+  IltSet(std::string path, const ReadOptions& options) : path_(std::move(path)), options_(options) {}
+
+  bool addParameters(const InputFile& file, const std::string& member) {
+    return parameters_.read(file, member, warnings_);
   }
-}
+
+  bool addParametersOnDisk(const fs::path& file) {
+    std::error_code error;
+    return endsWithWord(file.string(), ".txt") && fs::file_size(file, error) <= kLongestParameterFile &&
+           addParameters(InputFile(file), file.filename().string());
+  }
+
+  [[nodiscard]] bool hasSection(const std::string& member) const { return parameters_.sectionOf(member).has_value(); }
+
+  [[nodiscard]] bool namesAnyMember() const {
+    return std::ranges::any_of(parameters_.sections(), [](const IltParameters::Section& section) {
+      return endsWithWord(section.title, ".cli");
+    });
+  }
+
+  void addMember(InputFile file, const std::string& member) {
+    const std::optional<std::size_t> section = parameters_.sectionOf(member);
+    sources_.push_back(readCommonLayer(std::move(file), options_,
+                                       section ? parameters_.sections()[*section].style : SourceStyle{}, member));
+    if (!section) return;
+    if (!used_.empty() && *section < *used_.rbegin()) {
+      warnings_.add("order", whole(),
+                    fmt::format("the parameter file lists {} before {}, but members are scanned in the order in which "
+                                "they are stored",
+                                printable(parameters_.sections()[*section].title),
+                                printable(parameters_.sections()[*used_.rbegin()].title)));
+    }
+    used_.insert(*section);
+  }
+
+  void warnOfMissingMembers() {
+    std::vector<std::string> missing;
+    for (std::size_t index = 0; index < parameters_.sections().size(); ++index) {
+      if (!used_.contains(index)) missing.push_back(parameters_.sections()[index].title);
+    }
+    if (!missing.empty()) warnings_.add(whole(), "there are parameters, but no member, for " + listOfNames(missing));
+  }
+
+  Sources finish() {
+    // Members that are hatched anew take no parameters.
+    if (!options_.rehatch) addWarnings(sources_, list_);
+    return std::move(sources_);
+  }
+
+ private:
+  [[nodiscard]] Refuse whole() const {
+    return [this](const std::string& cause) { throw InputError("{}: {}", path_, cause); };
+  }
+
+  std::string path_;
+  const ReadOptions& options_;
+  std::vector<std::string> list_;
+  SourceWarnings warnings_{list_};
+  IltParameters parameters_;
+  std::set<std::size_t> used_;
+  Sources sources_;
+};
 
 }  // namespace
 
 Sources readIlt(const ZipReader& archive, const ReadOptions& options) {
   const std::vector<std::string>& members = archive.members();
-  std::map<std::string, SourceStyle> styles;
+  IltSet set(archive.name(), options);
+  std::vector<std::size_t> paths;
+  std::vector<std::string> unread;
   for (std::size_t index = 0; index < members.size(); ++index) {
-    if (endsWithWord(members[index], ".txt")) readParameters(archive.read(index), styles);
+    const std::string& name = members[index];
+    if (isHiddenMember(name)) continue;
+    if (endsWithWord(name, ".cli")) {
+      paths.push_back(index);
+    } else if (!endsWithWord(name, ".txt") || !set.addParameters(archive.read(index), name)) {
+      unread.push_back(name);
+    }
   }
-  Sources sources;
-  for (std::size_t index = 0; index < members.size(); ++index) {
-    if (!endsWithWord(members[index], ".cli")) continue;
-    sources.push_back(readCommonLayer(archive.read(index), options, styles[sectionOf(members[index])], members[index]));
-  }
+  if (paths.empty()) throw InputError("{}: its only .cli members are hidden files", archive.name());
+  for (const std::size_t index : paths) set.addMember(archive.read(index), members[index]);
+  set.warnOfMissingMembers();
+  Sources sources = set.finish();
+  if (!unread.empty())
+    addWarnings(sources, {fmt::format("{}: these members are not read: {}", archive.name(), listOfNames(unread))});
   return sources;
+}
+
+Sources readIltFolder(const fs::path& folder, const std::vector<fs::path>& files, const ReadOptions& options) {
+  const auto isMember = [](const fs::path& file) { return endsWithWord(file.string(), ".cli"); };
+  if (std::ranges::none_of(files, isMember)) return {};
+  IltSet set(folder.string(), options);
+  bool hasUsualName = false;
+  for (const fs::path& file : files) {
+    if (set.addParametersOnDisk(file) && startsWithWord(file.filename().string(), "modelsection")) hasUsualName = true;
+  }
+  // Mere notes that mention a LaserPower must not turn outlines into finished paths.
+  const auto isNamed = [&](const fs::path& file) { return isMember(file) && set.hasSection(file.filename().string()); };
+  if (!hasUsualName && !set.namesAnyMember() && std::ranges::none_of(files, isNamed)) return {};
+  for (const fs::path& file : files) {
+    if (isMember(file)) set.addMember(InputFile(file), file.filename().string());
+  }
+  set.warnOfMissingMembers();
+  return set.finish();
+}
+
+Sources readIltMember(const fs::path& file, const ReadOptions& options) {
+  const std::string name = file.filename().string();
+  if (!endsWithWord(name, ".cli")) return {};
+  // The usual names are tried, since listing a folder for each of its many parts would be slow.
+  std::set<std::string> candidates{"modelsection_param.txt"};
+  if (startsWithWord(name, "modelsection_"))
+    candidates.insert(name.substr(0, name.find('_', name.find('_') + 1)) + "_param.txt");
+  IltSet set(file.string(), options);
+  for (const std::string& candidate : candidates) set.addParametersOnDisk(file.parent_path() / candidate);
+  if (!set.hasSection(name)) return {};
+  set.addMember(InputFile(file), name);
+  return set.finish();
 }
 
 }  // namespace burin

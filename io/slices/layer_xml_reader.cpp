@@ -31,6 +31,10 @@ class LayerXmlSource final : public SliceSource {
     const XmlFile xml(files_.read(index));
     std::vector<GridPoint> vertices;
     for (const pugi::xml_node vertex : XmlFile::children(xml.required(xml.root(), "VertexList"), "Vertex")) {
+      const std::string system = XmlFile::textOf(vertex, "Co-ordinate_system");
+      if (!system.empty() && !startsWithWord(system, "Cart"))
+        xml.fail(vertex,
+                 fmt::format("its coordinate system is \"{}\", and burin reads only Cartesian", printable(system)));
       vertices.push_back(gridPointOf(xml.number(vertex, "X") * unit_, xml.number(vertex, "Y") * unit_,
                                      [&](const std::string& cause) { xml.fail(vertex, cause); }));
     }

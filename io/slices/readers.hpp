@@ -8,6 +8,7 @@
 #include "host/slices.hpp"
 #include "io/files/input_file.hpp"
 #include "io/files/zip_reader.hpp"
+#include "io/slices/job_scanning.hpp"
 
 namespace burin {
 
@@ -20,6 +21,7 @@ struct ReadOptions {
   double layerThickness = 0.04;
   Triple scale{1, 1, 1};  ///< the part's, for meshes and lattices
   MeshRules mesh;
+  JobScanning scanning{};
 };
 
 /// XML files of one layer each, from a folder or an archive.
@@ -39,10 +41,14 @@ std::shared_ptr<const SliceSource> readStl(const InputFile& file, const ReadOpti
 MeshBuilder meshBuilderFor(const InputFile& file, const ReadOptions& options, std::size_t expected = 0);
 std::shared_ptr<const SliceSource> meshSource(MeshBuilder&& triangles, const char* format, const ReadOptions& options,
                                               std::vector<std::string> warnings = {});
-std::shared_ptr<const SliceSource> readOvf(InputFile file);
+std::shared_ptr<const SliceSource> readOvf(InputFile file, const ReadOptions& options = {});
 std::shared_ptr<const SliceSource> readLayerXml(LayerFiles files, const ReadOptions& options);
 std::shared_ptr<const SliceSource> readScanXml(LayerFiles files, const ReadOptions& options);
 Sources readIlt(const ZipReader& archive, const ReadOptions& options);
+/// The .cli files of an unzipped ILT. None if there is no parameter file among `files`.
+Sources readIltFolder(const fs::path& folder, const std::vector<fs::path>& files, const ReadOptions& options);
+/// One of those. None unless a parameter file beside it names it.
+Sources readIltMember(const fs::path& file, const ReadOptions& options);
 Sources read3mf(const ZipReader& archive, const ReadOptions& options);
 
 /// Recognises the format by content.

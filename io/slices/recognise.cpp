@@ -4,18 +4,40 @@
 #include "io/files/xml.hpp"
 #include "io/slices/ovf_fields.hpp"
 #include "io/slices/reading.hpp"
+#include "io/slices/source_warnings.hpp"
 
 namespace burin {
 namespace {
 
 constexpr std::size_t kSniffedBytes = 1 << 16;
 
+Sources openArchive(const InputFile& file, const ReadOptions& options) {
+  const auto archive = std::make_shared<ZipReader>(file);
+  const auto holds = [&](const char* extension) {
+    return std::ranges::any_of(archive->members(),
+                               [&](const std::string& member) { return endsWithWord(member, extension); });
+  };
+  if (holds(".model")) return read3mf(*archive, options);
+  if (holds(".cli")) return readIlt(*archive, options);
+  Sources sources = openLayerFiles(
+      file.name(), archive->members(), [archive](std::size_t member) { return archive->read(member); }, options);
+  std::vector<std::string> unread;
+  // One writer adds an empty member that is named like the archive.
+  std::ranges::copy_if(archive->members(), std::back_inserter(unread), [](const std::string& member) {
+    return namesGeometry(member) && !isHiddenMember(member) && !endsWithWord(member, ".scn");
+  });
+  if (!unread.empty())
+    addWarnings(sources, {fmt::format("{}: these members are not read: {}", file.name(), listOfNames(unread))});
+  return sources;
+}
+
+}  // namespace
+
 bool isLayerFile(const std::string& name) {
   const std::string bare = fs::path(name).filename().string();
   return endsWithWord(bare, ".xml") && !sameWord(bare, "layer_header.xml") && !bare.starts_with('.');
 }
 
-/// Takes the XML files among `names` in the order of their numbers, which is not always that of the alphabet.
 Sources openLayerFiles(const std::string& path, const std::vector<std::string>& names,
                        const std::function<InputFile(std::size_t)>& read, const ReadOptions& options) {
   std::vector<std::size_t> order;
@@ -41,19 +63,10 @@ Sources openLayerFiles(const std::string& path, const std::vector<std::string>& 
              "this is neither LAYER XML, which has a <VertexList>, nor SCAN XML, which has a <VelocityProfileList>");
 }
 
-Sources openArchive(const InputFile& file, const ReadOptions& options) {
-  const auto archive = std::make_shared<ZipReader>(file);
-  const auto holds = [&](const char* extension) {
-    return std::ranges::any_of(archive->members(),
-                               [&](const std::string& member) { return endsWithWord(member, extension); });
-  };
-  if (holds(".model")) return read3mf(*archive, options);
-  if (holds(".cli")) return readIlt(*archive, options);
-  return openLayerFiles(
-      file.name(), archive->members(), [archive](std::size_t member) { return archive->read(member); }, options);
+bool isHiddenMember(const std::string& name) {
+  return name.ends_with('/') || name.starts_with("__MACOSX/") || fs::path(name).filename().string().starts_with("._") ||
+         fs::path(name).filename() == ".DS_Store";
 }
-
-}  // namespace
 
 int layerNumberOf(const std::string& name) {
   const std::string stem = fs::path(name).stem().string();
@@ -68,7 +81,7 @@ Sources openSources(const InputFile& file, const ReadOptions& options) {
   const std::string_view text = trimmed(std::string_view(lowerCase).substr(start.starts_with("\xEF\xBB\xBF") ? 3 : 0));
   if (start.empty()) throw InputError("{}: the file is empty", file.name());
   if (start.starts_with("PK\3\4") || start.starts_with("PK\5\6")) return openArchive(file, options);
-  if (start.starts_with(ovf::kMagic)) return {readOvf(file)};
+  if (start.starts_with(ovf::kMagic)) return {readOvf(file, options)};
   if (start.starts_with("\x89HDF"))
     throw InputError("{}: this is a plan or another HDF5 file, not slices", file.name());
   if (text.starts_with("eos 1993 sli")) {
@@ -92,29 +105,23 @@ Sources openSources(const InputFile& file, const ReadOptions& options) {
 
 Sources openSources(const fs::path& path, const ReadOptions& options) {
   std::error_code ignored;
-  if (!fs::is_directory(path, ignored)) return openSources(InputFile(path), options);
-  const std::vector<fs::path> files = filesIn(path);
-  std::vector<std::string> names;
-  Sources sources;
-  for (const fs::path& file : files) {
-    const std::string& name = names.emplace_back(file.filename().string());
-    for (const char* extension : {".cli", ".slc", ".stl", ".3mf", ".ilt", ".sli"}) {
-      if (endsWithWord(name, extension)) std::ranges::move(openSources(file, options), std::back_inserter(sources));
-    }
-  }
-  if (sources.empty() || std::ranges::any_of(names, isLayerFile)) {
-    std::ranges::move(
-        openLayerFiles(
-            path.string(), names, [files](std::size_t index) { return InputFile(files[index]); }, options),
-        std::back_inserter(sources));
-  }
-  return sources;
+  if (fs::is_directory(path, ignored)) return openFolder(path, options);
+  const Sources member = readIltMember(path, options);
+  return member.empty() ? openSources(InputFile(path), options) : member;
 }
 
 ReadOptions readOptionsOf(const PartSettings& part, const Job& job) {
   const MeshRules mesh{part.support ? Surfaces::kSolidsAndSheets : Surfaces::kSolids, part.maxGap,
                        std::max(part.scale[0], part.scale[1]), part.innerShells};
-  return {part.unit, part.shortCoordinates, part.rehatch, part.trustFlags, false, job.layerThickness, part.scale, mesh};
+  return {part.unit,
+          part.shortCoordinates,
+          part.rehatch,
+          part.trustFlags,
+          false,
+          job.layerThickness,
+          part.scale,
+          mesh,
+          JobScanning(job.machine, part.strategy ? part.strategy->beam : job.strategy.beam, part.support)};
 }
 
 Sources openPart(const std::string& file, const PartSettings& part, const Job& job) {

@@ -2,98 +2,17 @@
 #include <set>
 
 #include "host/lasers/reach.hpp"
-#include "io/files/xml.hpp"
-#include "io/slices/reading.hpp"
+#include "io/slices/scan_xml_warnings.hpp"
 
 namespace burin {
 namespace {
-
-/// One laser that a segment's style turns on.
-struct Burn {
-  std::string traveler;
-  SourceStyle style;
-  friend auto operator<=>(const Burn&, const Burn&) = default;
-};
-
-/// What both dialects say of one layer.
-class ScanFile {
- public:
-  explicit ScanFile(const InputFile& file) : xml_(file), is2016_(XmlFile::isNamed(xml_.root(), "Build")) {
-    for (const pugi::xml_node profile :
-         XmlFile::children(xml_.required(xml_.root(), "VelocityProfileList"), "VelocityProfile")) {
-      profiles_.emplace_back(XmlFile::textOf(profile, "ID"), xml_.number(profile, "Velocity"));
-    }
-    for (const pugi::xml_node style :
-         XmlFile::children(XmlFile::child(xml_.root(), "SegmentStyleList"), "SegmentStyle"))
-      readStyle(style);
-  }
-
-  [[nodiscard]] const XmlFile& xml() const { return xml_; }
-  [[nodiscard]] bool is2016() const { return is2016_; }
-
-  [[nodiscard]] std::optional<double> headerNumber(const char* name) const {
-    const pugi::xml_node header = is2016_ ? xml_.root() : xml_.required(xml_.root(), "Header");
-    return XmlFile::child(header, name).empty() ? std::nullopt : std::optional(xml_.number(header, name));
-  }
-
-  /// Calls `visit(path, traveler)`; only the 2016 dialect names the traveler there.
-  template <class Visit>
-  void forEachPath(const Visit& visit) const {
-    for (const pugi::xml_node trajectory :
-         XmlFile::children(is2016_ ? xml_.root() : XmlFile::child(xml_.root(), "TrajectoryList"), "Trajectory")) {
-      const std::string traveler = XmlFile::textOf(trajectory, "TravelerID");
-      for (const pugi::xml_node path : XmlFile::children(trajectory, "Path")) visit(path, traveler);
-    }
-  }
-
-  /// None for a jump.
-  [[nodiscard]] std::vector<Burn> burnsOf(pugi::xml_node segment, const std::string& traveler) const {
-    if (!is2016_) {
-      const auto style = styles_.find(XmlFile::textOf(segment, "SegStyle"));
-      if (style == styles_.end()) xml_.fail(segment, "its <SegStyle> is not defined in this file");
-      return style->second;
-    }
-    const double power = xml_.number(segment, "Power");
-    if (power == 0) return {};
-    const double index = xml_.number(segment, "idxVelocityProfile");
-    auto profile = std::ranges::find_if(profiles_, [&](const auto& each) { return parseNumber(each.first) == index; });
-    if (profile == profiles_.end()) {
-      if (index < 0 || index >= static_cast<double>(profiles_.size()))
-        xml_.fail(segment, "its velocity profile is not defined in this file");
-      profile = profiles_.begin() + static_cast<std::ptrdiff_t>(index);
-    }
-    return {{traveler, {power, profile->second, std::nullopt}}};
-  }
-
- private:
-  void readStyle(pugi::xml_node style) {
-    const auto profile = std::ranges::find(profiles_, XmlFile::textOf(style, "VelocityProfileID"),
-                                           &decltype(profiles_)::value_type::first);
-    if (profile == profiles_.end()) xml_.fail(style, "its velocity profile is not defined in this file");
-    const pugi::xml_node wrapper = XmlFile::child(style, "Travelers");
-    std::vector<Burn>& burns = styles_[XmlFile::textOf(style, "ID")];
-    for (const pugi::xml_node traveler : XmlFile::children(wrapper.empty() ? style : wrapper, "Traveler")) {
-      const auto numberOr0 = [&](const char* name) {
-        return XmlFile::child(traveler, name).empty() ? 0 : xml_.number(traveler, name);
-      };
-      const double spot = numberOr0("SpotSize") / 1000;
-      if (numberOr0("Power") == 0) continue;
-      burns.push_back({XmlFile::textOf(traveler, "ID"),
-                       {numberOr0("Power"), profile->second, spot > 0 ? std::optional(spot) : std::nullopt}});
-    }
-  }
-
-  XmlFile xml_;
-  bool is2016_;
-  std::vector<std::pair<std::string, double>> profiles_;
-  std::map<std::string, std::vector<Burn>> styles_;
-};
 
 class ScanXmlSource final : public SliceSource {
  public:
   ScanXmlSource(LayerFiles files, const ReadOptions& options) : files_(std::move(files)) {
     info_.path = files_.path;
     std::vector<Step> steps;
+    SourceWarnings warnings(info_.warnings);
     for (std::size_t index = 0; index < files_.names.size(); ++index) {
       const ScanFile file(files_.read(index));
       info_.format = file.is2016() ? "SCAN XML (2016)" : "SCAN XML (2020)";
@@ -102,6 +21,7 @@ class ScanXmlSource final : public SliceSource {
       if (thickness < 1e-6) file.xml().fail(file.xml().root(), "the thickness must be above 0");
       steps.push_back({thickness, file.headerNumber("AbsoluteHeight")});
       noteStyles(file);
+      warnOfScanFile(file, options.scanning, warnings);
     }
     placeLayers(steps);
     for (const std::string& tag : tags_.keys()) info_.partNames.push_back(tag.empty() ? stemOf(files_.path) : tag);
@@ -124,8 +44,12 @@ class ScanXmlSource final : public SliceSource {
   void noteStyles(const ScanFile& file) {
     file.forEachPath([&](pugi::xml_node path, const std::string& traveler) {
       const auto fail = [&](const std::string& cause) { file.xml().fail(path, cause); };
+      std::vector<Burn> noted;
       for (const pugi::xml_node segment : XmlFile::children(path, "Segment")) {
-        for (const Burn& burn : file.burnsOf(segment, traveler)) {
+        std::vector<Burn> burns = file.burnsOf(segment, traveler);
+        if (burns.empty() || burns == noted) continue;
+        noted = std::move(burns);
+        for (const Burn& burn : noted) {
           checkStyle(burn.style, fail);
           styles_.add(burn.style, "beam settings", fail);
           tags_.add(XmlFile::textOf(path, "Tag"), "tags", fail);

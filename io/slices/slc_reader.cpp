@@ -1,5 +1,6 @@
 // SLC, of 3D Systems. A stored z is the bottom of a slice, which holds until the next one.
 #include "io/slices/reading.hpp"
+#include "io/slices/source_warnings.hpp"
 
 namespace burin {
 namespace {
@@ -14,7 +15,8 @@ class SlcSource final : public SliceSource {
     info_.format = "SLC";
     info_.partNames = {stemOf(file_.name())};
     ByteCursor cursor(file_, 0, file_.size());
-    readHeader(cursor, options);
+    SourceWarnings warnings(info_.warnings);
+    readHeader(cursor, options, warnings);
     std::vector<std::pair<double, std::uint64_t>> slices;
     for (std::uint32_t loops = 0; loops != kEndMark;) {
       const double z = cursor.take<float>("a layer, or the end mark") * unit_;
@@ -22,9 +24,16 @@ class SlcSource final : public SliceSource {
         cursor.fail(fmt::format("the height {:g} mm is out of order or out of reach", z));
       slices.emplace_back(z, cursor.offset());
       loops = cursor.take<std::uint32_t>("a count of loops");
-      for (std::uint32_t loop = 0; loop < loops && loops != kEndMark; ++loop)
-        cursor.skip(takePointBytes(cursor), "a loop's points");
+      for (std::uint32_t loop = 0; loop < loops && loops != kEndMark; ++loop) {
+        const std::uint64_t offset = cursor.offset();
+        const LoopHead head = takeLoopHead(cursor);
+        if (head.gaps > 0 && role_ != PathRole::kOpen)
+          warnings.add(byteOf(offset), "the file marks gaps in this loop, which are closed with straight lines");
+        cursor.skip(head.pointBytes, "a loop's points");
+      }
     }
+    if (cursor.peek(1).find_first_not_of(std::string_view("\0\r\n\x1a ", 5)) != std::string_view::npos)
+      warnings.add(byteOf(cursor.offset()), "what follows the end mark is ignored");
     double step = options.layerThickness;
     for (std::size_t i = 0; i + 1 < slices.size(); ++i) {
       const double bottom = slices[i].first;
@@ -51,25 +60,44 @@ class SlcSource final : public SliceSource {
     for (auto loops = cursor.take<std::uint32_t>("a count of loops"); loops > 0; --loops) {
       const std::uint64_t offset = cursor.offset();
       SlicePart& part = layer.part(0);
-      appendPoints<float>(cursor.take(takePointBytes(cursor), "a loop's points"), unit_, part.paths,
+      appendPoints<float>(cursor.take(takeLoopHead(cursor).pointBytes, "a loop's points"), unit_, part.paths,
                           [&](const std::string& cause) { file_.failAtByte(offset, cause); });
-      part.endPath({PathRole::kAsWound});
+      part.endPath({role_});
     }
   }
 
  private:
-  static std::uint64_t takePointBytes(ByteCursor& cursor) {
+  struct LoopHead {
+    std::uint64_t pointBytes;
+    std::uint32_t gaps;
+  };
+
+  static LoopHead takeLoopHead(ByteCursor& cursor) {
     const std::uint64_t points = cursor.take<std::uint32_t>("a count of points");
-    cursor.skip(4, "a count of gaps");
-    return 8 * points;
+    return {8 * points, cursor.take<std::uint32_t>("a count of gaps")};
   }
 
-  void readHeader(ByteCursor& cursor, const ReadOptions& options) {
+  /// The header from a key's value on.
+  static std::string_view valueOf(std::string_view header, std::string_view key) {
+    const std::string_view rest = header.substr(std::min(header.find(key), header.size()));
+    return trimmed(rest.substr(std::min(rest.find_first_of(" \t"), rest.size())));
+  }
+
+  [[nodiscard]] Refuse byteOf(std::uint64_t offset) const {
+    return [this, offset](const std::string& cause) { file_.failAtByte(offset, cause); };
+  }
+
+  void readHeader(ByteCursor& cursor, const ReadOptions& options, SourceWarnings& warnings) {
     const std::size_t end = cursor.peek(kLongestHeader + 3).substr(0, kLongestHeader + 3).find("\r\n\x1a");
     if (end == std::string_view::npos) cursor.fail("the SLC header does not end with the bytes 0D 0A 1A");
     const std::string header = lowered(cursor.take(end + 3, "the header"));
-    std::string_view unit = std::string_view(header).substr(std::min(header.find("-unit"), header.size()));
-    unit = trimmed(unit.substr(std::min(unit.find_first_of(" \t"), unit.size())));
+    const std::string_view type = valueOf(header, "-type");
+    // A web is a support of lines, which enclose nothing.
+    if (type.starts_with("web")) role_ = PathRole::kOpen;
+    if ((type.starts_with("web") || type.starts_with("support")) && !options.scanning.support)
+      warnings.add(byteOf(0),
+                   "its -TYPE is that of a support, but it is scanned as a part unless the part has support: true");
+    const std::string_view unit = valueOf(header, "-unit");
     if (!options.unit && !unit.starts_with("mm") && !unit.starts_with("inch")) {
       file_.failAtByte(0, "the header has no -UNIT of MM or INCH; set the part's unit");
     }
@@ -77,6 +105,11 @@ class SlcSource final : public SliceSource {
     cursor.skip(256, "the reserved section");
     for (auto entries = cursor.take<std::uint8_t>("the sampling table"); entries > 0; --entries) {
       const auto entry = cursor.take<std::array<float, 4>>("the sampling table");
+      if (entry[2] != 0) {
+        warnings.add("compensation", byteOf(cursor.offset() - sizeof entry),
+                     fmt::format("the line width compensation of {:g} mm is ignored; the job's contours decide",
+                                 entry[2] * unit_));
+      }
       thicknesses_.push_back({entry[0] * unit_, entry[1] * unit_});
     }
   }
@@ -91,6 +124,7 @@ class SlcSource final : public SliceSource {
 
   InputFile file_;
   double unit_ = 1;
+  PathRole role_ = PathRole::kAsWound;
   std::vector<Pair> thicknesses_;
   std::vector<std::uint64_t> offsets_;
 };
