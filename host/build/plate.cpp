@@ -157,6 +157,11 @@ void warnOfPlaces(const Build& build, std::vector<std::string>& warnings) {
                       partAt(build, start, 0), -bottom));
     }
     if (height.bottom() < height.thickness / 2 + kSameHeight || bottom < height.thickness / 2) continue;
+    // The members of one file of finished paths are pieces of each other, such as a part's skin and its core.
+    const auto isLowerMember = [&](const Start& other) {
+      return other.entry->settings == start.entry->settings && other.height->layer < height.layer;
+    };
+    if (start.entry->finished() && std::ranges::any_of(starts, isLowerMember)) continue;
     if (const std::optional<std::size_t> copy = footings.firstInTheAir(start)) {
       floating.push_back(
           fmt::format("{}: it is in the air, {:.4g} mm above the plate with nothing under it. Add "

@@ -84,7 +84,9 @@ class Nest {
       Shell& shell = shells_[number];
       const double facing = shell.measures.facing();
       if (const Shell* body = bodyAround(number)) {
-        const double relative = body->measures.facing() < -kPlainFacing ? -facing : facing;
+        // A body that is inside out has its voids so too. One that only mostly is tells nothing of them.
+        const double around = body->measures.facing();
+        const double relative = around < -kPlainFacing ? -facing : around < 0 ? std::min(facing, 0.0) : facing;
         shell.isVoid = relative < kPlainFacing || innerShells_ == InnerShells::kVoid;
         if (!shell.isVoid) nesting.buried.add(shell.measures.place);
         if (std::abs(relative) < kPlainFacing) nesting.guessed.add(shell.measures.place);

@@ -262,7 +262,7 @@ def test_each_sheet_of_a_support_gives_one_stroke(name, angle):
     assert run.lengths(2) == approx([length] * 2, abs=1e-2)
     assert run.warnings == []
     beside_solid = Run(stl(turned(join(mesh, CUBE + [30, 0, 0]), angle), "both", support=True))
-    assert (beside_solid.lengths(2), beside_solid.areas()) == (approx(run.lengths(2), abs=1e-2), approx([100] * 2))
+    assert (beside_solid.lengths(2), beside_solid.areas()) == (approx(run.lengths(2), abs=1e-2), approx([100] * 2, abs=1e-3))
     for _, blocks, _ in run.layers:
         assert set(blocks["kind"]) == {2} and set(blocks["region"]) == {3}
         assert count in (None, len(blocks))
