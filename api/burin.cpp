@@ -2,6 +2,8 @@
 
 #include <mutex>
 
+#include "api/outer_loops.hpp"
+#include "host/geometry/repair.hpp"
 #include "io/run/hatch.hpp"
 #include "io/slices/reading.hpp"
 
@@ -23,6 +25,11 @@ class LoopSource final : public SliceSource {
       }
       part_.endPath({PathRole::kAsWound});
     }
+    turnOuterLoops(part_.paths);
+    Area solid;
+    repair(part_.paths.view(), part_.tags, solid);
+    if (solid.empty() && !loops.empty())
+      throw InputError("the loops leave no solid: they enclose no area, or their holes cover all of it");
   }
 
   void read(std::uint32_t /*index*/, SliceLayer& layer) const override { layer.part(0) = part_; }

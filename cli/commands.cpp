@@ -71,7 +71,11 @@ int info(const Arguments& arguments, Listener& listener) {
     print(arguments.json ? dumpJson(plan, 1) + "\n" : planAsText(plan));
     return 0;
   }
-  const Job job = loadJob({arguments.inputs, arguments.settings}).job;
+  const LoadedJob loaded = loadJob({arguments.inputs, arguments.settings});
+  const Job& job = loaded.job;
+  for (const std::string& warning : loaded.warnings) listener.warn(warning);
+  for (const std::string& fault : loaded.pathFaults) listener.warn(fault);
+  listener.checkpoint();
   if (isJobFile(path)) {
     printJson(jobToJson(job));
     return 0;

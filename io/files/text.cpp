@@ -2,45 +2,24 @@
 
 #include <fast_float/fast_float.h>
 #include <fmt/format.h>
-#include <iconv.h>
 
 #include <algorithm>
 #include <cmath>
 #include <cstring>
-#include <memory>
 #include <stdexcept>
+
+#include "io/files/code_pages.hpp"
 
 namespace burin {
 namespace {
 
 using namespace std::string_view_literals;
 
-/// With `strict`, gives nothing if some bytes are not of the encoding; otherwise leaves those out.
-std::optional<std::string> convert(std::string_view bytes, const char* from, const char* to, bool strict) {
-  iconv_t opened = iconv_open(to, from);
-  if (reinterpret_cast<std::intptr_t>(opened) == -1)
-    throw std::runtime_error(fmt::format("this system cannot decode {}", from));
-  const std::unique_ptr<void, int (*)(iconv_t)> converter(opened, iconv_close);
-  std::string text;
-  std::string chunk(4096, '\0');
-  char* in = const_cast<char*>(bytes.data());
-  for (std::size_t left = bytes.size(); left > 0;) {
-    char* out = chunk.data();
-    std::size_t room = chunk.size();
-    const bool stuck = iconv(opened, &in, &left, &out, &room) == static_cast<std::size_t>(-1) && errno != E2BIG;
-    text.append(chunk.data(), out);
-    if (!stuck) continue;
-    if (strict) return std::nullopt;
-    ++in;
-    --left;
-  }
-  return text;
-}
-
-bool isAscii(std::string_view text) {
-  unsigned char all = 0;
-  for (const char letter : text) all |= static_cast<unsigned char>(letter);
-  return all < 0x80;
+/// Leaves out what is not of the encoding.
+std::string convert(std::string_view bytes, const char* from, const char* to) {
+  std::optional<std::string> text = recoded(bytes, from, to, false);
+  if (!text) throw std::runtime_error(fmt::format("this system cannot decode {}", from));
+  return std::move(*text);
 }
 
 char lowerLetter(char letter) {
@@ -67,24 +46,28 @@ const char* wideEncodingOf(std::string_view start) {
 std::string toUtf8(std::string_view bytes) {
   const char* wide = wideEncodingOf(bytes);
   if (wide == nullptr && isAscii(bytes)) return std::string(bytes);
-  const bool isUtf8 = wide == nullptr && convert(bytes, "UTF-8", "UTF-32LE", true).has_value();
-  std::string text =
-      isUtf8 ? std::string(bytes) : convert(bytes, wide != nullptr ? wide : "CP1252", "UTF-8", false).value_or("");
+  std::string text;
+  if (wide != nullptr) {
+    text = convert(bytes, wide, "UTF-8");
+  } else if (bytes.starts_with("\xEF\xBB\xBF")) {
+    text = wordsAsUtf8(bytes.substr(3));
+  } else {
+    text = isUtf8(bytes) ? std::string(bytes) : fromWindows1252(bytes);
+  }
   while (text.starts_with("\xEF\xBB\xBF")) text.erase(0, 3);
   return text;
 }
 
 std::u32string codePointsOf(std::string_view text) {
   if (isAscii(text)) return {text.begin(), text.end()};
-  const std::string bytes = convert(text, "UTF-8", "UTF-32LE", false).value_or("");
+  const std::string bytes = convert(text, "UTF-8", "UTF-32LE");
   std::u32string codePoints(bytes.size() / 4, 0);
   std::memcpy(codePoints.data(), bytes.data(), bytes.size());
   return codePoints;
 }
 
 std::string utf8Of(std::u32string_view codePoints) {
-  return convert({reinterpret_cast<const char*>(codePoints.data()), 4 * codePoints.size()}, "UTF-32LE", "UTF-8", false)
-      .value_or("");
+  return convert({reinterpret_cast<const char*>(codePoints.data()), 4 * codePoints.size()}, "UTF-32LE", "UTF-8");
 }
 
 std::string_view trimmed(std::string_view text) {
@@ -125,7 +108,7 @@ std::string whyNotANumber(std::string_view text) {
 }
 
 std::string printable(std::string_view text) {
-  std::u32string codePoints = codePointsOf(toUtf8(text));
+  std::u32string codePoints = codePointsOf(wideEncodingOf(text) != nullptr ? toUtf8(text) : wordsAsUtf8(text));
   for (char32_t& point : codePoints) {
     if (point < 0x20 || (point >= 0x7F && point < 0xA0) || point == 0x2028 || point == 0x2029) point = ' ';
   }

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "host/limits.hpp"
+#include "io/files/code_pages.hpp"
 #include "io/files/text.hpp"
 
 namespace burin {
@@ -14,7 +15,7 @@ bool hasLocalName(std::string_view qualified, std::string_view name) {
 
 }  // namespace
 
-XmlFile::XmlFile(const InputFile& file) : text_(file.name(), toUtf8(file.whole())) {
+XmlFile::XmlFile(const InputFile& file) : text_(file.name(), decodedAsDeclared(file.whole())) {
   std::string unused;
   const std::string_view text = text_.read(0, text_.size(), unused);
   checkNesting(text);

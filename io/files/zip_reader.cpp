@@ -3,6 +3,7 @@
 #include <zip.h>
 
 #include "host/limits.hpp"
+#include "io/files/code_pages.hpp"
 #include "io/files/text.hpp"
 
 namespace burin {
@@ -10,6 +11,11 @@ namespace {
 
 /// Below this, however tightly it is packed, an archive does no harm.
 constexpr double kHarmlessBytes = 32e6;
+
+/// libzip takes a name that is not UTF-8 as code page 437. Where that gives no words, the bytes are kept instead.
+std::string memberName(const char* guessed, const char* stored) {
+  return stored == nullptr || isUtf8(stored) || isSafeGuess(guessed) ? printable(guessed) : stored;
+}
 
 }  // namespace
 
@@ -32,7 +38,7 @@ ZipReader::ZipReader(const InputFile& file) : name_(file.name()), archive_(nullp
     if (zip_stat_index(archive_.get(), static_cast<zip_uint64_t>(index), 0, &status) != 0) {
       throw InputError("{}: member {}: {}", name_, index + 1, zip_strerror(archive_.get()));
     }
-    members_.push_back(printable(status.name));
+    members_.push_back(memberName(status.name, zip_get_name(archive_.get(), status.index, ZIP_FL_ENC_RAW)));
     sizes_.push_back(status.size);
     total += static_cast<double>(status.size);
     const auto overPacked = [](double size, std::uint64_t packed) {
@@ -50,7 +56,7 @@ ZipReader::ZipReader(const InputFile& file) : name_(file.name()), archive_(nullp
 std::optional<std::size_t> ZipReader::find(std::string_view member) const {
   const auto bare = [](std::string_view name) { return name.substr(name.starts_with('/') ? 1 : 0); };
   for (std::size_t index = 0; index < members_.size(); ++index) {
-    if (sameWord(bare(members_[index]), bare(member))) return index;
+    if (sameWord(bare(wordsAsUtf8(members_[index])), bare(wordsAsUtf8(member)))) return index;
   }
   return std::nullopt;
 }

@@ -2,6 +2,8 @@
 
 #include <nlohmann/json.hpp>
 
+#include "io/job/job_text.hpp"
+
 namespace burin {
 namespace {
 
@@ -66,8 +68,10 @@ void spellOutStrategy(Json& strategy) {
 }
 
 void spellOutPart(Json& part, const Json& jobStrategy) {
-  if (const Json scale = memberOf(part, "scale"); scale.is_number()) part["scale"] = {scale, scale, scale};
-  const bool isSupport = memberOf(part, "support") == true;
+  const Json scale = memberOf(part, "scale");
+  if (scale.is_number() || (scale.is_string() && !scale.get<std::string>().starts_with('[')))
+    part["scale"] = {scale, scale, scale};
+  const bool isSupport = truthOf(memberOf(part, "support")).value_or(false);
   const bool hasHoles = memberOf(part, "future_holes").is_string() && !part["future_holes"].get<std::string>().empty();
   if (memberOf(part, "strategy").is_null() && !isSupport && !hasHoles) return;
   Json& strategy = part["strategy"];

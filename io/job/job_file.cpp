@@ -2,46 +2,23 @@
 
 #include <fmt/format.h>
 
+#include <map>
 #include <nlohmann/json.hpp>
-#include <set>
 
 #include "host/limits.hpp"
+#include "io/files/code_pages.hpp"
 #include "io/files/embedded.hpp"
 #include "io/files/text.hpp"
+#include "io/job/job_paths.hpp"
+#include "io/job/job_text.hpp"
 #include "io/step/step_job.hpp"
 
 namespace burin {
 namespace {
 
 constexpr std::string_view kProfileFolder = "datasets/profiles/";
-constexpr std::uint64_t kLargestJob = 64 << 20;
 
 std::string startOf(const InputFile& file) { return lowered(trimmed(toUtf8(file.head(256)))); }
-
-bool hasDecimalCommaBefore(std::string_view text, std::size_t end) {
-  const std::size_t comma = text.substr(0, end).find_last_not_of("0123456789 \r\n}");
-  const auto isDigit = [&](std::size_t at) { return at < text.size() && text[at] >= '0' && text[at] <= '9'; };
-  return comma != std::string_view::npos && text[comma] == ',' && isDigit(comma - 1) && isDigit(comma + 1);
-}
-
-/// A path that was typed on Windows is taken as meant, unless a file really has backslashes in its name.
-fs::path resolve(const fs::path& folder, std::string name) {
-  std::error_code ignored;
-  if (!fs::exists(folder / name, ignored)) std::ranges::replace(name, '\\', '/');
-  const fs::path canonical = fs::weakly_canonical(fs::absolute(folder / name), ignored);
-  return canonical.empty() ? folder / name : canonical;
-}
-
-void resolveParts(Json& job, const fs::path& folder) {
-  if (!job.contains("parts") || !job["parts"].is_array()) return;
-  for (Json& part : job["parts"]) {
-    for (const char* key : {"file", "future_holes"}) {
-      if (!part.is_object() || !part.contains(key) || !part[key].is_string() || part[key].get<std::string>().empty())
-        continue;
-      part[key] = resolve(folder, part[key].get<std::string>()).string();
-    }
-  }
-}
 
 /// Parts add up; everything else is overridden key by key. A null stays, to take back what a part would inherit.
 void mergeJobs(Json& job, Json other) {
@@ -54,14 +31,42 @@ void mergeJobs(Json& job, Json other) {
 class JobLoader {
  public:
   std::vector<fs::path> files;
+  std::vector<std::string> warnings;
+  std::map<std::string, std::string> pathFaults;  ///< by the path that leads nowhere
+
+  void resolveParts(Json& job, const fs::path& folder, const std::string& origin, bool guessedCodePage) {
+    if (!job.contains("parts") || !job["parts"].is_array()) return;
+    for (std::size_t index = 0; index < job["parts"].size(); ++index) {
+      Json& part = job["parts"][index];
+      const auto textAt = [&](const char* key) {
+        return part.contains(key) && part[key].is_string() ? part[key].get<std::string>() : "";
+      };
+      const auto placeOf = [&](const char* key) { return fmt::format("{}parts.{}.{}", origin, index, key); };
+      for (const char* key : {"file", "future_holes"}) {
+        const std::string name = textAt(key);
+        if (name.empty()) continue;
+        const std::string path = resolveJobPath(folder, name).string();
+        part[key] = path;
+        if (std::error_code ignored; fs::exists(path, ignored)) continue;
+        if (const std::string cause = whyPathFails(name, guessedCodePage); !cause.empty())
+          pathFaults.try_emplace(path, fmt::format("{}: {}", placeOf(key), cause));
+      }
+      std::string name = textAt("name");
+      const bool isRaw = !isUtf8(name);
+      if (isRaw) part["name"] = name = fromWindows1252(name);
+      if ((isRaw || guessedCodePage) && !isSafeGuess(name))
+        warnings.push_back(fmt::format("{}: {}; write it in UTF-8", placeOf("name"), doubtAboutName(name)));
+    }
+  }
 
   Json loadFile(const fs::path& path, int depth) {
     files.push_back(path);
     const InputFile file(path);
     if (depth > limits::kNesting || files.size() > 1000)
       throw InputError("{}: includes are nested beyond the limit; do they form a circle?", file.name());
-    Json job = startOf(file).starts_with("iso-10303-21") ? jobFromStep(file) : parseJobText(file);
-    resolveParts(job, path.parent_path());
+    const bool isStep = startOf(file).starts_with("iso-10303-21");
+    Json job = isStep ? jobFromStep(file) : parseJobText(file);
+    resolveParts(job, path.parent_path(), file.name() + ": ", !isStep && !isUtf8(file.whole()));
     job.erase("$schema");
     Json base = Json::object();
     include(base, job.value("include", Json()), path.parent_path(), file.name(), depth);
@@ -84,8 +89,10 @@ class JobLoader {
       if (sameWord(file.path, fmt::format("{}{}.json", kProfileFolder, trimmed(name))))
         return parseJobText({name, std::string(file.contents)});
     }
-    const fs::path path = resolve(folder, name);
+    const fs::path path = resolveJobPath(folder, name);
     if (std::error_code ignored; fs::is_regular_file(path, ignored)) return loadFile(path, depth + 1);
+    if (const std::string cause = whyPathFails(name, false); !cause.empty())
+      throw InputError("{}: include: {}", origin, cause);
     throw InputError("{}: include: \"{}\" is neither a file nor a profile; the profiles are {}", origin,
                      printable(name), fmt::join(profileNames(), ", "));
   }
@@ -109,49 +116,6 @@ void addKeys(const Json& json, const std::string& prefix, std::set<std::string>&
 
 }  // namespace
 
-Json parseJobText(const InputFile& file) {
-  if (file.size() > kLargestJob)
-    throw InputError("{}: a job may have {} at most", file.name(), formatBytes(kLargestJob));
-  const InputFile text(file.name(), toUtf8(file.whole()));
-  const std::string source = text.whole();
-  std::vector<std::set<std::string>> seen;
-  const auto watch = [&](int depth, Json::parse_event_t event, Json& parsed) {
-    if (depth > limits::kNesting)
-      throw InputError("{}: it is nested more than {} deep, which is the limit", file.name(), limits::kNesting);
-    if (event == Json::parse_event_t::object_start) seen.emplace_back();
-    if (event == Json::parse_event_t::object_end) seen.pop_back();
-    if (event != Json::parse_event_t::key) return true;
-    if (!seen.back().insert(lowered(trimmed(parsed.get<std::string>()))).second) {
-      throw InputError("{}: the key \"{}\" is given twice in one object", file.name(),
-                       printable(parsed.get<std::string>()));
-    }
-    if (seen.back().size() > 1000)
-      throw InputError("{}: an object has more than 1000 keys, which is the limit", file.name());
-    return true;
-  };
-  const std::function<Json(Json&)> withLoweredKeys = [&](Json& json) {
-    if (!json.is_structured()) return std::move(json);
-    Json result = json.is_object() ? Json::object() : Json::array();
-    for (const auto& item : json.items()) {
-      (json.is_object() ? result[lowered(trimmed(item.key()))] : result.emplace_back()) = withLoweredKeys(item.value());
-    }
-    return result;
-  };
-  try {
-    Json job = Json::parse(source, watch, true, true);
-    if (!job.is_object()) text.failAtLine(0, "a job must be a JSON object");
-    return withLoweredKeys(job);
-  } catch (const Json::parse_error& error) {
-    const std::string_view message = error.what();
-    text.failAtLine(error.byte - 1,
-                    hasDecimalCommaBefore(source, error.byte)
-                        ? "a number has a decimal comma; write it with a point"
-                        : "this is not valid JSON: " + printable(message.substr(message.find(": ") + 2, 200)));
-  } catch (const Json::out_of_range& error) {
-    throw InputError("{}: {}", file.name(), printable(std::string_view(error.what()).substr(0, 200)));
-  }
-}
-
 void applySetting(Json& job, const std::string& setting) {
   const std::size_t equals = setting.find('=');
   const std::string key = keyOf(setting);
@@ -174,9 +138,7 @@ void applySetting(Json& job, const std::string& setting) {
       throw InputError("--set {}: {} has no key \"{}\"", key, key.substr(0, start - 1), step);
     }
   }
-  const std::string text(trimmed(setting.substr(equals + 1)));
-  Json value = Json::parse(text, nullptr, false);
-  if (value.is_discarded()) value = text;
+  Json value = parseSettingValue(std::string(trimmed(setting.substr(equals + 1))));
   if (place->is_object() && value.is_object()) {
     place->update(value, true);
   } else {
@@ -215,13 +177,16 @@ LoadedJob loadJob(const JobRequest& request) {
   for (const std::string& setting : request.settings) {
     if (keyOf(setting) != "include") applySetting(job, setting);
   }
-  resolveParts(job, {});
+  loader.resolveParts(job, {}, "", false);
   try {
-    LoadedJob loaded{jobFromJson(job), std::move(loader.files), {}};
+    LoadedJob loaded{jobFromJson(job), std::move(loader.files), {}, std::move(loader.warnings), {}};
     addKeys(job, "", loaded.given);
     for (const PartSettings& part : loaded.job.parts) {
       loaded.files.emplace_back(part.file);
       if (!part.futureHoles.empty()) loaded.files.emplace_back(part.futureHoles);
+    }
+    for (const fs::path& file : loaded.files) {
+      if (auto fault = loader.pathFaults.extract(file.string())) loaded.pathFaults.push_back(std::move(fault.mapped()));
     }
     return loaded;
   } catch (const KeyError& error) {

@@ -20,6 +20,8 @@ struct LoadedJob {
   Job job;                      ///< its paths are absolute
   std::vector<fs::path> files;  ///< everything that it was read from or names
   std::set<std::string> given;  ///< the keys that were set, and the objects round them, as --set spells them
+  std::vector<std::string> warnings;
+  std::vector<std::string> pathFaults;  ///< why files of parts will not open; a job can be described without them
 };
 
 /// Merges profiles, job files, further parts and settings, in that order.
@@ -28,7 +30,8 @@ LoadedJob loadJob(const JobRequest& request);
 /// Whether an input is a job, as JSON or as AP238, rather than geometry.
 bool isJobFile(const fs::path& path);
 
-/// Allows comments and any encoding, and lowers the case of keys. Refuses repeated keys and deep nesting.
+/// Allows comments, trailing commas and any encoding, and lowers the case of keys. Refuses repeated keys and deep
+/// nesting.
 Json parseJobText(const InputFile& file);
 
 /// Applies KEY=VALUE. Parts of the key are joined by dots, and may be places in a list, from 0.

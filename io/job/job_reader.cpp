@@ -2,45 +2,34 @@
 
 #include <cmath>
 #include <nlohmann/json.hpp>
-#include <numeric>
 
 #include "io/files/text.hpp"
 #include "io/job/contradictions.hpp"
 #include "io/job/inheritance.hpp"
 #include "io/job/job_json.hpp"
+#include "io/job/job_text.hpp"
 #include "io/job/keys.hpp"
+#include "io/job/suggestions.hpp"
 
 namespace burin {
 namespace {
 
-std::size_t editDistance(std::string_view a, std::string_view b) {
-  std::vector<std::size_t> row(b.size() + 1);
-  std::iota(row.begin(), row.end(), 0);
-  for (const char letter : a) {
-    std::size_t diagonal = row[0]++;
-    for (std::size_t j = 1; j < row.size(); ++j) {
-      diagonal = std::exchange(row[j], std::min({row[j] + 1, row[j - 1] + 1, diagonal + (letter == b[j - 1] ? 0 : 1)}));
-    }
-  }
-  return row.back();
-}
-
-/// A name that holds the other whole ("speed" and "scan_speed") is nearer than its length suggests.
-std::string_view nearestOf(std::string_view wrong, std::span<const char* const> names) {
-  return std::ranges::min(names, {}, [&](std::string_view name) {
-    const bool contained =
-        wrong.size() > 3 && (name.find(wrong) != std::string_view::npos || wrong.find(name) != std::string_view::npos);
-    return editDistance(wrong.substr(0, 100), name) * (contained ? 1 : 4);
-  });
-}
-
 std::string shown(const Json& json) { return printable(dumpJson(json).substr(0, 60)); }
 
+[[noreturn]] void refuseShape(const Json& json, const std::string& path, const std::string& shape) {
+  const std::string cause = json.is_string() ? whyNotStructured(json.get<std::string>()) : "";
+  throw KeyError(path, fmt::format("must be {}, not {}{}{}", shape, shown(json), cause.empty() ? "" : ": ", cause));
+}
+
+double numberIn(const Json& json, const std::string& path) {
+  if (json.is_number()) return json.get<double>();
+  if (!json.is_string()) refuseShape(json, path, "a number");
+  if (const std::optional<double> value = parseNumber(json.get<std::string>())) return *value;
+  throw KeyError(path, whyNotAJobNumber(json.get<std::string>()));
+}
+
 double readNumber(const Json& json, const std::string& path, keys::Limits limits, bool whole) {
-  if (json.is_string() && !parseNumber(json.get<std::string>()))
-    throw KeyError(path, whyNotANumber(json.get<std::string>()));
-  if (!json.is_number()) throw KeyError(path, "must be a number, not " + shown(json));
-  const auto value = json.get<double>();
+  const double value = numberIn(json, path);
   if (whole && value != std::floor(value)) throw KeyError(path, "must be a whole number, not " + shown(json));
   if (!(value >= limits.low && value <= limits.high)) {
     throw KeyError(path,
@@ -53,8 +42,8 @@ std::size_t readChoice(const Json& json, const std::string& path, std::span<cons
   const std::string word = json.is_string() ? lowered(trimmed(json.get<std::string>())) : "";
   const auto found = std::ranges::find(names, std::string_view(word));
   if (found != names.end()) return static_cast<std::size_t>(found - names.begin());
-  throw KeyError(path, fmt::format("{} is not one of {}; did you mean \"{}\"?", shown(json), fmt::join(names, ", "),
-                                   nearestOf(word, names)));
+  throw KeyError(path,
+                 fmt::format("{} is not one of {}{}", shown(json), fmt::join(names, ", "), adviceOnWord(word, names)));
 }
 
 template <class T>
@@ -63,7 +52,7 @@ void readValue(const Json& json, const std::string& path, keys::Limits limits, T
 class ObjectReader {
  public:
   ObjectReader(const Json& json, const std::string& path) : json_(json), prefix_(path.empty() ? "" : path + ".") {
-    if (!json.is_object()) throw KeyError(path, "must be an object, not " + shown(json));
+    if (!json.is_object()) refuseShape(json, path, "an object");
   }
 
   template <class T>
@@ -76,8 +65,7 @@ class ObjectReader {
   void refuseUnknownKeys() const {
     for (const auto& item : json_.items()) {
       if (std::ranges::find(names_, std::string_view(item.key())) != names_.end()) continue;
-      throw KeyError(prefix_ + printable(item.key()),
-                     fmt::format("unknown key; did you mean \"{}\"?", nearestOf(item.key(), names_)));
+      throw KeyError(prefix_ + printable(item.key()), "unknown key" + adviceOnKey(prefix_, item.key()));
     }
   }
 
@@ -90,8 +78,9 @@ class ObjectReader {
 template <class T>
 void readValue(const Json& json, const std::string& path, keys::Limits limits, T& value) {
   if constexpr (std::is_same_v<T, bool>) {
-    if (!json.is_boolean()) throw KeyError(path, "must be true or false, not " + shown(json));
-    value = json.get<bool>();
+    const std::optional<bool> truth = truthOf(json);
+    if (!truth) refuseShape(json, path, "true or false");
+    value = *truth;
   } else if constexpr (std::is_arithmetic_v<T>) {
     value = static_cast<T>(readNumber(json, path, limits, std::is_integral_v<T>));
   } else if constexpr (std::is_enum_v<T>) {
@@ -103,10 +92,10 @@ void readValue(const Json& json, const std::string& path, keys::Limits limits, T
     readValue(json, path, limits, value.emplace());
   } else if constexpr (keys::kIsVector<T> || keys::kIsArray<T>) {
     if constexpr (keys::kIsVector<T>) {
-      if (!json.is_array()) throw KeyError(path, "must be a list, not " + shown(json));
+      if (!json.is_array()) refuseShape(json, path, "a list");
       value.assign(json.size(), {});
     } else if (!json.is_array() || (json.size() != value.size() && (value.size() != 3 || json.size() != 2))) {
-      throw KeyError(path, fmt::format("must be a list of {} numbers, not {}", value.size(), shown(json)));
+      refuseShape(json, path, fmt::format("a list of {} numbers", value.size()));
     }
     for (std::size_t i = 0; i < json.size(); ++i) readValue(json[i], fmt::format("{}.{}", path, i), limits, value[i]);
   } else {

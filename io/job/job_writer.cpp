@@ -1,5 +1,6 @@
 #include <nlohmann/json.hpp>
 
+#include "io/files/code_pages.hpp"
 #include "io/job/job_json.hpp"
 #include "io/job/keys.hpp"
 
@@ -82,6 +83,15 @@ Json schemaOf(keys::Limits limits, Json& definitions) {
   }
 }
 
+Json withTextInUtf8(const Json& json) {
+  if (json.is_string()) return wordsAsUtf8(json.get_ref<const std::string&>());
+  if (!json.is_structured()) return json;
+  Json result = json.is_object() ? Json::object() : Json::array();
+  for (const auto& item : json.items())
+    (json.is_object() ? result[wordsAsUtf8(item.key())] : result.emplace_back()) = withTextInUtf8(item.value());
+  return result;
+}
+
 }  // namespace
 
 Json jobToJson(const Job& job) { return toJson(job); }
@@ -105,7 +115,11 @@ Json jobSchema() {
 }
 
 std::string dumpJson(const Json& json, int indent) {
-  return json.dump(indent, ' ', false, Json::error_handler_t::replace);
+  try {
+    return json.dump(indent);
+  } catch (const Json::type_error&) {
+    return withTextInUtf8(json).dump(indent, ' ', false, Json::error_handler_t::replace);
+  }
 }
 
 }  // namespace burin

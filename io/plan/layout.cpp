@@ -3,8 +3,10 @@
 #include <fmt/core.h>
 
 #include <cstddef>
+#include <deque>
 
 #include "io/files/checksum.hpp"
+#include "io/files/code_pages.hpp"
 
 namespace burin {
 
@@ -180,7 +182,10 @@ Handle summaryType() {
 
 void writeTables(hid_t file, const PlanHeader& header, const Provenance& provenance) {
   std::vector<PartCells> parts;
-  for (const PartRow& part : header.parts) parts.push_back({part.name.c_str(), part.file.c_str()});
+  // Text is UTF-8, but for the paths in /inputs, which must lead to their files.
+  std::deque<std::string> texts;
+  const auto inUtf8 = [&](const std::string& text) { return texts.emplace_back(wordsAsUtf8(text)).c_str(); };
+  for (const PartRow& part : header.parts) parts.push_back({part.name.c_str(), inUtf8(part.file)});
   writeTable(file, "parts", partType(), parts);
   std::vector<StyleCells> styles;
   for (const Style& style : header.styles) styles.push_back({numbersOf(style), style.name.c_str()});
@@ -189,7 +194,7 @@ void writeTables(hid_t file, const PlanHeader& header, const Provenance& provena
   for (const Provenance::Input& input : provenance.inputs) inputs.push_back({input.path.c_str(), input.checksum});
   writeTable(file, "inputs", inputType(), inputs);
   std::vector<const char*> warnings;
-  for (const std::string& warning : provenance.warnings) warnings.push_back(warning.c_str());
+  for (const std::string& warning : provenance.warnings) warnings.push_back(inUtf8(warning));
   writeTable(file, "warnings", h5::textType(), warnings);
 }
 

@@ -1,7 +1,9 @@
 #include "io/plan/plan_reader.hpp"
 
+#include <map>
 #include <nlohmann/json.hpp>
 
+#include "io/files/code_pages.hpp"
 #include "io/files/input_file.hpp"
 #include "io/job/job_json.hpp"
 #include "io/plan/layout.hpp"
@@ -28,6 +30,24 @@ void readingLayer(const std::string& name, int number, const Work& work) {
     work();
   } catch (const h5::Error& error) {
     throw InputError("{}: layer {} is damaged or missing: {}", name, number, error.what());
+  }
+}
+
+/// The job is JSON, which cannot hold a path that is not UTF-8. The table of inputs has its bytes.
+void restorePaths(Job& job, const std::vector<Provenance::Input>& inputs) {
+  std::map<std::string, std::string> paths;
+  for (const Provenance::Input& input : inputs) {
+    paths[input.path] = input.path;
+    if (isUtf8(input.path)) continue;
+    paths.try_emplace(wordsAsUtf8(input.path), input.path);
+    // Older plans have replacement characters.
+    const std::string replaced = Json(input.path).dump(-1, ' ', false, Json::error_handler_t::replace);
+    paths.try_emplace(Json::parse(replaced).get<std::string>(), input.path);
+  }
+  for (PartSettings& part : job.parts) {
+    for (std::string* path : {&part.file, &part.futureHoles}) {
+      if (const auto found = paths.find(*path); found != paths.end()) *path = found->second;
+    }
   }
 }
 
@@ -81,6 +101,7 @@ void PlanReader::open() {
     throw h5::Error("the checksum of its job, parts, styles and statistics does not match");
   }
   header_.job = jobFromJson(Json::parse(job));
+  restorePaths(header_.job, provenance_.inputs);
 }
 
 std::vector<fs::path> PlanReader::files() const {

@@ -5,6 +5,7 @@
 #include "host/analysis/metrics.hpp"
 #include "host/geometry/repair.hpp"
 #include "host/interrupt.hpp"
+#include "io/slices/part_names.hpp"
 #include "kernels/parallel.hpp"
 
 namespace burin {
@@ -106,7 +107,7 @@ Json describeSlices(const fs::path& path, ReadOptions options) {
   SliceFigures all;
   Json json{{"file", path.string()}, {"format", ""}, {"parts", Json::array()}, {"warnings", Json::array()}};
   Json members = Json::object();
-  const Sources sources = openSources(path, options);
+  const Sources sources = withNamesDecoded(openSources(path, options));
   for (const auto& source : sources) {
     const SourceInfo& info = source->info();
     const SliceFigures figures = figuresOf(*source);

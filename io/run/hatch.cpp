@@ -143,11 +143,13 @@ void planMissing(const Prepared& prepared, kernels::Backend& backend, PlanWriter
 std::unique_ptr<Build> openBuild(const LoadedJob& loaded) {
   if (loaded.job.parts.empty())
     throw InputError("nothing to scan: the job has no parts; list them in it, or name slice files after it");
+  if (!loaded.pathFaults.empty()) throw InputError("{}", loaded.pathFaults.front());
   return std::make_unique<Build>(loaded.job, openPart);
 }
 
 Survey surveyJob(const LoadedJob& loaded, const Build& build, LayerRange range) {
   Survey found = survey(build, range);
+  found.warnings.insert(found.warnings.begin(), loaded.warnings.begin(), loaded.warnings.end());
   std::ranges::move(idleSettings(loaded, build), std::back_inserter(found.warnings));
   return found;
 }

@@ -49,7 +49,7 @@ std::size_t readLabel(std::string_view text, Header& header) {
           : 0;
   label =
       quote > 0 ? label.substr(1, quote - 1) : trimmed(label.substr(0, std::min(label.find("$$"), label.find(" //"))));
-  header.labels[static_cast<std::int32_t>(*id)] = toUtf8(label);
+  header.labels[static_cast<std::int32_t>(*id)] = label;
   return label.empty() ? comma : static_cast<std::size_t>(label.data() - text.data()) + label.size();
 }
 

@@ -170,7 +170,7 @@ JobShell decodeJob(std::string_view bytes) {
       const std::int32_t key = decodeEntry(message.get_message(), [&](pbf_reader part) {
         while (part.next(kPartName, pbf_wire_type::length_delimited)) name = takeBytes(part);
       });
-      job.partNames[key] = toUtf8(name);
+      job.partNames[key] = name;
     } else if (field == asBytes(kJobParameters)) {
       mergeJobParameters(message.get_message(), job);
     } else if (field == asInteger(kJobLayerCount)) {

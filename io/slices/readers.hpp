@@ -37,6 +37,11 @@ std::shared_ptr<const SliceSource> readCommonLayer(InputFile file, const ReadOpt
                                                    const std::string& member = {});
 std::shared_ptr<const SliceSource> readSlc(InputFile file, const ReadOptions& options);
 std::shared_ptr<const SliceSource> readStl(const InputFile& file, const ReadOptions& options);
+/// By a file's first bytes.
+bool isObj(std::string_view start);
+bool isPly(std::string_view start);
+std::shared_ptr<const SliceSource> readObj(const InputFile& file, const ReadOptions& options);
+std::shared_ptr<const SliceSource> readPly(const InputFile& file, const ReadOptions& options);
 /// For the readers of files that hold one mesh: a builder with the part's unit and scale, and then its source.
 MeshBuilder meshBuilderFor(const InputFile& file, const ReadOptions& options, std::size_t expected = 0);
 std::shared_ptr<const SliceSource> meshSource(MeshBuilder&& triangles, const char* format, const ReadOptions& options,

@@ -106,7 +106,7 @@ void checkStyle(const SourceStyle& style, const Fail& fail) {
 /// The name of a file without its folder and extension, for a part that has no other.
 inline std::string stemOf(const std::string& path) {
   const fs::path bare = fs::path(path).has_filename() ? fs::path(path) : fs::path(path).parent_path();
-  return toUtf8(bare.stem().string());
+  return bare.stem().string();
 }
 
 /// The last run of digits in a file's name, which numbers its layer; 0 if there is none.

@@ -3,6 +3,7 @@
 
 #include "io/files/xml.hpp"
 #include "io/slices/ovf_fields.hpp"
+#include "io/slices/part_names.hpp"
 #include "io/slices/reading.hpp"
 #include "io/slices/source_warnings.hpp"
 
@@ -89,18 +90,21 @@ Sources openSources(const InputFile& file, const ReadOptions& options) {
         "{}: this is an EOS SLI file, whose format is not public; export the slices as Common Layer Interface (.cli)",
         file.name());
   }
+  if (isPly(start)) return {readPly(file, options)};
   if (text.find("$$headerstart") != std::string_view::npos) return {readCommonLayer(file, options)};
   if (file.hasStlLength() || text.starts_with("solid")) return {readStl(file, options)};
   if (text.starts_with('-') && text.find("-slcver") != std::string_view::npos) return {readSlc(file, options)};
   if (text.starts_with('<'))
     return openLayerFiles(
         file.name(), {file.name()}, [file](std::size_t /*index*/) { return file; }, options);
+  if (isObj(start) || endsWithWord(file.name(), ".obj")) return {readObj(file, options)};
   // A damaged file gets the message of the format that its name claims.
   if (endsWithWord(file.name(), ".stl")) return {readStl(file, options)};
+  if (endsWithWord(file.name(), ".ply")) return {readPly(file, options)};
   if (endsWithWord(file.name(), ".cli")) return {readCommonLayer(file, options)};
-  file.failAtByte(
-      0,
-      "the format is not one that burin reads: Common Layer Interface, LAYER or SCAN XML, SLC, 3MF, STL, ILT or OVF");
+  file.failAtByte(0,
+                  "the format is not one that burin reads: Common Layer Interface, LAYER or SCAN XML, SLC, 3MF, STL, "
+                  "OBJ, PLY, ILT or OVF");
 }
 
 Sources openSources(const fs::path& path, const ReadOptions& options) {
@@ -125,7 +129,7 @@ ReadOptions readOptionsOf(const PartSettings& part, const Job& job) {
 }
 
 Sources openPart(const std::string& file, const PartSettings& part, const Job& job) {
-  return openSources(fs::path(file), readOptionsOf(part, job));
+  return withNamesDecoded(openSources(fs::path(file), readOptionsOf(part, job)), part.name.empty());
 }
 
 }  // namespace burin

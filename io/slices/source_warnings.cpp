@@ -20,7 +20,10 @@ class SourceWithWarnings final : public SliceSource {
   [[nodiscard]] std::shared_ptr<const SliceSource> cutFor(double lift) const override {
     std::shared_ptr<const SliceSource> cut = source_->cutFor(lift);
     if (!cut) return nullptr;
-    return std::make_shared<SourceWithWarnings>(std::move(cut), added_);
+    const auto own = std::make_shared<SourceWithWarnings>(std::move(cut), added_);
+    own->info_.partNames = info_.partNames;
+    own->info_.warnings = info_.warnings;
+    return own;
   }
 
  private:

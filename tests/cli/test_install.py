@@ -37,6 +37,50 @@ def test_the_deb_runs_the_main_job_and_serves_find_package():
     run_example(f"-DCMAKE_PREFIX_PATH={usr}")
 
 
+LOOPS_PROGRAM = """
+#include <burin/burin.hpp>
+#include <cmath>
+#include <iostream>
+
+int main() {
+  std::vector<std::vector<burin::Point>> loops;
+  for (double low = 0, high = 0, sense = 0; std::cin >> low >> high >> sense;) {
+    loops.push_back({{low, low}, {high, low}, {high, high}, {low, high}});
+    if (sense < 0) std::swap(loops.back()[1], loops.back()[3]);
+  }
+  try {
+    double length = 0;
+    for (const burin::Mark& mark : burin::hatch(loops, {"strategy.hatch.pattern=meander",
+             "strategy.contour.post_count=0", "strategy.contour.compensate=false", "strategy.hatch.contour_overlap=0"}))
+      length += std::abs(mark.to.x - mark.from.x);
+    std::cout << length / 10;
+  } catch (const burin::BadInput& error) {
+    std::cout << error.what();
+  }
+}
+"""
+
+
+def test_an_outermost_loop_is_solid_whichever_way_it_runs():
+    Path("main.cpp").write_text(LOOPS_PROGRAM)
+    succeed("c++", f"-I{ROOT}/api/include", "main.cpp", f"-L{BUILD}", "-lburin", f"-Wl,-rpath,{BUILD}", "-o", "loops")
+    areas = {
+        "": 0,
+        "0 10 -1": 100,
+        "0 10 1  2 8 -1": 64,
+        "0 10 -1  2 8 1": 64,
+        "4 6 -1  2 8 -1  0 10 -1": 68,
+        "0 10 1  2 8 1": 100,
+        "0 10 1  20 25 -1": 125,
+        "0 10 -1  5 15 -1": 175,
+        "0 10 1  5 15 -1": 75,
+    }
+    for squares, area in areas.items():
+        assert float(succeed("./loops", input=squares).stdout) == pytest.approx(area), squares
+    for squares in ("3 3 1", "0 10 1  0 10 -1"):
+        assert "no solid" in succeed("./loops", input=squares).stdout
+
+
 def test_fetch_content_builds_burin_from_a_git_url():
     """This is also the build with no CUDA and no MPI."""
     files = succeed("git", "ls-files", "--cached", "--others", "--exclude-standard", cwd=ROOT).stdout.splitlines()

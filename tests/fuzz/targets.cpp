@@ -99,6 +99,14 @@ const std::map<std::string, std::function<void(const std::string&)>>& fuzzTarget
        [](Bytes bytes) {
          readSome({readStl({"fuzz", bytes}, {})});
        }},
+      {"obj",
+       [](Bytes bytes) {
+         readSome({readObj({"fuzz", bytes}, {})});
+       }},
+      {"ply",
+       [](Bytes bytes) {
+         readSome({readPly({"fuzz", bytes}, {})});
+       }},
       {"ovf",
        [](Bytes bytes) {
          readSome({readOvf({"fuzz", bytes})});

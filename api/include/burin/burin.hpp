@@ -33,7 +33,9 @@ class BURIN_API BadInput : public std::runtime_error {
 };
 
 /// Plans one layer on the CPU, and returns its marks in scan order. Outer loops run counter-clockwise and holes
-/// clockwise; they need not repeat their first point. `layer`, from 1, decides the rotation.
+/// clockwise; they need not repeat their first point. An outermost loop that runs clockwise is solid too, and the
+/// loops in it are holes and islands by their nesting. Loops that leave no solid throw BadInput. `layer`, from 1,
+/// decides the rotation.
 BURIN_API std::vector<Mark> hatch(const std::vector<std::vector<Point>>& loops, const Settings& settings = {},
                                   int layer = 1);
 
