@@ -51,6 +51,16 @@ void forEachVariant(const Strategy& strategy, const Visit& visit) {
   for (const LayerStrategy& other : strategy.overrides) visit(other);
 }
 
+/// A file may hold supports that the job knows nothing of. Their region then has the part's own settings.
+void provideSupportRegion(PartSettings& part, const Strategy& ofJob) {
+  if (!part.strategy) part.strategy = ofJob;
+  const auto provide = [](LayerStrategy& variant) {
+    if (!variant.support) variant.support = static_cast<const Exposure&>(variant);
+  };
+  provide(*part.strategy);
+  for (LayerStrategy& other : part.strategy->overrides) provide(other);
+}
+
 }  // namespace
 
 void forEachExposure(const LayerStrategy& strategy, bool support,
@@ -75,7 +85,14 @@ std::string partText(const PlanHeader& header, std::uint32_t row) {
 
 Build::Build(Job job, const SourceOpener& open) {
   header_.job = std::move(job);
-  for (const PartSettings& settings : header_.job.parts) addFile(settings, open);
+  for (PartSettings& settings : header_.job.parts) {
+    addFile(settings, [&](const std::string& file, const PartSettings& part, const Job& whole) {
+      Sources sources = open(file, part, whole);
+      if (std::ranges::any_of(sources, [](const auto& source) { return source->info().support; }))
+        provideSupportRegion(settings, whole.strategy);
+      return sources;
+    });
+  }
   std::vector<Height*> heights;
   for (BuildEntry& entry : entries_) {
     for (Height& height : entry.heights) heights.push_back(&height);

@@ -54,6 +54,8 @@ Sources readIlt(const ZipReader& archive, const ReadOptions& options);
 Sources readIltFolder(const fs::path& folder, const std::vector<fs::path>& files, const ReadOptions& options);
 /// One of those. None unless a parameter file beside it names it.
 Sources readIltMember(const fs::path& file, const ReadOptions& options);
+/// By its root relationship, whatever the model part is called.
+bool is3mf(const ZipReader& archive);
 Sources read3mf(const ZipReader& archive, const ReadOptions& options);
 
 /// Recognises the format by content.

@@ -18,7 +18,7 @@ Sources openArchive(const InputFile& file, const ReadOptions& options) {
     return std::ranges::any_of(archive->members(),
                                [&](const std::string& member) { return endsWithWord(member, extension); });
   };
-  if (holds(".model")) return read3mf(*archive, options);
+  if (is3mf(*archive)) return read3mf(*archive, options);
   if (holds(".cli")) return readIlt(*archive, options);
   Sources sources = openLayerFiles(
       file.name(), archive->members(), [archive](std::size_t member) { return archive->read(member); }, options);
