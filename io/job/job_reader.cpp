@@ -57,12 +57,14 @@ class ObjectReader {
 
   template <class T>
   void operator()(const char* name, T& member, keys::Limits limits, const char* /*meaning*/) {
-    names_.push_back(name);
+    if (!checked_) return names_.push_back(name);
     const auto found = json_.find(name);
     if (found != json_.end() && !found->is_null()) readValue(*found, prefix_ + name, limits, member);
   }
 
-  void refuseUnknownKeys() const {
+  /// Between a pass that lists the names and one that reads, so that a key is blamed before those that inherit it.
+  void refuseUnknownKeys() {
+    checked_ = true;
     for (const auto& item : json_.items()) {
       if (std::ranges::find(names_, std::string_view(item.key())) != names_.end()) continue;
       throw KeyError(prefix_ + printable(item.key()), "unknown key" + adviceOnKey(prefix_, item.key()));
@@ -73,6 +75,7 @@ class ObjectReader {
   const Json& json_;
   std::string prefix_;
   std::vector<const char*> names_;
+  bool checked_ = false;
 };
 
 template <class T>
@@ -102,6 +105,7 @@ void readValue(const Json& json, const std::string& path, keys::Limits limits, T
     ObjectReader reader(json, path);
     keys::describe(reader, value);
     reader.refuseUnknownKeys();
+    keys::describe(reader, value);
   }
 }
 

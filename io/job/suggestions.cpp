@@ -27,7 +27,7 @@ constexpr std::array<std::pair<std::string_view, std::string_view>, 25> kSynonym
     {"hatch.stripe_width", "stripe_size stripe_length"},
     {"hatch", "infill fill hatching"},
     {"contour", "border borders outline perimeter perimeters"},
-    {"contour.post_count", "contour_count num_contours"},
+    {"contour.post_count", "count contour_count num_contours"},
     {"contour.compensate", "beam_compensation beam_offset spot_compensation"},
     {"layer_thickness", "thickness layer_height slice_thickness slice_height"},
     {"interlayer_rotation", "rotation layer_rotation hatch_rotation rotation_angle angle_increment"},
@@ -183,7 +183,7 @@ std::string adviceOnKey(const std::string& place, std::string_view wrong) {
     const Likeness likeness = shared == path.size() ? Likeness::kNone : likenessOf(wrong, path);
     if (likeness == Likeness::kNone || (likeness == Likeness::kPiece && path.size() > shared + 2)) continue;
     // A slip in a key of this object is likelier than a right key in the wrong place.
-    const int doubt = 2 * static_cast<int>(likeness) - (isNeighbour ? 3 : 0);
+    const int doubt = 2 * static_cast<int>(likeness) - (isNeighbour ? 5 : 0);
     const std::tuple rank{doubt, isInOtherRegion(path, shared), here.size() - shared, path.size()};
     if (rank >= best) continue;
     best = rank;

@@ -7,6 +7,7 @@
 namespace burin {
 namespace {
 
+constexpr std::uint64_t kObjBytesPerTriangle = 40;
 constexpr std::string_view kObjMark = "\xEF\xBB\xBF";
 constexpr std::string_view kObjLooks =
     " vt vn vp vc g o s mg mtllib usemtl maplib usemap bevel c_interp d_interp lod shadow_obj trace_obj ctech stech "
@@ -21,7 +22,9 @@ bool isObjWordOf(std::string_view list, std::string_view word) {
 class ObjReader {
  public:
   ObjReader(const InputFile& file, const ReadOptions& options)
-      : file_(file), lines_(file, file.head(3) == kObjMark ? 3 : 0), faces_(file, options, 0) {}
+      : file_(file),
+        lines_(file, file.head(3) == kObjMark ? 3 : 0),
+        faces_(file, options, file.size() / kObjBytesPerTriangle) {}
 
   std::shared_ptr<const SliceSource> read() && {
     while (lines_.nextLine()) {

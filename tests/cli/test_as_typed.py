@@ -96,12 +96,16 @@ def test_a_slip_in_a_setting_is_named():
         ("parts.1.power", "parts.1.strategy.beam.power"),
         ("parts.1.rotation", "rotate"),
         ("machine.jump_delay", "jump_delay_us"),
+        ("machine.speed", "jump_speed"),
+        ("strategy.contour.count", "post_count"),
         ("banana", None),
         ("strategy.beam.colour", None),
     ],
 )
 def test_an_unknown_key_leads_to_the_one_that_was_meant(key, meant):
-    message = refusal_of('{"parts": [{"file": "a"}]}', "--set", f"{key}=1")
+    message = refusal_of(
+        '{"parts": [{"file": "a"}], "strategy": {"overrides": [{"layers": [1, 2]}]}}', "--set", f"{key}=1"
+    )
     assert f'did you mean "{meant}"' in message if meant else "did you mean" not in message
 
 
