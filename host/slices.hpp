@@ -61,6 +61,12 @@ struct SliceLayer {
   }
 };
 
+/// A piece of a mesh that does not start on another piece.
+struct LoosePiece {
+  double bottom = 0;
+  Box box;
+};
+
 struct SourceInfo {
   std::string path;
   std::string member;  ///< of an archive
@@ -73,6 +79,7 @@ struct SourceInfo {
   bool support = false;             ///< the file itself says that it is a support
   /// The bottom and top of a mesh or lattice. Unlike slices, it is scaled before it is cut.
   std::optional<std::array<double, 2>> body;
+  std::vector<LoosePiece> loosePieces;
   std::vector<std::string> warnings;
 };
 

@@ -5,6 +5,7 @@
 #include "host/build/level.hpp"
 #include "host/geometry/repair.hpp"
 #include "host/geometry/segments.hpp"
+#include "host/geometry/snap.hpp"
 #include "host/interrupt.hpp"
 
 namespace burin {
@@ -15,17 +16,20 @@ constexpr double kSolidReach = 0.1;
 constexpr double kSupportReach = 1.5;
 constexpr std::size_t kMostPartsNamed = 10;
 
-/// The first layer in which a part of a file has anything.
+/// The first layer in which a part of a file, or a loose piece of a mesh, has anything.
 struct Start {
   const BuildEntry* entry;
   const Height* height;
   SlicePart slice;
   std::uint32_t part;
+  double bottom;
+  bool isPiece = false;
 };
 
 std::vector<Start> findStarts(const BuildEntry& entry) {
   // Finished paths are kept as one, whatever parts they name.
   std::vector<bool> seen(entry.finished() ? 1 : entry.source->info().partNames.size());
+  const auto& body = entry.source->info().body;
   std::vector<Start> starts;
   for (auto height = entry.heights.begin(); height != entry.heights.end() && starts.size() < seen.size(); ++height) {
     stopIfRequested();
@@ -33,10 +37,33 @@ std::vector<Start> findStarts(const BuildEntry& entry) {
       if (slice.paths.points.empty() || slice.part >= seen.size() || seen[slice.part]) continue;
       seen[slice.part] = true;
       const std::uint32_t part = slice.part + slice.tags[0].part;
-      starts.push_back({&entry, &*height, std::move(slice), part});
+      starts.push_back({&entry, &*height, std::move(slice), part, body ? (*body)[0] + entry.lift : height->bottom()});
     }
   }
   return starts;
+}
+
+/// Adds the starts of the pieces of a mesh that begin above its first layer.
+void addPieceStarts(const BuildEntry& entry, std::vector<Start>& starts) {
+  const auto planeOf = [](const Height& height) { return height.z - height.thickness / 2; };
+  for (const LoosePiece& piece : entry.source->info().loosePieces) {
+    const double bottom = piece.bottom + entry.lift;
+    const auto height = std::ranges::upper_bound(entry.heights, bottom, {}, planeOf);
+    if (height == entry.heights.begin() || height == entry.heights.end()) continue;
+    SliceLayer layer;
+    entry.source->read(height->firstSlice, layer);
+    const Box around = piece.box.grown(static_cast<std::int32_t>(kTouching));
+    const auto isWithin = [&](GridPoint point) { return around.meets(boxOf(point, point)); };
+    const SlicePart& all = layer.part(0);
+    const SlicePart placed = readPlaced(entry, *entry.source, height->firstSlice, height->endSlice).part(0);
+    SlicePart own;
+    for (std::uint32_t path = 0; path < all.paths.size(); ++path) {
+      if (!std::ranges::all_of(all.paths[path], isWithin)) continue;
+      append(own.paths.points, placed.paths[path]);
+      own.endPath(all.tags[path]);
+    }
+    if (!own.paths.empty()) starts.push_back({&entry, &*height, std::move(own), 0, bottom, true});
+  }
 }
 
 /// What one part has in one layer, for asking whether something stands on it.
@@ -126,7 +153,7 @@ class Footings {
 
 std::string partAt(const Build& build, const Start& start, std::size_t copy) {
   const PlatePoint place = toPlate(start.slice.paths.points[0], start.entry->copies[copy]);
-  return fmt::format("{} starts at ({:.3f}, {:.3f}) in layer {} (z = {:g} mm)",
+  return fmt::format("{}{} starts at ({:.3f}, {:.3f}) in layer {} (z = {:g} mm)", start.isPiece ? "a body in " : "",
                      partText(build.header(), start.entry->partRow(start.part, copy)), place.x, place.y,
                      start.height->layer, start.height->z);
 }
@@ -140,7 +167,10 @@ void keepFirst(std::vector<std::string> messages, const char* what, std::vector<
 
 void warnOfPlaces(const Build& build, std::vector<std::string>& warnings) {
   std::vector<Start> starts;
-  for (const BuildEntry& entry : build.entries()) std::ranges::move(findStarts(entry), std::back_inserter(starts));
+  for (const BuildEntry& entry : build.entries()) {
+    std::ranges::move(findStarts(entry), std::back_inserter(starts));
+    addPieceStarts(entry, starts);
+  }
   // Many slicers label the first layer with its bottom. That does no harm while all parts are labelled so.
   const bool someStandOnThePlate =
       std::ranges::any_of(starts, [](const Start& start) { return std::abs(start.height->bottom()) <= kSameHeight; });
@@ -150,8 +180,8 @@ void warnOfPlaces(const Build& build, std::vector<std::string>& warnings) {
   for (const Start& start : starts) {
     const auto& body = start.entry->source->info().body;
     const Height& height = *start.height;
-    const double bottom = body ? (*body)[0] + start.entry->lift : height.bottom();
-    if (height.z < -kSameHeight || (height.z <= kSameHeight && (body || someStandOnThePlate))) {
+    const double bottom = start.bottom;
+    if (!start.isPiece && (height.z < -kSameHeight || (height.z <= kSameHeight && (body || someStandOnThePlate)))) {
       sunk.push_back(
           fmt::format("{}: it reaches {:.4g} mm below the plate. Set the part's drop to true, or translate it up",
                       partAt(build, start, 0), -bottom));

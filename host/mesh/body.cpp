@@ -28,6 +28,13 @@ class Combined final : public Body {
   [[nodiscard]] double bottom() const override { return bottom_; }
   [[nodiscard]] double top() const override { return top_; }
 
+  [[nodiscard]] std::vector<LoosePiece> loosePieces() const override {
+    std::vector<LoosePiece> pieces;
+    for (std::size_t i = 0; i < (operation_ == Boolean::kUnion ? operands_.size() : 1); ++i)
+      std::ranges::move(operands_[i]->loosePieces(), std::back_inserter(pieces));
+    return pieces;
+  }
+
   [[nodiscard]] Section cut(double z) const override {
     Section section;
     Paths all;

@@ -4,8 +4,7 @@
 #include <memory>
 #include <vector>
 
-#include "host/findings.hpp"
-#include "host/geometry/area.hpp"
+#include "host/slices.hpp"
 
 namespace burin {
 
@@ -27,6 +26,8 @@ class Body {
   [[nodiscard]] virtual double top() const = 0;
   /// Whether a plane lies between the bottom and the top.
   [[nodiscard]] virtual bool reaches(double z) const { return bottom() <= z + kPlaneLift && z + kPlaneLift < top(); }
+  /// Those that are known; they may need something else to stand on.
+  [[nodiscard]] virtual std::vector<LoosePiece> loosePieces() const { return {}; }
   /// From any thread. Throws InputError.
   [[nodiscard]] virtual Section cut(double z) const = 0;
 };

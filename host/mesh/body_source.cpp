@@ -16,6 +16,7 @@ class BodySource final : public SliceSource {
     info_ = std::move(info);
     info_.thickness = thickness;
     info_.body = {body_->bottom(), body_->top()};
+    info_.loosePieces = body_->loosePieces();
     info_.heights.clear();
     if (body_->top() < body_->bottom()) return;
     if ((body_->top() - body_->bottom()) / thickness > limits::kLayers) {

@@ -8,6 +8,7 @@
 #include "host/geometry/segments.hpp"
 #include "host/geometry/snap.hpp"
 #include "host/mesh/large_buffer.hpp"
+#include "host/mesh/nesting.hpp"
 #include "host/mesh/open_mesh.hpp"
 #include "host/mesh/strokes.hpp"
 #include "kernels/workspace.hpp"
@@ -108,6 +109,7 @@ MeshCutter::MeshCutter(std::string name, ShelledMesh shelled, MeshRules rules)
       mesh_(std::move(shelled.mesh)),
       shellOfFace_(std::move(shelled.shellOfFace)),
       extent_{SpaceBox::kFar, -SpaceBox::kFar} {
+  loosePieces_ = findLoosePieces(shelled.shells);
   for (const Shell& shell : shelled.shells) {
     const Measures& own = shell.measures;
     // Two sides that are triangulated differently close on each other, and enclose nothing.

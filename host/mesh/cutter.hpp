@@ -17,6 +17,7 @@ class MeshCutter final : public Body {
   [[nodiscard]] double bottom() const override { return extent_.low * kMmPerGrid; }
   [[nodiscard]] double top() const override { return extent_.high * kMmPerGrid; }
   [[nodiscard]] bool reaches(double z) const override { return extent_.low <= levelAt(z) && levelAt(z) < extent_.high; }
+  [[nodiscard]] std::vector<LoosePiece> loosePieces() const override { return loosePieces_; }
   [[nodiscard]] Section cut(double z) const override;
 
  private:
@@ -40,6 +41,7 @@ class MeshCutter final : public Body {
   Mesh mesh_;
   Buffer<std::uint32_t> shellOfFace_;
   std::vector<Traits> traits_;
+  std::vector<LoosePiece> loosePieces_;
   HeightSpan extent_;
   std::vector<HeightSpan> flats_;  ///< the heights of faces and rims that are level but for noise; rising, and apart
   HeightIndex index_;

@@ -15,4 +15,7 @@ struct Nesting {
 /// body does. Any other shell bounds a body, whichever way it faces.
 Nesting nestShells(ShelledMesh& shelled, InnerShells innerShells);
 
+/// The lowest few bodies whose bottom is not within the box of a body that starts lower.
+std::vector<LoosePiece> findLoosePieces(const std::vector<Shell>& shells);
+
 }  // namespace burin

@@ -83,6 +83,11 @@ class IdleSettings {
              {"input_hatches", part.inputHatches != usual.inputHatches}},
             " is a mesh, not slices");
     }
+    const auto isAlwaysInMm = [](const BuildEntry* entry) {
+      return entry->finished() && !entry->source->info().format.starts_with("Common Layer Interface");
+    };
+    if (std::ranges::all_of(entries, isAlwaysInMm))
+      sayOf({{"unit", part.unit.value_or(1) != 1}}, " is of a format that is always in millimetres; scale resizes it");
     if (std::ranges::all_of(entries, isFinished)) {
       sayOf({{"grow", part.grow != 0},
              {"spline", part.spline.has_value()},

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 from harness import PARTS, box, burin, info, leftovers, write_slices
 from pytest import approx
-from solids import Run, cuboid, sheet, stl
+from solids import Run, cuboid, join, sheet, stl
 
 CUBE = cuboid(0, 0, 0, 10, 10, 1)
 SQUARE = [(1, box(0, 0, 10, 10))]
@@ -51,6 +51,13 @@ def test_what_carries_a_part():
     for no_carrier in (CUBE + [11, 0, 0], cuboid(0, 0, 0, 10, 10, 0.5), cuboid(11, 0, 0, 12, 10, 3)):
         assert Run(stl(no_carrier), lifted).warned('"lifted".*in the air')
     assert Run(stl(CUBE), {**lifted, "array": {"count": [2, 1], "pitch": [20, 0]}}).warned('"lifted #2".*in the air')
+
+
+def test_a_loose_body_of_a_mesh_needs_a_carrier_too():
+    both = stl(join(CUBE, CUBE + [20, 0, 3], CUBE + [0, 0, 1]), rotate=90)
+    (warning,) = Run(both).warnings
+    assert warning.startswith('a body in part "part"') and "(0.000, 20.000) in layer 7" in warning
+    assert Run(both, stl(sheet((-10, 25), (0, 25), 0, 3), "fence", support=True)).warnings == []
 
 
 def test_drop_puts_the_lowest_point_on_the_plate_before_translate():
