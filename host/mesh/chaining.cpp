@@ -123,7 +123,7 @@ void closeChains(const ShellLoops& chains, const Bridges& bridges, ShellLoops& o
 
 std::optional<Gap> chainCuts(std::span<const FaceCut> cuts, double maxGap, ShellLoops& out, Findings& findings) {
   const std::vector<std::uint32_t> successors = successorsOf(cuts);
-  enum State : std::uint8_t { kStartsChain, kFollows, kUsed };
+  enum State { kStartsChain, kFollows, kUsed };
   std::vector<State> states(cuts.size(), kStartsChain);
   for (const std::uint32_t next : successors) {
     if (next != kFree) states[next] = kFollows;

@@ -25,6 +25,16 @@ void readSome(const Sources& sources) {
   }
 }
 
+void readBesideAModel(const std::string& member, const std::string& bytes) {
+  const std::string model = R"(<model><resources><object id="1"><mesh><vertices><vertex x="0" y="0" z="0"/>
+    <vertex x="1" y="0" z="0"/><vertex x="0" y="1" z="0"/><vertex x="0" y="0" z="1"/></vertices><triangles>
+    <triangle v1="0" v2="2" v3="1"/><triangle v1="0" v2="1" v3="3"/><triangle v1="1" v2="2" v3="3"/>
+    <triangle v1="2" v2="0" v3="3"/></triangles></mesh></object>
+    <object id="2"><components><component objectid="1"/></components></object></resources>
+    <build><item objectid="1"/><item objectid="2" transform="1 0 0 0 1 0 0 0 1 2 0 0"/></build></model>)";
+  readSome(openSources(InputFile("fuzz", zipOf({{"3D/3dmodel.model", model}, {member, bytes}})), {}));
+}
+
 LayerFiles oneLayerFile(const std::string& bytes) {
   return {"fuzz", {"layer_1.xml"}, [bytes](std::size_t /*index*/) { return InputFile("fuzz", bytes); }};
 }
@@ -117,6 +127,8 @@ const std::map<std::string, std::function<void(const std::string&)>>& fuzzTarget
        [](Bytes bytes) {
          readSome(openSources(InputFile("fuzz", zipOf({{"3D/3dmodel.model", bytes}})), {}));
        }},
+      {"three_mf_project", [](Bytes bytes) { readBesideAModel("Metadata/model_settings.config", bytes); }},
+      {"three_mf_relationships", [](Bytes bytes) { readBesideAModel("_rels/.rels", bytes); }},
       {"ilt",
        [](Bytes bytes) {
          readSome(openSources(InputFile("fuzz", zipOf({{"a.txt", bytes}, {"a.cli", slicesFrom("abcdefgh")}})), {}));
