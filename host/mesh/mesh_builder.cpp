@@ -1,5 +1,9 @@
 #include "host/mesh/mesh_builder.hpp"
 
+#include <bit>
+#include <limits>
+#include <span>
+
 #include "host/error.hpp"
 #include "host/interrupt.hpp"
 #include "host/limits.hpp"
@@ -10,6 +14,7 @@ namespace burin {
 namespace {
 
 constexpr std::uint32_t kNoVertex = 0xFFFFFFFF;
+constexpr std::size_t kMostRecent = 1 << 14;
 
 std::uint32_t hashOf(const Vertex& vertex) {
   const auto word = [&](std::size_t axis) { return std::uint64_t{static_cast<std::uint32_t>(vertex[axis])}; };
@@ -32,17 +37,15 @@ MeshBuilder::MeshBuilder(std::string name, const Triple& factors, std::size_t ex
 }
 
 void MeshBuilder::add(const Triangle& triangle) {
-  bool inReach = added_ < limits::kTriangles;
-  for (const Triple& corner : triangle) {
-    for (std::size_t axis = 0; axis < 3; ++axis) inReach &= std::abs(corner[axis] * factors_[axis]) <= kMaxCoordinateMm;
-  }
-  if (!inReach) refuse(triangle);
-  for (const Triple& corner : triangle) {
-    for (std::size_t axis = 0; axis < 3; ++axis)
-      batch_[waiting_][axis] = roundToGrid(corner[axis] * factors_[axis] * kGridPerMm);
-    ++waiting_;
-  }
+  std::array<double, 9> mm;
+  for (std::size_t i = 0; i < mm.size(); ++i) mm[i] = triangle[i / 3][i % 3] * factors_[i % 3];
+  int strays = added_ < limits::kTriangles ? 0 : 1;
+  for (const double value : mm) strays += std::abs(value) <= kMaxCoordinateMm ? 0 : 1;
+  if (strays > 0) refuse(triangle);
+  Vertex* corners = &batch_[waiting_];
+  for (std::size_t i = 0; i < mm.size(); ++i) corners[i / 3][i % 3] = roundToGrid(mm[i] * kGridPerMm);
   ++added_;
+  waiting_ += 3;
   if (waiting_ == kBatchCorners) weldBatch();
 }
 
@@ -58,11 +61,10 @@ void MeshBuilder::refuse(const Triangle& triangle) const {
   throw InputError("{}: there are more than {} triangles, which is the limit", name_, limits::kTriangles);
 }
 
-std::size_t MeshBuilder::homeOf(const Vertex& place) const {
-  return std::uint64_t{hashOf(place)} * table_.size() >> 32;
-}
+std::size_t MeshBuilder::homeOf(std::uint32_t hash) const { return std::uint64_t{hash} * table_.size() >> 32; }
 
-MeshBuilder::Slot& MeshBuilder::slotFor(const Vertex& place, std::size_t home) {
+MeshBuilder::Slot& MeshBuilder::slotFor(const Vertex& place, std::uint32_t hash) {
+  std::size_t home = homeOf(hash);
   while (!same(table_[home].place, place) && table_[home].vertex != kNoVertex)
     home = home + 1 == table_.size() ? 0 : home + 1;
   return table_[home];
@@ -71,10 +73,12 @@ MeshBuilder::Slot& MeshBuilder::slotFor(const Vertex& place, std::size_t home) {
 void MeshBuilder::growTable(std::size_t vertices) {
   table_ = Buffer<Slot>();
   resizeLarge(table_, 3 * vertices);
-  std::ranges::fill(table_, Slot{{}, kNoVertex});
+  constexpr Slot kEmpty{{std::numeric_limits<std::int32_t>::max(), 0, 0}, kNoVertex};
+  std::ranges::fill(table_, kEmpty);
+  recent_.assign(std::min(std::bit_ceil(vertices), kMostRecent), kEmpty);
   for (std::uint32_t vertex = 0; vertex < mesh_.vertices.size(); ++vertex) {
     const Vertex& place = mesh_.vertices[vertex];
-    slotFor(place, homeOf(place)) = {place, vertex};
+    slotFor(place, hashOf(place)) = {place, vertex};
   }
 }
 
@@ -82,18 +86,33 @@ void MeshBuilder::weldBatch() {
   stopIfRequested();
   Buffer<Vertex>& vertices = mesh_.vertices;
   if (3 * (vertices.size() + waiting_) > 2 * table_.size()) growTable(vertices.size() + kBatchCorners);
-  std::array<std::uint32_t, kBatchCorners> found;  // each corner's home, and then its vertex
+  // Step by step for the whole batch, so that no load waits for another.
+  const std::size_t mask = recent_.size() - 1;
+  std::array<std::uint32_t, kBatchCorners> hashes;
   for (std::size_t i = 0; i < waiting_; ++i) {
-    found[i] = static_cast<std::uint32_t>(homeOf(batch_[i]));
-    prefetchAhead(&table_[found[i]], 0);
+    hashes[i] = hashOf(batch_[i]);
+    prefetchAhead(&recent_[hashes[i] & mask], 0);
   }
+  std::array<std::uint32_t, kBatchCorners> found;
   for (std::size_t i = 0; i < waiting_; ++i) {
-    Slot& slot = slotFor(batch_[i], found[i]);
+    const Slot& slot = recent_[hashes[i] & mask];
+    found[i] = slot.vertex | (0 - static_cast<std::uint32_t>(!same(slot.place, batch_[i])));
+  }
+  std::array<std::pair<std::uint32_t, std::uint32_t>, kBatchCorners> misses;  // corners, with their hashes
+  std::size_t missCount = 0;
+  for (std::uint32_t i = 0; i < waiting_; ++i) {
+    misses[missCount] = {i, hashes[i]};
+    missCount += found[i] == kNoVertex ? 1 : 0;
+  }
+  for (const auto& [i, hash] : std::span(misses).first(missCount)) prefetchAhead(&table_[homeOf(hash)], 0);
+  for (const auto& [i, hash] : std::span(misses).first(missCount)) {
+    Slot& slot = slotFor(batch_[i], hash);
     if (slot.vertex == kNoVertex) {
       slot = {batch_[i], size32(vertices)};
       vertices.push_back(batch_[i]);
     }
     found[i] = slot.vertex;
+    recent_[hash & mask] = {batch_[i], found[i]};
   }
   for (std::size_t i = 0; i < waiting_; i += 3) {
     if (found[i] != found[i + 1] && found[i + 1] != found[i + 2] && found[i + 2] != found[i])
@@ -105,6 +124,7 @@ void MeshBuilder::weldBatch() {
 Mesh MeshBuilder::finish() && {
   weldBatch();
   table_ = Buffer<Slot>();
+  recent_ = Buffer<Slot>();
   return std::move(mesh_);
 }
 

@@ -44,8 +44,8 @@ class MeshBuilder {
   };
 
   [[noreturn]] void refuse(const Triangle& triangle) const;
-  [[nodiscard]] std::size_t homeOf(const Vertex& place) const;
-  Slot& slotFor(const Vertex& place, std::size_t home);
+  [[nodiscard]] std::size_t homeOf(std::uint32_t hash) const;
+  Slot& slotFor(const Vertex& place, std::uint32_t hash);
   void weldBatch();
   void growTable(std::size_t vertices);
 
@@ -54,6 +54,7 @@ class MeshBuilder {
   std::size_t added_ = 0, waiting_ = 0;
   std::array<Vertex, kBatchCorners> batch_{};
   Buffer<Slot> table_;
+  Buffer<Slot> recent_;  ///< fits the cache, and has most corners, as neighbours are stored near each other
   Mesh mesh_;
 };
 

@@ -140,12 +140,16 @@ class Nest {
   /// A shell sticks out of another at its corners, if anywhere: so take those of some faces, and its outermost ones.
   void takeSamples() {
     std::vector<std::uint32_t> sizes(shells_.size());
-    for (const std::uint32_t shell : shellOfFace_) ++sizes[shell];
+    std::vector<std::uint32_t> faces;
+    for (std::uint32_t index = 0; index < mesh_.faces.size(); ++index) {
+      if (wanted_[shellOfFace_[index]] == 0) continue;
+      ++sizes[shellOfFace_[index]];
+      faces.push_back(index);
+    }
     std::vector<std::uint32_t> seen(shells_.size());
     std::vector<std::uint8_t> sidesReached(shells_.size());
-    for (std::size_t index = 0; index < mesh_.faces.size(); ++index) {
+    for (const std::uint32_t index : faces) {
       const std::uint32_t shell = shellOfFace_[index];
-      if (wanted_[shell] == 0) continue;
       const bool spread = seen[shell]++ % (sizes[shell] / wanted_[shell] + 1) == 0;
       const SpaceBox& box = shells_[shell].measures.box;
       for (std::size_t corner = 0; corner < 3; ++corner) {

@@ -1,5 +1,7 @@
 #include "host/mesh/patches.hpp"
 
+#include <bit>
+
 #include "host/interrupt.hpp"
 #include "host/mesh/large_buffer.hpp"
 
@@ -7,26 +9,26 @@ namespace burin {
 namespace {
 
 /// Every side of every face, by its lower vertex.
-struct SideTable {
-  /// The higher vertex (high half), the face, and a bit for running from high to low.
-  Buffer<std::uint64_t> sides;
-  Buffer<std::uint32_t> starts;
-
+class SideTable {
+ public:
   explicit SideTable(const Mesh& mesh) {
-    resizeLarge(starts, mesh.vertices.size() + 2);
-    std::ranges::fill(starts, 0);
+    resizeLarge(starts_, mesh.vertices.size() + 2);
+    std::ranges::fill(starts_, 0);
     for (const Face& face : mesh.faces) {
-      ++starts[std::min(face[0], face[1]) + 2];
-      ++starts[std::min(face[1], face[2]) + 2];
-      ++starts[std::min(face[2], face[0]) + 2];
+      ++starts_[std::min(face[0], face[1]) + 2];
+      ++starts_[std::min(face[1], face[2]) + 2];
+      ++starts_[std::min(face[2], face[0]) + 2];
     }
-    std::partial_sum(starts.begin(), starts.end(), starts.begin());
-    resizeLarge(sides, 3 * mesh.faces.size());
+    std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
+    resizeLarge(highs_, 3 * mesh.faces.size() + kLanes);
+    std::fill(highs_.end() - kLanes, highs_.end(), 0);
+    resizeLarge(uses_, 3 * mesh.faces.size());
     for (std::uint32_t index = 0; index < mesh.faces.size(); ++index) {
       const auto add = [&](std::uint32_t from, std::uint32_t to) {
         const std::uint32_t low = std::min(from, to);
-        sides[starts[low + 1]++] =
-            std::uint64_t{from ^ to ^ low} << 32 | index << 1 | static_cast<std::uint32_t>(from > to);
+        const std::uint32_t place = starts_[low + 1]++;
+        highs_[place] = from ^ to ^ low;
+        uses_[place] = {index, from > to};
       };
       const Face face = mesh.faces[index];
       add(face[0], face[1]);
@@ -35,28 +37,59 @@ struct SideTable {
     }
   }
 
-  std::span<const std::uint64_t> sortedAt(std::uint32_t vertex) {
-    constexpr std::size_t kFew = 24;
-    const std::span<std::uint64_t> own(sides.data() + starts[vertex], sides.data() + starts[vertex + 1]);
-    if (own.size() > kFew) {
-      std::ranges::sort(own);
-      return own;
+  /// Of the edges whose lower vertex this is, adds the uses of those that have two to `pairs`, and the rest to the
+  /// seams.
+  void sortOut(std::uint32_t low, Buffer<std::array<Sided, 2>>& pairs, Patches& patches) {
+    const std::uint32_t first = starts_[low];
+    const std::uint32_t count = starts_[low + 1] - first;
+    const std::size_t before = pairs.size();
+    const auto lowest = [&](std::uint32_t lanes) {
+      return first + static_cast<std::uint32_t>(std::countr_zero(lanes));
+    };
+    std::uint32_t left = count > kLanes ? 1 : (1U << count) - 1;
+    while (left != 0 && count <= kLanes) {
+      const std::uint32_t same = lanesOf(first, highs_[lowest(left)]) & left;
+      const std::uint32_t second = same & (same - 1);
+      if (!std::has_single_bit(second)) break;
+      pairs.push_back({uses_[lowest(same)], uses_[lowest(second)]});
+      left ^= same;
     }
-    // Insertion with no branch on the values, which cannot be predicted.
-    for (std::size_t i = 1; i < own.size(); ++i) {
-      std::uint64_t carried = own[i];
-      for (std::size_t j = 0; j < i; ++j) {
-        const std::uint64_t swap = (carried ^ own[j]) & (0 - static_cast<std::uint64_t>(carried < own[j]));
-        carried ^= swap;
-        own[j] ^= swap;
+    if (left == 0) return;
+    pairs.resize(before);
+    sorted_.clear();
+    for (std::uint32_t place = first; place < first + count; ++place) sorted_.emplace_back(highs_[place], place);
+    std::ranges::sort(sorted_);
+    for (auto side = sorted_.begin(), end = side; side != sorted_.end(); side = end) {
+      while (end != sorted_.end() && end->first == side->first) ++end;
+      if (end - side == 2) {
+        pairs.push_back({uses_[side[0].second], uses_[side[1].second]});
+        continue;
       }
-      own[i] = carried;
+      patches.seams.push_back({low, side->first, size32(patches.uses), static_cast<std::uint32_t>(end - side)});
+      for (const auto& [high, place] : std::span(side, end)) patches.uses.push_back(uses_[place]);
     }
-    return own;
   }
-};
 
-Sided useOf(std::uint64_t side) { return {static_cast<std::uint32_t>(side) >> 1, (side & 1) != 0}; }
+ private:
+  /// Nearly every vertex has no more sides than this. They are compared all at once, as sorting them would mispredict
+  /// most of its branches.
+  static constexpr std::uint32_t kLanes = 16;
+
+  [[nodiscard]] std::uint32_t lanesOf(std::uint32_t first, std::uint32_t high) const {
+    static constexpr std::array<std::uint32_t, kLanes> kBits{1,   2,   4,    8,    16,   32,   64,    128,
+                                                             256, 512, 1024, 2048, 4096, 8192, 16384, 32768};
+    const std::uint32_t* highs = &highs_[first];
+    std::uint32_t bits = 0;
+#pragma GCC unroll 1
+    for (std::size_t lane = 0; lane < kLanes; ++lane)
+      bits |= kBits[lane] & (0 - static_cast<std::uint32_t>(highs[lane] == high));
+    return bits;
+  }
+
+  Buffer<std::uint32_t> starts_, highs_;
+  Buffer<Sided> uses_;
+  std::vector<std::pair<std::uint32_t, std::uint32_t>> sorted_;
+};
 
 }  // namespace
 
@@ -80,20 +113,19 @@ Patches findPatches(const Mesh& mesh) {
   Patches patches;
   SidedSets faces(size32(mesh.faces));
   SideTable table(mesh);
-  for (std::uint32_t low = 0; low < mesh.vertices.size(); ++low) {
-    const std::span<const std::uint64_t> sides = table.sortedAt(low);
-    for (std::uint32_t first = 0, end = 0; first < sides.size(); first = end) {
-      const auto high = static_cast<std::uint32_t>(sides[first] >> 32);
-      while (end < sides.size() && sides[end] >> 32 == high) ++end;
-      if (end - first == 2) {
-        // Neighbours that face the same way run along their edge in opposite directions.
-        const Sided a = useOf(sides[first]);
-        const Sided b = useOf(sides[first + 1]);
-        if (!faces.join(a.number(), b.number(), a.turned() == b.turned())) patches.twists.add(mesh.vertices[low]);
-        continue;
-      }
-      patches.seams.push_back({low, high, size32(patches.uses), end - first});
-      for (std::uint32_t i = first; i < end; ++i) patches.uses.push_back(useOf(sides[i]));
+  // In batches, so that the sets of many faces are fetched together.
+  constexpr std::size_t kBatch = 256;
+  Buffer<std::array<Sided, 2>> pairs;
+  for (std::uint32_t low = 0; low < mesh.vertices.size(); pairs.clear()) {
+    while (low < mesh.vertices.size() && pairs.size() < kBatch) table.sortOut(low++, pairs, patches);
+    for (const auto [a, b] : pairs) {
+      faces.prefetch(a.number());
+      faces.prefetch(b.number());
+    }
+    for (const auto [a, b] : pairs) {
+      // Neighbours that face the same way run along their edge in opposite directions.
+      if (!faces.join(a.number(), b.number(), a.turned() == b.turned()))
+        patches.twists.add(middleOf(mesh, mesh.faces[a.number()]));
     }
   }
   std::tie(patches.ofFace, patches.count) = std::move(faces).numbered();

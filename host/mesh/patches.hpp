@@ -37,6 +37,8 @@ class SidedSets {
     return true;
   }
 
+  [[gnu::always_inline]] void prefetch(std::uint32_t member) const { prefetchAhead(&links_[member], 0); }
+
   /// Each member's set, numbered from 0 without gaps, and how many sets there are.
   std::pair<Buffer<Sided>, std::uint32_t> numbered() &&;
 

@@ -58,12 +58,20 @@ void turnFaces(StitchedMesh& work, const std::vector<PatchRole>& roles, ShelledM
   Mesh& mesh = work.mesh;
   const std::size_t count = mesh.faces.size();
   resizeLarge(result.shellOfFace, count);
+  std::vector<std::uint32_t> plainShells;  // by patch, if its faces stay as they are unless they are turned within it
+  for (const PatchRole& role : roles) {
+    const bool plain = work.copies.empty() && role.winding == 1 && result.shells[role.group].measures.agreeingArea >= 0;
+    plainShells.push_back(plain ? role.group : kNoShell);
+  }
   for (std::size_t face = 0; face < count; ++face) {
-    const PatchRole& role = roles[work.patches.ofFace[face].number()];
+    const Sided patch = work.patches.ofFace[face];
+    result.shellOfFace[face] = plainShells[patch.number()];
+    if (result.shellOfFace[face] != kNoShell && !patch.turned()) continue;
+    const PatchRole& role = roles[patch.number()];
     const Shell& shell = result.shells[role.group];
     result.shellOfFace[face] = role.group;
     if (shell.isSheet) continue;
-    const bool turned = work.patches.ofFace[face].turned() != (role.winding < 0);
+    const bool turned = patch.turned() != (role.winding < 0);
     const Copies copies = work.copiesOf(face);
     if (turned) std::swap(mesh.faces[face][0], mesh.faces[face][1]);
     if (copies.net != 0 && (turned == (copies.net > 0)) == (shell.measures.agreeingArea >= 0))
