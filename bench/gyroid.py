@@ -23,8 +23,11 @@ def surface(corners: Array, values: Array) -> Array:
     """Marching tetrahedra: N x 4 x 3 corners and their N x 4 depths give M x 3 x 3 triangles that face outwards."""
     order = np.argsort(values, axis=1)
     corners, values = np.take_along_axis(corners, order[..., None], 1), np.take_along_axis(values, order, 1)
-    cuts = {1: [((0, 1), (0, 2), (0, 3))], 3: [((0, 3), (1, 3), (2, 3))],
-            2: [((0, 2), (0, 3), (1, 3)), ((0, 2), (1, 3), (1, 2))]}
+    cuts = {
+        1: [((0, 1), (0, 2), (0, 3))],
+        3: [((0, 3), (1, 3), (2, 3))],
+        2: [((0, 2), (0, 3), (1, 3)), ((0, 2), (1, 3), (1, 2))],
+    }
     found = []
     for inside, shapes in cuts.items():
         chosen = (values < 0).sum(1) == inside
@@ -41,9 +44,14 @@ def surface(corners: Array, values: Array) -> Array:
 
 def write(side: float, path: Path, cell: float = 5) -> None:
     ticks = np.arange(-0.5, side / STEP + 1.5) * STEP
-    plane = np.stack(np.meshgrid(np.arange(len(ticks) - 1), np.arange(len(ticks) - 1), [0], indexing="ij"), -1).reshape(-1, 1, 3)
+    plane = np.stack(np.meshgrid(np.arange(len(ticks) - 1), np.arange(len(ticks) - 1), [0], indexing="ij"), -1).reshape(
+        -1, 1, 3
+    )
     # Six tetrahedra round a cube's diagonal: each is one order of stepping along x, y and z.
-    paths = [np.vstack([[0, 0, 0], np.cumsum(np.eye(3, dtype=int)[list(axes)], 0)]) for axes in itertools.permutations(range(3))]
+    paths = [
+        np.vstack([[0, 0, 0], np.cumsum(np.eye(3, dtype=int)[list(axes)], 0)])
+        for axes in itertools.permutations(range(3))
+    ]
     slabs = []
     for level in range(len(ticks) - 1):
         corners = ticks[np.concatenate([plane + steps + [0, 0, level] for steps in paths])]

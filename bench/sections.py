@@ -33,7 +33,10 @@ def meshes(bench: Bench) -> list[Row]:
         seconds = min(bench.summary(one_cell)["profile"]["read"] for _ in range(min(bench.repeats, 3)))
         cut_times.append(seconds / gyroid.crossings(mesh, (np.arange(125, 250) + 0.5) * 0.04))
     detail = f"{cut_times[0] * 1e9:.0f} and {cut_times[1] * 1e9:.0f} ns a triangle"
-    return [*rows, Row("cutting one of 10 M triangles", cut_times[1] / cut_times[0], "x one of 1 M", at_most=1.5, detail=detail)]
+    return [
+        *rows,
+        Row("cutting one of 10 M triangles", cut_times[1] / cut_times[0], "x one of 1 M", at_most=1.5, detail=detail),
+    ]
 
 
 def pyslm(bench: Bench) -> list[Row]:
@@ -203,5 +206,6 @@ def ranks(bench: Bench) -> list[Row]:
 
 
 SECTIONS: dict[str, Section] = {
-    each.__name__: each for each in (meshes, pyslm, writing, kernel, threads, memory, growth, skins, lasers, safety, ranks)
+    each.__name__: each
+    for each in (meshes, pyslm, writing, kernel, threads, memory, growth, skins, lasers, safety, ranks)
 }

@@ -93,6 +93,8 @@ class SliceSource {
   /// The same body, cut so that its layers fall on whole multiples of their thickness once `lift` is added to their
   /// heights. Null for slices, which bring their own.
   [[nodiscard]] virtual std::shared_ptr<const SliceSource> cutFor(double /*lift*/) const { return nullptr; }
+  /// Where a body first has anything to scan, which a Boolean or an ignored sheet may put above its bottom.
+  [[nodiscard]] virtual std::optional<double> lowestPoint() const { return std::nullopt; }
 
  protected:
   SourceInfo info_;

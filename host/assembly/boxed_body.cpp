@@ -15,6 +15,11 @@ class MovedBody final : public Body {
   [[nodiscard]] double bottom() const override { return body_->bottom() + lift_; }
   [[nodiscard]] double top() const override { return body_->top() + lift_; }
   [[nodiscard]] bool reaches(double z) const override { return body_->reaches(z - lift_); }
+  [[nodiscard]] std::vector<LoosePiece> loosePieces() const override {
+    std::vector<LoosePiece> pieces = body_->loosePieces();
+    for (LoosePiece& piece : pieces) piece = {piece.bottom + lift_, piece.box.shifted(shift_)};
+    return pieces;
+  }
 
   [[nodiscard]] Section cut(double z) const override {
     Section section = body_->cut(z - lift_);

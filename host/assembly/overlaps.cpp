@@ -116,6 +116,7 @@ class UnitedMembers final : public Body {
   explicit UnitedMembers(SharedBody all) : all_(std::move(all)) {}
   [[nodiscard]] double bottom() const override { return all_->bottom(); }
   [[nodiscard]] double top() const override { return all_->top(); }
+  [[nodiscard]] std::vector<LoosePiece> loosePieces() const override { return all_->loosePieces(); }
   [[nodiscard]] Section cut(double z) const override {
     Section section = all_->cut(z);
     if (!section.lines.empty()) section.lines = eachStretchOnce(section.lines);
@@ -134,6 +135,7 @@ class RemainingBody final : public Body {
   [[nodiscard]] double bottom() const override { return own_->body().bottom(); }
   [[nodiscard]] double top() const override { return own_->body().top(); }
   [[nodiscard]] bool reaches(double z) const override { return own_->body().reaches(z); }
+  [[nodiscard]] std::vector<LoosePiece> loosePieces() const override { return own_->body().loosePieces(); }
 
   [[nodiscard]] Section cut(double z) const override {
     const std::shared_ptr<const KeptCut> own = own_->at(z);

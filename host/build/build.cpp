@@ -13,7 +13,7 @@ namespace {
 
 /// Leaves out the empty layers that a file of slices starts with, and returns the bottom of the rest.
 double lowestPointOf(BuildEntry& entry) {
-  if (const auto& body = entry.source->info().body) return (*body)[0];
+  if (const std::optional<double> lowest = entry.source->lowestPoint()) return *lowest;
   const auto hasPaths = [&](const Height& height) {
     SliceLayer layer;
     for (std::uint32_t slice = height.firstSlice; slice < height.endSlice; ++slice) entry.source->read(slice, layer);
@@ -151,11 +151,14 @@ void Build::placeInHeight(std::span<BuildEntry> entries) {
     if (entry.settings->drop) lowest = std::min(lowest, lowestPointOf(entry));
   }
   for (BuildEntry& entry : entries) {
-    entry.lift = entry.settings->translate[2] - (entry.settings->drop ? lowest : 0);
+    entry.lift = entry.settings->translate[2] - (lowest < kMaxCoordinateMm ? lowest : 0);
     if (entry.futureHoles && entry.futureHoles->info().body) entry.futureHoles = entry.futureHoles->cutFor(entry.lift);
     if (entry.source->info().body) {
       entry.source = entry.source->cutFor(entry.lift);
       setHeights(entry);
+      if (lowest < kMaxCoordinateMm)
+        std::erase_if(entry.heights,
+                      [&](const Height& height) { return height.z - height.thickness / 2 < lowest - kSameHeight; });
     }
     for (Height& height : entry.heights) height.z = tidyLength(height.z + entry.lift);
   }

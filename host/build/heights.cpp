@@ -95,9 +95,10 @@ double usualThickness(std::span<const Height> heights) {
   std::vector<double> steps;
   for (const Height& height : heights) steps.push_back(height.thickness);
   if (steps.empty()) return 0;
-  const auto middle = steps.begin() + (std::ssize(steps) - 1) / 2;
-  std::ranges::nth_element(steps, middle);
-  return *middle;
+  std::ranges::sort(steps);
+  const double median = steps[(steps.size() - 1) / 2];
+  const double quartile = steps[(steps.size() - 1) / 4];
+  return median > kThickestLayer && quartile <= kThickestLayer ? quartile : median;
 }
 
 std::vector<LayerHeader> mergeHeights(std::vector<Height*> all) {

@@ -30,7 +30,7 @@ inline double tidyLength(double mm) { return std::round(mm * 1e6) / 1e6; }
 std::vector<Height> heightsOf(const SourceInfo& info, double scaleZ, double fallbackThickness,
                               std::vector<std::string>& warnings);
 
-/// The lower median; 0 if there are no heights.
+/// The lower median, unless that is too thick for powder and a quarter of the steps are not. 0 if there are none.
 double usualThickness(std::span<const Height> heights);
 
 /// Makes a layer of each distinct height, with empty ones where no part stands, and gives each height its number.

@@ -38,9 +38,9 @@ void forEachLineSegment(const Outline& outline, const Visit& visit) {
     forEachSegment(outline.lines[line], outline.tags[line].role == PathRole::kStrokes, visit);
 }
 
-/// Finished paths have no solid. They overlap a part if a good share of a sample of their marks meet its marks or
-/// solid.
-std::optional<GridPoint> sharedMarks(const Outline& finished, const Outline& other, GridPoint shift) {
+/// Lines have no solid. They overlap a part if a good share of a sample of them meet its lines or its solid; or, with
+/// `onlyAlong`, lie along its lines.
+std::optional<GridPoint> sharedMarks(const Outline& finished, const Outline& other, GridPoint shift, bool onlyAlong) {
   constexpr std::size_t kSample = 16;
   std::vector<Segment> near;
   forEachLineSegment(finished, [&](Segment mark) {
@@ -54,10 +54,17 @@ std::optional<GridPoint> sharedMarks(const Outline& finished, const Outline& oth
   for (std::size_t i = 0; i < tries; ++i) {
     const Segment mark = near[i * near.size() / tries];
     const GridPoint middle = pointAlong(mark.from, mark.to, 0.5);
-    const Box box = boxOf(mark.from, mark.to);
-    bool meets = solid.windingAt(middle) > 0;
+    constexpr double kSameLine = 10 * kTouching;
+    const Box box = boxOf(mark.from, mark.to).grown(static_cast<std::int32_t>(kSameLine));
+    const auto liesOn = [&](Segment its, double share) {
+      return distanceToSegment(vecOf(pointAlong(mark.from, mark.to, share)), vecOf(its.from), vecOf(its.to)) <=
+             kSameLine;
+    };
+    bool meets = !onlyAlong && solid.windingAt(middle) > 0;
     forEachLineSegment(other, [&](Segment its) {
-      meets = meets || (box.meets(boxOf(its.from, its.to)) && distanceBetween(mark, its) == 0);
+      if (meets || !box.meets(boxOf(its.from, its.to))) return;
+      meets = onlyAlong ? (liesOn(its, 0.1) && liesOn(its, 0.4)) || (liesOn(its, 0.6) && liesOn(its, 0.9))
+                        : distanceBetween(mark, its) == 0;
     });
     if (meets) hits.push_back(shifted(middle, shift));
   }
@@ -71,9 +78,12 @@ class OverlapFinder {
     const GridPoint shift{b.shift().x - a.shift().x, b.shift().y - a.shift().y};
     // The neighbours in an array all stand alike to each other.
     const auto [known, isNew] = known_.try_emplace({a.outline, b.outline, shift.x, shift.y});
-    if (isNew && a.entry->finished()) known->second = sharedMarks(*a.outline, *b.outline, shift);
-    if (isNew && !a.entry->finished() && comesNear(a.outline->solid, b.outline->box.shifted(shift)))
+    if (!isNew) return known->second;
+    if (!a.entry->finished() && !b.outline->solid.empty() && comesNear(a.outline->solid, b.outline->box.shifted(shift)))
       known->second = sharedSolid(a.outline->solid, b.outline->solid, shift);
+    const bool sheets = !a.entry->finished() || (b.entry->support() && b.outline->solid.empty());
+    if (!known->second && !a.outline->lines.empty() && !(sheets && b.outline->lines.empty()))
+      known->second = sharedMarks(*a.outline, *b.outline, shift, sheets);
     return known->second;
   }
 
@@ -95,7 +105,7 @@ void findOverlaps(std::span<const LevelWindow> windows, Findings& findings) {
   std::vector<StandingPart> parts;
   for (const LevelWindow& window : windows) {
     for (const Outline& outline : window.at(0)->outlines()) {
-      if (window.entry->finished() ? outline.box.empty() : outline.solid.empty()) continue;
+      if (outline.box.empty()) continue;
       for (std::size_t copy = 0; copy < window.entry->copies.size(); ++copy)
         parts.push_back({window.entry, &outline, copy, outline.box.shifted(window.entry->copies[copy])});
     }

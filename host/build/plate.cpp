@@ -37,7 +37,8 @@ std::vector<Start> findStarts(const BuildEntry& entry) {
       if (slice.paths.points.empty() || slice.part >= seen.size() || seen[slice.part]) continue;
       seen[slice.part] = true;
       const std::uint32_t part = slice.part + slice.tags[0].part;
-      starts.push_back({&entry, &*height, std::move(slice), part, body ? (*body)[0] + entry.lift : height->bottom()});
+      starts.push_back({&entry, &*height, std::move(slice), part,
+                        body && height == entry.heights.begin() ? (*body)[0] + entry.lift : height->bottom()});
     }
   }
   return starts;
@@ -48,13 +49,23 @@ void addPieceStarts(const BuildEntry& entry, std::vector<Start>& starts) {
   const auto planeOf = [](const Height& height) { return height.z - height.thickness / 2; };
   for (const LoosePiece& piece : entry.source->info().loosePieces) {
     const double bottom = piece.bottom + entry.lift;
-    const auto height = std::ranges::upper_bound(entry.heights, bottom, {}, planeOf);
-    if (height == entry.heights.begin() || height == entry.heights.end()) continue;
-    SliceLayer layer;
-    entry.source->read(height->firstSlice, layer);
+    const auto first = std::ranges::upper_bound(entry.heights, bottom, {}, planeOf);
     const Box around = piece.box.grown(static_cast<std::int32_t>(kTouching));
     const auto isWithin = [&](GridPoint point) { return around.meets(boxOf(point, point)); };
-    const SlicePart& all = layer.part(0);
+    // A piece's bottom may be only that of its box.
+    constexpr std::ptrdiff_t kMostLayersSearched = 50;
+    SlicePart all;
+    auto height = first;
+    for (; height != entry.heights.end() && height - first < kMostLayersSearched; ++height) {
+      SliceLayer layer;
+      entry.source->read(height->firstSlice, layer);
+      all = std::move(layer.part(0));
+      if (std::ranges::any_of(all.paths.points, isWithin)) break;
+    }
+    if (height == entry.heights.begin() || height == entry.heights.end() || height - first == kMostLayersSearched)
+      continue;
+    if (std::ranges::any_of(starts, [&](const Start& start) { return start.height == &*height && !start.isPiece; }))
+      continue;
     const SlicePart placed = readPlaced(entry, *entry.source, height->firstSlice, height->endSlice).part(0);
     SlicePart own;
     for (std::uint32_t path = 0; path < all.paths.size(); ++path) {
@@ -62,7 +73,8 @@ void addPieceStarts(const BuildEntry& entry, std::vector<Start>& starts) {
       append(own.paths.points, placed.paths[path]);
       own.endPath(all.tags[path]);
     }
-    if (!own.paths.empty()) starts.push_back({&entry, &*height, std::move(own), 0, bottom, true});
+    if (!own.paths.empty())
+      starts.push_back({&entry, &*height, std::move(own), 0, height == first ? bottom : height->bottom(), true});
   }
 }
 

@@ -1,12 +1,17 @@
 #include "host/lattice/lattice.hpp"
 
+#include <map>
 #include "host/error.hpp"
+
+#include "host/geometry/disjoint_sets.hpp"
 #include "host/geometry/overlay.hpp"
 #include "host/geometry/simplify.hpp"
 #include "host/geometry/snap.hpp"
 #include "host/lattice/conic.hpp"
 #include "host/limits.hpp"
 #include "host/mesh/height_index.hpp"
+#include "host/mesh/loose_pieces.hpp"
+#include "host/mesh/space.hpp"
 #include "kernels/workspace.hpp"
 
 namespace burin {
@@ -184,8 +189,10 @@ void addWithoutSpecks(const Paths& loops, Paths& out) {
 
 class LatticeBody final : public Body {
  public:
-  LatticeBody(const CuttingFrame& frame, std::vector<LatticePiece> pieces, std::string name)
+  LatticeBody(const CuttingFrame& frame, std::vector<LatticePiece> pieces, std::vector<LoosePiece> loose,
+              std::string name)
       : frame_(frame),
+        loose_(std::move(loose)),
         pieces_(std::move(pieces)),
         name_(std::move(name)),
         unitsPerGrid_(1 / frame.stretchInPlane()),
@@ -206,6 +213,7 @@ class LatticeBody final : public Body {
 
   [[nodiscard]] double bottom() const override { return bottom_; }
   [[nodiscard]] double top() const override { return top_; }
+  [[nodiscard]] std::vector<LoosePiece> loosePieces() const override { return loose_; }
 
   [[nodiscard]] Section cut(double z) const override {
     if (!reaches(z)) return {};
@@ -249,6 +257,7 @@ class LatticeBody final : public Body {
   }
 
   CuttingFrame frame_;
+  std::vector<LoosePiece> loose_;
   std::vector<LatticePiece> pieces_;
   std::string name_;
   double unitsPerGrid_, overlap_;
@@ -256,11 +265,16 @@ class LatticeBody final : public Body {
   HeightIndex index_;
 };
 
-Envelope envelopeOfLattice(const Lattice& lattice, const Affine& toPlate, const std::string& name) {
+/// Of each set of beams that hang together.
+std::map<std::uint32_t, Envelope> envelopesOfLattice(const Lattice& lattice, const Affine& toPlate,
+                                                     const std::string& name) {
   const Triple reach{lengthInSpace(toPlate.column(0)), lengthInSpace(toPlate.column(1)),
                      lengthInSpace(toPlate.column(2))};
-  Envelope all;
-  const auto add = [&](std::size_t node, double radius) {
+  DisjointSets joined;
+  joined.reset(lattice.nodes.size());
+  for (const LatticeBeam& beam : lattice.beams) joined.join(beam.nodes[0], beam.nodes[1]);
+  std::map<std::uint32_t, Envelope> all;
+  const auto add = [&](std::uint32_t node, double radius) {
     const Triple centre = toPlate.apply(lattice.nodes[node]);
     Envelope box;
     for (std::size_t axis = 0; axis < 3; ++axis) {
@@ -268,12 +282,12 @@ Envelope envelopeOfLattice(const Lattice& lattice, const Affine& toPlate, const 
       box.high[axis] = centre[axis] + radius * reach[axis];
     }
     requireWithinReach(box, name);
-    all.add(box);
+    all[joined.lowestOf(node)].add(box);
   };
   for (const LatticeBeam& beam : lattice.beams) {
     for (std::size_t end = 0; end < 2; ++end) add(beam.nodes[end], beam.radii[end]);
   }
-  for (std::size_t node = 0; node < lattice.nodes.size(); ++node) {
+  for (std::uint32_t node = 0; node < lattice.nodes.size(); ++node) {
     if (lattice.ballRadii[node] > 0) add(node, lattice.ballRadii[node]);
   }
   return all;
@@ -288,12 +302,18 @@ bool flattensLattice(const Affine& toPlate) {
 }  // namespace
 
 BoxedBody latticeBody(const Lattice& lattice, const Affine& toPlate, const std::string& name) {
-  const Envelope box = envelopeOfLattice(lattice, toPlate, name);
+  Envelope box;
+  std::vector<SpaceBox> boxes;
+  for (const auto& [node, own] : envelopesOfLattice(lattice, toPlate, name)) {
+    box.add(own);
+    const auto cornerOf = [](const Triple& mm) { return (SpaceVec{mm[0], mm[1], mm[2]} * kGridPerMm).rounded(); };
+    boxes.push_back({cornerOf(own.low), cornerOf(own.high)});
+  }
   if (flattensLattice(toPlate)) throw InputError("{}: its transform flattens the lattice, and leaves no volume", name);
   const CuttingFrame frame(toPlate);
   std::vector<LatticePiece> pieces = piecesOfLattice(lattice, frame);
   if (pieces.empty()) return {};
-  return {std::make_shared<LatticeBody>(frame, std::move(pieces), name), box};
+  return {std::make_shared<LatticeBody>(frame, std::move(pieces), loosePiecesAmong(std::move(boxes)), name), box};
 }
 
 }  // namespace burin

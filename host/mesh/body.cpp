@@ -32,6 +32,12 @@ class Combined final : public Body {
     std::vector<LoosePiece> pieces;
     for (std::size_t i = 0; i < (operation_ == Boolean::kUnion ? operands_.size() : 1); ++i)
       std::ranges::move(operands_[i]->loosePieces(), std::back_inserter(pieces));
+    constexpr std::size_t kMostPieces = 256;
+    std::ranges::stable_sort(pieces, {}, &LoosePiece::bottom);
+    // Those at the very bottom stand or fall with the whole; one is kept for a union that this is part of.
+    const auto higher = std::ranges::upper_bound(pieces, bottom_ + kPlaneLift, {}, &LoosePiece::bottom);
+    if (higher != pieces.begin()) pieces.erase(pieces.begin() + 1, higher);
+    pieces.resize(std::min(pieces.size(), kMostPieces));
     return pieces;
   }
 

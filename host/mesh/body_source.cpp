@@ -56,6 +56,31 @@ class BodySource final : public SliceSource {
     return std::make_shared<BodySource>(body_, thickness_, lift, info_);
   }
 
+  [[nodiscard]] std::optional<double> lowestPoint() const override {
+    const auto isEmptyAt = [&](double z) {
+      stopIfRequested();
+      try {
+        const Section section = body_->cut(z);
+        return section.loops.empty() && section.lines.empty();
+      } catch (const OpenMesh&) {
+        return false;
+      }
+    };
+    constexpr double kRound = 0.01;
+    double empty = body_->bottom() + kRound;
+    if (empty >= body_->top() || !isEmptyAt(empty)) return body_->bottom();
+    double filled = empty + thickness_;
+    for (; filled < body_->top() && isEmptyAt(filled); filled += thickness_) empty = filled;
+    if (filled >= body_->top()) return kMaxCoordinateMm;
+    while (filled - empty > kMmPerGrid) {
+      const double middle = (empty + filled) / 2;
+      (isEmptyAt(middle) ? empty : filled) = middle;
+    }
+    // A level face is met a little early, as it counts as below a plane that is near it.
+    const double round = std::round(filled / kRound) * kRound;
+    return std::abs(round - filled) < 3 * kPlaneLift ? round : filled;
+  }
+
  private:
   [[nodiscard]] Section cut(std::size_t index) const { return body_->cut(info_.heights[index] - thickness_ / 2); }
 

@@ -145,6 +145,7 @@ void decideByCells(const StitchedMesh& work, const std::vector<Measures>& measur
   for (const auto& [group, outside] : outsides) complex.fillFrom(*outside);
   for (std::uint32_t patch = 0; patch < chosen.size(); ++patch) {
     if (!chosen[patch]) continue;
+    roles[patch].isLost = &complex.cellAt(sideOf(patch, false)) == &complex.cellAt(sideOf(patch, true));
     roles[patch].winding = static_cast<int>(complex.cellAt(sideOf(patch, false)).solid) -
                            static_cast<int>(complex.cellAt(sideOf(patch, true)).solid);
   }

@@ -11,12 +11,11 @@ namespace {
 
 /// Two patches may overlap by this much (0.1 mm) and still continue each other.
 constexpr double kDeepestOverlap = 10'000;
-constexpr double kNarrowestSearch = 1000;
 
 /// An edge with one face.
 struct Rim {
   Seam* seam;
-  Sided patch;
+  Sided use, patch;
   SpaceVec middle, axis, inwards;
   double length;
 };
@@ -32,22 +31,38 @@ std::optional<double> crackBetween(const Rim& own, const Rim& other) {
   return alongside && !foldsBack && !behind ? std::optional(gap.length()) : std::nullopt;
 }
 
-/// The nearest rim that continues this one. Most cracks are narrow, so the search widens in steps.
-const Rim* partnerOf(const Rim& own, const std::vector<Rim>& rims, const SpaceIndex& index, double widest,
-                     std::vector<std::uint32_t>& near) {
-  for (double reach = kNarrowestSearch;; reach *= 8) {
-    double least = std::min(reach, widest);
-    index.find(SpaceBox::around(own.middle.rounded(), static_cast<std::int32_t>(least)), near);
-    const Rim* partner = nullptr;
+/// Whether the file has the faces of two rims facing the same way.
+bool filedAlike(const Rim& own, const Rim& other) {
+  return (dot(own.axis, other.axis) > 0) != (own.use.turned() == other.use.turned());
+}
+
+/// The nearest rim that continues this one, and how far it is. Most cracks are narrow, so the search widens in steps.
+/// Within the noise, nearness tells less than that the file agrees.
+std::pair<const Rim*, double> partnerOf(const Rim& own, const std::vector<Rim>& rims, const SpaceIndex& index,
+                                        double widest, std::vector<std::uint32_t>& near) {
+  for (double step = kNarrowCrack;; step *= 8) {
+    const double reach = std::min(step, widest);
+    index.find(SpaceBox::around(own.middle.rounded(), static_cast<std::int32_t>(reach)), near);
+    std::pair<const Rim*, double> best{nullptr, 0};
+    double least = 0;
     for (const std::uint32_t place : near) {
-      const double width = crackBetween(own, rims[place]).value_or(2 * widest);
-      if (width > least) continue;
-      least = width;
-      partner = &rims[place];
+      const std::optional<double> width = crackBetween(own, rims[place]);
+      if (!width || *width > reach) continue;
+      const double cost = *width + (filedAlike(own, rims[place]) ? 0 : kNarrowCrack);
+      if (best.first != nullptr && cost >= least) continue;
+      best = {&rims[place], *width};
+      least = cost;
     }
-    if (partner != nullptr || reach >= widest) return partner;
+    if (best.first != nullptr || reach >= widest) return best;
   }
 }
+
+/// What the rims of two patches say of each other, in lengths.
+struct Link {
+  double alike = 0;    ///< along which the patches face the same way, less that along which they are opposed
+  double asFiled = 0;  ///< along which the file's faces do so, likewise
+  bool narrow = false;
+};
 
 }  // namespace
 
@@ -59,33 +74,37 @@ void bridgeCracks(const Mesh& mesh, double widest, Patches& patches) {
     if (seam.count != 1) continue;
     const Sided use = patches.uses[seam.first];
     const SpaceVec edge = placeOf(mesh, seam.high) - placeOf(mesh, seam.low);
-    rims.push_back({&seam, patches.patchOf(use), placeOf(mesh, seam.low) + edge * 0.5, edge.unit(),
+    rims.push_back({&seam, use, patches.patchOf(use), placeOf(mesh, seam.low) + edge * 0.5, edge.unit(),
                     wingOf(mesh, seam, use).first, edge.length()});
     boxes.emplace_back(SpaceBox::around(mesh.vertices[seam.low])).add(mesh.vertices[seam.high]);
     rimLengths[rims.back().patch.number()] += edge.length();
   }
   if (std::ranges::count_if(rimLengths, [](double length) { return length > 0; }) < 2) return;
 
-  // The length along which two patches face the same way, less that along which they are opposed.
-  std::map<std::pair<std::uint32_t, std::uint32_t>, double> agreement;
+  std::map<std::pair<std::uint32_t, std::uint32_t>, Link> agreement;
   std::vector<std::pair<const Rim*, std::uint32_t>> partners;
   const SpaceIndex index(boxes);
   std::vector<std::uint32_t> near;
   for (const Rim& own : rims) {
     stopIfRequested();
-    const Rim* other = partnerOf(own, rims, index, widest, near);
+    const auto [other, width] = partnerOf(own, rims, index, widest, near);
     if (other == nullptr || other->patch.number() == own.patch.number()) continue;
     const bool runAlike = (dot(own.axis, other->axis) > 0) == (own.patch.turned() == other->patch.turned());
-    agreement[std::minmax({own.patch.number(), other->patch.number()})] += runAlike ? -own.length : own.length;
+    Link& link = agreement[std::minmax({own.patch.number(), other->patch.number()})];
+    link.alike += runAlike ? -own.length : own.length;
+    link.asFiled += filedAlike(own, *other) ? own.length : -own.length;
+    link.narrow = link.narrow || width <= kNarrowCrack;
     partners.emplace_back(&own, other->patch.number());
   }
-  std::vector<std::pair<std::pair<std::uint32_t, std::uint32_t>, double>> links(agreement.begin(), agreement.end());
-  std::ranges::stable_sort(links, {}, [](const auto& link) { return -std::abs(link.second); });
+  // A patch is turned against the file only if nothing links it that agrees with the file.
+  std::vector<std::pair<std::pair<std::uint32_t, std::uint32_t>, Link>> links(agreement.begin(), agreement.end());
+  std::ranges::stable_sort(
+      links, {}, [](const auto& link) { return std::pair(link.second.asFiled < 0, -std::abs(link.second.alike)); });
   SidedSets sets(patches.count);
-  for (const auto& [pair, length] : links) {
+  for (const auto& [pair, link] : links) {
     // Rims that only pass each other are no crack.
-    if (std::abs(length) > 0.1 * std::min(rimLengths[pair.first], rimLengths[pair.second]))
-      sets.join(pair.first, pair.second, length < 0);
+    if (link.narrow || std::abs(link.alike) > 0.1 * std::min(rimLengths[pair.first], rimLengths[pair.second]))
+      sets.join(pair.first, pair.second, link.alike < 0);
   }
   const auto [joined, count] = std::move(sets).numbered();
   for (const auto& [own, other] : partners)

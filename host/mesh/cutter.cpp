@@ -7,8 +7,9 @@
 #include "host/geometry/overlay.hpp"
 #include "host/geometry/segments.hpp"
 #include "host/geometry/snap.hpp"
+#include "host/mesh/cracks.hpp"
 #include "host/mesh/large_buffer.hpp"
-#include "host/mesh/nesting.hpp"
+#include "host/mesh/loose_pieces.hpp"
 #include "host/mesh/open_mesh.hpp"
 #include "host/mesh/strokes.hpp"
 #include "kernels/workspace.hpp"
@@ -109,13 +110,19 @@ MeshCutter::MeshCutter(std::string name, ShelledMesh shelled, MeshRules rules)
       mesh_(std::move(shelled.mesh)),
       shellOfFace_(std::move(shelled.shellOfFace)),
       extent_{SpaceBox::kFar, -SpaceBox::kFar} {
-  loosePieces_ = findLoosePieces(shelled.shells);
+  std::vector<SpaceBox> bodies;
+  for (const Shell& shell : shelled.shells) {
+    if (!shell.isSheet && !shell.isVoid) bodies.push_back(shell.measures.box);
+  }
+  loosePieces_ = loosePiecesAmong(std::move(bodies));
   for (const Shell& shell : shelled.shells) {
     const Measures& own = shell.measures;
     // Two sides that are triangulated differently close on each other, and enclose nothing.
     const bool isPillow = !own.isOpen() && !own.hasThickness() && own.lopsidedness() < 0.01;
     const bool single = shell.isSheet && !own.isTwoSided() && !isPillow;
-    traits_.push_back({shell.isSheet, shell.isVoid, shell.isPieced, shell.isSheet || shell.asFiled, single,
+    // The wall between two voids is nothing.
+    const bool ofVoid = shell.isVoid || (shell.wallOf && shelled.shells[*shell.wallOf].isVoid);
+    traits_.push_back({shell.isSheet, shell.isVoid, shell.isPieced, (shell.isSheet || shell.asFiled) && !ofVoid, single,
                        shell.isSheet || own.isOpen(), own.lids() < 2});
   }
   Buffer<HeightSpan> spans;
@@ -214,7 +221,7 @@ Paths MeshCutter::solidLoops(ShellLoops traced) const {
 void MeshCutter::addSheets(std::span<const FaceCut> cuts, double z, Section& section) const {
   Area solid;
   overlay(section.loops.view(), 1, solid);
-  solid = offsetInwards(solid, -2 * kTouching);
+  solid = offsetInwards(solid, rules_.surfaces == Surfaces::kSolids ? -kNarrowCrack : -2 * kTouching);
   Paths strokes = strokesOutside(cuts, solid, [](std::uint32_t /*shell*/) { return true; });
   if (rules_.surfaces != Surfaces::kSolids) {
     section.lines = std::move(strokes);

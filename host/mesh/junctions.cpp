@@ -1,5 +1,8 @@
 #include "host/mesh/junctions.hpp"
 
+#include <map>
+#include <optional>
+
 #include "host/geometry/disjoint_sets.hpp"
 #include "host/mesh/cells.hpp"
 
@@ -16,12 +19,21 @@ class JunctionSolver {
     }
   }
 
-  std::vector<PatchRole> resolve() && {
-    findUnclosed();
-    pruneSheets();
+  std::vector<PatchRole> resolve(bool sheetsExpected) && {
+    undecided_ = balancedPatches(work_.patches);
+    undecided_.flip();
+    pruneSheets([](const Measures& own) { return own.lids() == 0; });
+    keepIfClosed(filedWindings(false));
+    // A fence between two solids closes a cell, but the solids close without it.
+    if (sheetsExpected) keepIfClosed(filedWindings(true));
+    keepIfClosed(withCopiesInferred(filedWindings(false)));
+    pruneSheets([](const Measures& own) { return own.lids() == 1 && own.rimLength > own.junctionLength; });
     groupUndecided();
-    keepWhatTheFileCloses();
     decideByCells(work_, measures_, undecided_, roles_);
+    // Noise can leave a few slivers that tangle with a shell. They must not take it with them.
+    for (std::uint32_t patch = 0; patch < roles_.size(); ++patch) {
+      if (roles_[patch].isLost && measures_[patch].isVessel()) roles_[patch] = {size32(roles_) + patch};
+    }
     return std::move(roles_);
   }
 
@@ -33,31 +45,16 @@ class JunctionSolver {
     }
   }
 
-  /// A patch that closes by itself runs along each junction as often one way as the other.
-  void findUnclosed() {
-    std::vector<int> balance(roles_.size());
-    for (const Seam* seam : seams_) {
-      for (const Sided use : work_.patches.usesOf(*seam)) {
-        const Sided patch = work_.patches.patchOf(use);
-        balance[patch.number()] += patch.turned() ? -1 : 1;
-      }
-      for (const Sided use : work_.patches.usesOf(*seam)) {
-        const std::uint32_t patch = work_.patches.patchOf(use).number();
-        if (std::exchange(balance[patch], 0) != 0) undecided_[patch] = true;
-      }
-    }
-  }
-
   /// A patch with a free rim is a sheet, unless it looks like a piece of a vessel with a hole in it. Taking one away
   /// may free the rim of the next.
-  void pruneSheets() {
+  void pruneSheets(bool (*isSheet)(const Measures&)) {
     std::vector<std::vector<const Seam*>> seamsOf(roles_.size());
     for (const Seam* seam : seams_)
       forEachUndecided(*seam, [&](Sided patch) { seamsOf[patch.number()].push_back(seam); });
     std::vector<std::uint32_t> pruned;
     const auto prune = [&](std::uint32_t patch) {
       undecided_[patch] = false;
-      roles_[patch].winding = 0;
+      roles_[patch] = {patch, 0};
       pruned.push_back(patch);
     };
     const auto pruneIfAlone = [&](const Seam& seam) {
@@ -70,10 +67,7 @@ class JunctionSolver {
       if (count == 1 && measures_[last].lids() < 2) prune(last);
     };
     for (std::uint32_t patch = 0; patch < roles_.size(); ++patch) {
-      const Measures& own = measures_[patch];
-      if (undecided_[patch] && own.isOpen() &&
-          (own.lids() == 0 || (own.lids() == 1 && own.rimLength > own.junctionLength)))
-        prune(patch);
+      if (undecided_[patch] && measures_[patch].isOpen() && isSheet(measures_[patch])) prune(patch);
     }
     for (const Seam* seam : seams_) pruneIfAlone(*seam);
     while (!pruned.empty()) {
@@ -93,34 +87,69 @@ class JunctionSolver {
         first = patch.number();
       });
     }
-    for (std::uint32_t patch = 0; patch < roles_.size(); ++patch) roles_[patch].group = groups.lowestOf(patch);
+    for (std::uint32_t patch = 0; patch < roles_.size(); ++patch) {
+      if (undecided_[patch]) roles_[patch].group = groups.lowestOf(patch);
+    }
   }
 
-  [[nodiscard]] int filedWinding(std::uint32_t patch) const {
-    const Measures& own = measures_[patch];
-    const int copies = own.area > 0 ? static_cast<int>(std::lround(own.netArea / own.area)) : 1;
-    return own.agreeingArea < 0 ? -copies : copies;
+  [[nodiscard]] std::vector<int> filedWindings(bool withoutUpright) const {
+    std::vector<int> windings;
+    for (const Measures& own : measures_) {
+      const int copies = own.area > 0 ? static_cast<int>(std::lround(own.netArea / own.area)) : 1;
+      windings.push_back(withoutUpright && own.isUpright() ? 0 : own.agreeingArea < 0 ? -copies : copies);
+    }
+    return windings;
+  }
+
+  /// Where the file has copies, it cannot tell a face that two bodies share from a needless duplicate. But a junction
+  /// can, once its other patches are known.
+  [[nodiscard]] std::vector<int> withCopiesInferred(std::vector<int> windings) const {
+    std::vector<bool> unknown;
+    for (const Measures& own : measures_) unknown.push_back(own.copiedArea > 0.4 * own.area);
+    constexpr int kMostRounds = 16;
+    bool progress = true;
+    for (int round = 0; round < kMostRounds && std::exchange(progress, false); ++round) {
+      for (const Seam* seam : seams_) {
+        int balance = 0;
+        int unknowns = 0;
+        Sided last(0, false);
+        forEachUndecided(*seam, [&](Sided patch) {
+          if (!unknown[patch.number()]) balance += windings[patch.number()] * (patch.turned() ? -1 : 1);
+          if (unknown[patch.number()] && ++unknowns == 1) last = patch;
+        });
+        if (unknowns != 1) continue;
+        windings[last.number()] = std::clamp(last.turned() ? balance : -balance, -8, 8);
+        unknown[last.number()] = false;
+        progress = true;
+      }
+    }
+    return windings;
   }
 
   /// Bodies may cross each other as well as share edges. Only the file can then tell what belongs together.
-  void keepWhatTheFileCloses() {
-    std::vector<bool> closes(roles_.size());
+  void keepIfClosed(const std::vector<int>& windings) {
+    groupUndecided();
+    std::map<std::uint32_t, Measures> closing;
     for (std::uint32_t patch = 0; patch < roles_.size(); ++patch) {
-      if (undecided_[patch] && filedWinding(patch) != 0) closes[roles_[patch].group] = true;
+      const int winding = undecided_[patch] ? windings[patch] : 0;
+      for (int copy = 0; copy < std::abs(winding); ++copy)
+        closing[roles_[patch].group].add(measures_[patch], winding < 0);
     }
+    // A body and its inverted copy close too, on nothing.
+    std::erase_if(closing, [](const auto& group) { return !group.second.hasThickness(); });
     for (const Seam* seam : seams_) {
       int balance = 0;
       std::uint32_t group = 0;
       forEachUndecided(*seam, [&](Sided patch) {
-        balance += filedWinding(patch.number()) * (patch.turned() ? -1 : 1);
+        balance += windings[patch.number()] * (patch.turned() ? -1 : 1);
         group = roles_[patch.number()].group;
       });
-      if (balance != 0) closes[group] = false;
+      if (balance != 0) closing.erase(group);
     }
     for (std::uint32_t patch = 0; patch < roles_.size(); ++patch) {
-      if (!undecided_[patch] || !closes[roles_[patch].group]) continue;
+      if (!undecided_[patch] || !closing.contains(roles_[patch].group)) continue;
       undecided_[patch] = false;
-      roles_[patch].winding = filedWinding(patch);
+      roles_[patch].winding = windings[patch];
       roles_[patch].asFiled = true;
     }
   }
@@ -134,8 +163,9 @@ class JunctionSolver {
 
 }  // namespace
 
-std::vector<PatchRole> resolveJunctions(const StitchedMesh& work, const std::vector<Measures>& measures) {
-  return JunctionSolver(work, measures).resolve();
+std::vector<PatchRole> resolveJunctions(const StitchedMesh& work, const std::vector<Measures>& measures,
+                                        bool sheetsExpected) {
+  return JunctionSolver(work, measures).resolve(sheetsExpected);
 }
 
 }  // namespace burin

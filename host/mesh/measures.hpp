@@ -32,6 +32,9 @@ struct Measures {
   [[nodiscard]] int lids() const;
   /// 1 for a flat sheet, and 0 if its sections close.
   [[nodiscard]] double lopsidedness() const { return sideArea > 0 ? lengthOf(normal) / sideArea : 1; }
+  /// Closed, or nearly so.
+  [[nodiscard]] bool isVessel() const { return lids() == 2 && lopsidedness() < 0.25; }
+  [[nodiscard]] bool isUpright() const { return upArea + downArea < 0.001 * area; }
   /// From 1 if the file agrees with how it faces, to -1.
   [[nodiscard]] double facing() const { return area > 0 ? agreeingArea / area : 0; }
   [[nodiscard]] bool isTwoSided() const { return netArea < area / 2; }

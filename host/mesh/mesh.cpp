@@ -28,6 +28,14 @@ void reportMends(const std::string& name, const ShelledMesh& shelled, const Nest
           fmt::format("{}: {} ({}, the first at {}){}", name, what, mends.count, placeText(mends.first), advice));
   };
   const std::size_t solids = shellsThat(shelled, [](const Shell& shell) { return !shell.isSheet; }).count;
+  if (rules.surfaces == Surfaces::kSolidsAndSheets) {
+    const auto mayBeSolid = [](const Shell& shell) {
+      return shell.isSheet && (shell.measures.lids() == 2 ||
+                               (shell.isLost && !shell.measures.isUpright() && !shell.measures.isTwoSided()));
+    };
+    report(shellsThat(shelled, mayBeSolid),
+           "surfaces that may be meant to bound a solid do not close, and are scanned as sheets");
+  }
   // Sheets that are meant as such need not be tidy.
   if (solids == 0) return;
   if (rules.surfaces == Surfaces::kSolids || solids == shelled.shells.size()) {
@@ -45,10 +53,14 @@ void reportMends(const std::string& name, const ShelledMesh& shelled, const Nest
   }
   if (rules.innerShells != InnerShells::kVoid)
     report(nesting.guessed, "shells that lie inside another body and face neither way are taken as voids");
+  report(nesting.cutting, "shells that are inside out and stick out of a body are subtracted, as the format says");
   report(shelled.holes, "the mesh is open: edges have only one triangle",
          rules.surfaces == Surfaces::kSolids ? "" : "; as it is nearly closed, it is filled");
   if (rules.surfaces != Surfaces::kSolids) return;
-  report(shellsThat(shelled, [](const Shell& shell) { return !shell.isSheet && shell.measures.lids() == 0; }),
+  report(shellsThat(shelled,
+                    [](const Shell& shell) {
+                      return !shell.isSheet && shell.measures.isOpen() && shell.measures.lids() == 0;
+                    }),
          "tubes with no top or bottom are filled",
          "; if they are supports made of sheets, set the part's support to true");
   report(shellsThat(shelled, [](const Shell& shell) { return shell.isSheet && !shell.measures.isTwoSided(); }),
@@ -64,7 +76,7 @@ SharedBody meshBody(MeshBuilder&& triangles, const MeshRules& rules, std::vector
   if (!rules.refusalIfOpen.empty() && shelled.rims.count > 0)
     throw InputError("{}, and the mesh is open at {}: the file is cut off", rules.refusalIfOpen,
                      placeText(shelled.rims.first));
-  const Nesting nesting = nestShells(shelled, rules.innerShells);
+  const Nesting nesting = nestShells(shelled, rules);
   reportMends(name, shelled, nesting, rules, warnings);
   return std::make_shared<MeshCutter>(name, std::move(shelled), rules);
 }

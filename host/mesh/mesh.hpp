@@ -20,7 +20,8 @@ struct MeshRules {
   double maxGap = 1;
   double gapScale = 1;  ///< `maxGap` is measured before the part is scaled
   InnerShells innerShells = InnerShells::kAuto;
-  std::string refusalIfOpen{};  ///< for a file that may be cut off
+  bool inwardShellsCut = false;  ///< as in 3MF: one that reaches into a body is subtracted, even if it sticks out
+  std::string refusalIfOpen{};   ///< for a file that may be cut off
 };
 
 /// Mends a mesh, finds its shells and sheets, and tells bodies from voids. Each kind of repair adds one warning, which

@@ -11,7 +11,8 @@ constexpr double kPlainFacing = 0.7;
 /// Samples keep this far (grid units) from the edges of their face, and half as far behind it, so that a void that is
 /// flush with the surface of its body still lies inside it.
 constexpr double kSampleDepth = 3 * kTouching;
-constexpr std::size_t kSampledFaces = 100'000;
+constexpr std::size_t kSampledFaces = 50'000;
+constexpr double kStrewnPerFace = 4;
 
 struct Sample {
   Vertex place;
@@ -76,20 +77,37 @@ class Nest {
     for (std::uint32_t rank = 0; rank < order_.size(); ++rank) ranks_[order_[rank]] = rank;
   }
 
-  Nesting decide() {
+  Nesting decide(bool inwardShellsCut) {
     if (order_.size() > 1 && findCandidates()) takeSamples();
     if (!samples_.empty()) castRays();
+    std::vector<SpaceBox> outward;
+    for (const std::uint32_t shell : order_) {
+      if (inwardShellsCut && shells_[shell].measures.facing() > kPlainFacing)
+        outward.push_back(shells_[shell].measures.box);
+    }
+    const SpaceIndex cuttable(outward);
+    std::vector<std::uint32_t> near;
     Nesting nesting;
     for (const std::uint32_t number : order_) {
       Shell& shell = shells_[number];
       const double facing = shell.measures.facing();
-      if (const Shell* body = bodyAround(number)) {
-        // A body that is inside out has its voids so too. One that only mostly is tells nothing of them.
-        const double around = body->measures.facing();
-        const double relative = around < -kPlainFacing ? -facing : around < 0 ? std::min(facing, 0.0) : facing;
-        shell.isVoid = relative < kPlainFacing || innerShells_ == InnerShells::kVoid;
-        if (!shell.isVoid) nesting.buried.add(shell.measures.place);
-        if (std::abs(relative) < kPlainFacing) nesting.guessed.add(shell.measures.place);
+      if (const std::optional<Setting> setting = settingOf(number)) {
+        // A body that is inside out has its voids so too. One that faces neither way may tell nothing of them.
+        double relative = setting->facing < -kPlainFacing ? -facing : facing;
+        if (std::abs(setting->facing) < kPlainFacing && (setting->facing < 0 || setting->isPieced))
+          relative = std::min(facing, 0.0);
+        // What reaches into a void is a pin across it, unless it plainly is another void.
+        if (!setting->entersVoid || relative < -kPlainFacing) {
+          shell.isVoid = relative < kPlainFacing || innerShells_ == InnerShells::kVoid;
+          if (!shell.isVoid) nesting.buried.add(shell.measures.place);
+          if (std::abs(relative) < kPlainFacing) nesting.guessed.add(shell.measures.place);
+        }
+      }
+      if (!shell.isVoid && facing < -kPlainFacing) {
+        const SpaceBox inner = shell.measures.box.grown(-static_cast<std::int32_t>(kTouching));
+        if (inner.holds(SpaceBox::around(inner.low))) cuttable.find(inner, near);
+        shell.isVoid = !std::exchange(near, {}).empty();
+        if (shell.isVoid) nesting.cutting.add(shell.measures.place);
       }
       if (shell.isVoid ? facing > kPlainFacing && innerShells_ != InnerShells::kVoid : facing < 0)
         nesting.turned.add(shell.measures.place);
@@ -108,7 +126,7 @@ class Nest {
     const auto isPlain = [&](std::uint32_t shell) { return shells_[shell].measures.facing() >= kPlainFacing; };
     const bool allPlain = std::ranges::all_of(order_, isPlain) && innerShells_ != InnerShells::kVoid;
     if (allPlain && innerShells_ == InnerShells::kSolid) return false;
-    const std::size_t many = allPlain ? 1 : std::clamp<std::size_t>(kSampledFaces / order_.size(), 12, 300);
+    const std::size_t many = allPlain ? 1 : std::clamp<std::size_t>(kSampledFaces / order_.size(), 6, 300);
     std::vector<std::uint32_t> near;
     bool any = false;
     for (std::uint32_t rank = 1; rank < order_.size(); ++rank) {
@@ -127,17 +145,38 @@ class Nest {
   }
 
   /// A point just inside a shell, near one corner of a face. None if the face is a sliver.
-  [[nodiscard]] std::optional<Vertex> sampleNear(const Face& face, std::size_t corner) const {
+  [[nodiscard]] std::optional<SpaceVec> sampleNear(const Face& face, std::size_t corner) const {
     const SpaceVec start = placeOf(mesh_, face[corner]);
     const SpaceVec b = placeOf(mesh_, face[(corner + 1) % 3]) - start;
     const SpaceVec c = placeOf(mesh_, face[(corner + 2) % 3]) - start;
     const SpaceVec normal = cross(b, c);
     if (normal.length() <= kSampleDepth * (b.length() + c.length() + (b - c).length())) return std::nullopt;
     const SpaceVec inFace = (b * c.length() + c * b.length()) * (kSampleDepth / normal.length());
-    return (start + inFace - normal.unit() * (kSampleDepth / 2)).rounded();
+    return start + inFace - normal.unit() * (kSampleDepth / 2);
   }
 
-  /// A shell sticks out of another at its corners, if anywhere: so take those of some faces, and its outermost ones.
+  /// Samples all over a face, as many as its share of the shell's area: a large face may cross a slot in a body.
+  void strewSamples(const Face& face, std::uint32_t shell, double& owed) {
+    const SpaceVec normal =
+        cross(placeOf(mesh_, face[1]) - placeOf(mesh_, face[0]), placeOf(mesh_, face[2]) - placeOf(mesh_, face[0]));
+    owed += kStrewnPerFace * static_cast<double>(wanted_[shell]) * normal.length() / 2 / shells_[shell].measures.area;
+    std::array<SpaceVec, 3> corners;
+    for (std::size_t corner = 0; corner < 3; ++corner) {
+      const std::optional<SpaceVec> place = owed >= 1 ? sampleNear(face, corner) : std::nullopt;
+      if (!place) return;
+      corners[corner] = *place;
+    }
+    const auto count = static_cast<int>(owed);
+    owed -= count;
+    for (int i = 0; i < count; ++i) {
+      const double across = spreadOver(i + 1);
+      const double out = std::sqrt((i + 0.5) / count);
+      const SpaceVec far = corners[1] * across + corners[2] * (1 - across);
+      samples_.push_back({(corners[0] * (1 - out) + far * out).rounded(), shell});
+    }
+  }
+
+  /// A shell mostly sticks out of another at its corners: so take those of some faces, and its outermost ones.
   void takeSamples() {
     std::vector<std::uint32_t> sizes(shells_.size());
     std::vector<std::uint32_t> faces;
@@ -147,11 +186,13 @@ class Nest {
       faces.push_back(index);
     }
     std::vector<std::uint32_t> seen(shells_.size());
+    std::vector<double> owed(shells_.size());
     std::vector<std::uint8_t> sidesReached(shells_.size());
     for (const std::uint32_t index : faces) {
       const std::uint32_t shell = shellOfFace_[index];
       const bool spread = seen[shell]++ % (sizes[shell] / wanted_[shell] + 1) == 0;
       const SpaceBox& box = shells_[shell].measures.box;
+      if (wanted_[shell] > 1) strewSamples(mesh_.faces[index], shell, owed[shell]);
       for (std::size_t corner = 0; corner < 3; ++corner) {
         const Vertex& vertex = mesh_.vertices[mesh_.faces[index][corner]];
         unsigned sides = 0;
@@ -159,7 +200,7 @@ class Nest {
           sides |= (vertex[axis] == box.low[axis] ? 1U << axis : 0) | (vertex[axis] == box.high[axis] ? 8U << axis : 0);
         if (!spread && (sides & ~sidesReached[shell]) == 0) continue;
         if (const auto place = sampleNear(mesh_.faces[index], corner)) {
-          samples_.push_back({*place, shell});
+          samples_.push_back({place->rounded(), shell});
           sidesReached[shell] |= static_cast<std::uint8_t>(sides);
         }
       }
@@ -238,24 +279,37 @@ class Nest {
     windings_.resize(merged_);
   }
 
-  /// The smallest body round a shell that lies wholly in solid. The larger shells must have been decided.
-  [[nodiscard]] const Shell* bodyAround(std::uint32_t shell) const {
-    const Shell* body = nullptr;
+  /// What lies round a shell.
+  struct Setting {
+    double facing;  ///< of the smallest body round it, there
+    bool isPieced;
+    bool entersVoid = false;
+  };
+
+  /// None if a shell sticks out of all bodies, or lies wholly in voids. The larger shells must have been decided.
+  [[nodiscard]] std::optional<Setting> settingOf(std::uint32_t shell) const {
+    std::optional<Setting> setting;
+    bool entersVoid = false;
     for (const Sample& sample : std::ranges::equal_range(samples_, shell, {}, &Sample::shell)) {
       int depth = 0;
       bool sure = true;
-      const Shell* innermost = nullptr;
+      std::optional<Setting> innermost;
       const auto number = static_cast<std::uint32_t>(&sample - samples_.data());
       for (const Winding& winding : std::ranges::equal_range(windings_, number, {}, &Winding::sample)) {
         sure = sure && winding.fromLeft == winding.fromRight;
         if (winding.fromLeft == 0) continue;
-        depth += shells_[winding.shell].isVoid ? -1 : 1;
-        if (!shells_[winding.shell].isVoid) innermost = &shells_[winding.shell];
+        const Shell& other = shells_[winding.shell];
+        depth += other.isVoid ? -1 : 1;
+        if (!other.isVoid)
+          innermost = Setting{other.measures.facing() * (winding.fromLeft > 0 ? 1 : -1), other.isPieced};
       }
-      if (sure && depth <= 0) return nullptr;
-      if (sure && body == nullptr) body = innermost;
+      if (!sure) continue;
+      if (!innermost) return std::nullopt;
+      entersVoid = entersVoid || depth <= 0;
+      if (!setting && depth > 0) setting = innermost;
     }
-    return body;
+    if (setting) setting->entersVoid = entersVoid;
+    return setting;
   }
 
   const Mesh& mesh_;
@@ -272,27 +326,8 @@ class Nest {
 
 }  // namespace
 
-Nesting nestShells(ShelledMesh& shelled, InnerShells innerShells) { return Nest(shelled, innerShells).decide(); }
-
-std::vector<LoosePiece> findLoosePieces(const std::vector<Shell>& shells) {
-  constexpr std::size_t kMostPieces = 64;
-  std::vector<SpaceBox> boxes;
-  for (const Shell& shell : shells) {
-    if (!shell.isSheet && !shell.isVoid) boxes.push_back(shell.measures.box);
-  }
-  std::ranges::stable_sort(boxes, {}, [](const SpaceBox& box) { return box.low[2]; });
-  const SpaceIndex index(boxes);
-  std::vector<LoosePiece> pieces;
-  std::vector<std::uint32_t> near;
-  for (const SpaceBox& box : boxes) {
-    const std::int32_t below = box.low[2] - static_cast<std::int32_t>(kTouching);
-    // Those at the very bottom stand or fall with the mesh as a whole.
-    if (below < boxes[0].low[2] && &box != boxes.data()) continue;
-    index.find({{box.low[0], box.low[1], below}, {box.high[0], box.high[1], below}}, near);
-    if (near.empty()) pieces.push_back({box.low[2] * kMmPerGrid, {box.low[0], box.low[1], box.high[0], box.high[1]}});
-    if (pieces.size() == kMostPieces) break;
-  }
-  return pieces;
+Nesting nestShells(ShelledMesh& shelled, const MeshRules& rules) {
+  return Nest(shelled, rules.innerShells).decide(rules.inwardShellsCut);
 }
 
 }  // namespace burin

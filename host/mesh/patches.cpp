@@ -132,6 +132,21 @@ Patches findPatches(const Mesh& mesh) {
   return patches;
 }
 
+std::vector<bool> balancedPatches(const Patches& patches) {
+  std::vector<bool> balanced(patches.count, true);
+  std::vector<int> balance(patches.count);
+  for (const Seam& seam : patches.seams) {
+    if (seam.count == 1) continue;
+    for (const Sided use : patches.usesOf(seam))
+      balance[patches.patchOf(use).number()] += patches.patchOf(use).turned() ? -1 : 1;
+    for (const Sided use : patches.usesOf(seam)) {
+      const std::uint32_t patch = patches.patchOf(use).number();
+      if (std::exchange(balance[patch], 0) != 0) balanced[patch] = false;
+    }
+  }
+  return balanced;
+}
+
 std::pair<SpaceVec, double> wingOf(const Mesh& mesh, const Seam& seam, Sided use) {
   const Face& face = mesh.faces[use.number()];
   const SpaceVec start = placeOf(mesh, seam.low);

@@ -78,6 +78,9 @@ struct Patches {
 
 Patches findPatches(const Mesh& mesh);
 
+/// For each patch, whether it runs along each junction as often one way as the other: if it has no rim, it is closed.
+std::vector<bool> balancedPatches(const Patches& patches);
+
 /// The direction, of length 1, in which a face leaves a seam, and how far it reaches.
 std::pair<SpaceVec, double> wingOf(const Mesh& mesh, const Seam& seam, Sided use);
 

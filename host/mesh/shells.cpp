@@ -12,9 +12,8 @@ constexpr std::uint32_t kNoShell = 0xFFFFFFFF;
 /// shell that has lost its lids.
 bool boundsSolid(const Shell& shell, Surfaces surfaces) {
   const Measures& own = shell.measures;
-  // Bodies that mirror each other may have no volume between them.
-  if (!own.isOpen()) return own.hasThickness() || shell.asFiled;
-  if (surfaces == Surfaces::kSolidsAndSheets) return own.lids() == 2 && own.lopsidedness() < 0.25;
+  if (!own.isOpen()) return own.hasThickness();
+  if (surfaces == Surfaces::kSolidsAndSheets) return own.isVessel();
   return own.lids() == 2 || (own.hasThickness() && own.lopsidedness() < 0.5 && (own.lids() > 0 || !own.isTwoSided()));
 }
 
@@ -29,7 +28,7 @@ void tellSheets(std::vector<Shell>& shells, Surfaces surfaces) {
 /// Numbers the shells, sets each role's group to its shell, and turns the roles so that the shells face outwards.
 std::vector<Shell> gatherShells(const std::vector<Measures>& measures, std::vector<PatchRole>& roles) {
   std::vector<Shell> shells;
-  std::vector<std::uint32_t> shellOfGroup(roles.size(), kNoShell);
+  std::vector<std::uint32_t> shellOfGroup(2 * roles.size(), kNoShell);
   for (std::size_t patch = 0; patch < roles.size(); ++patch) {
     PatchRole& role = roles[patch];
     std::uint32_t number = role.winding == 0 ? kNoShell : shellOfGroup[role.group];
@@ -41,6 +40,8 @@ std::vector<Shell> gatherShells(const std::vector<Measures>& measures, std::vect
     Shell& shell = shells[number];
     shell.isPieced = shell.isPieced || shell.measures.area > 0 || measures[patch].crackLength > 0;
     shell.asFiled = role.asFiled;
+    shell.isLost = role.isLost;
+    if (role.asFiled) shell.wallOf = role.group;
     for (int copy = 0; copy < std::max(std::abs(role.winding), 1); ++copy)
       shell.measures.add(measures[patch], role.winding < 0);
     role.group = number;
@@ -49,6 +50,10 @@ std::vector<Shell> gatherShells(const std::vector<Measures>& measures, std::vect
     if (shells[role.group].measures.volume() < 0) role.winding = -role.winding;
   }
   for (Shell& shell : shells) {
+    if (shell.wallOf)
+      shell.wallOf = shell.isSheet && shellOfGroup[*shell.wallOf] != kNoShell
+                         ? std::optional(shellOfGroup[*shell.wallOf])
+                         : std::nullopt;
     if (shell.measures.volume() < 0) shell.measures.turn();
   }
   return shells;
@@ -105,7 +110,7 @@ ShelledMesh findShells(Mesh mesh, const MeshRules& rules) {
   // Cracks are looked for as far as the default max_gap at least, so that a refusal can name the one that would do.
   StitchedMesh work = stitch(std::move(mesh), std::clamp(rules.maxGap * rules.gapScale, 1.0, 10.0) * kGridPerMm);
   const std::vector<Measures> measures = measurePatches(work);
-  std::vector<PatchRole> roles = resolveJunctions(work, measures);
+  std::vector<PatchRole> roles = resolveJunctions(work, measures, rules.surfaces == Surfaces::kSolidsAndSheets);
   result.shells = gatherShells(measures, roles);
   tellSheets(result.shells, rules.surfaces);
   turnFaces(work, roles, result);

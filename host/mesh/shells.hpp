@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "host/mesh/measures.hpp"
@@ -13,7 +14,9 @@ struct Shell {
   bool isSheet = false, isVoid = false;
   /// It is made of patches that meet at junctions or cracks, so some of it may still be inside out, or lie on itself.
   bool isPieced = false;
-  bool asFiled = false;  ///< see PatchRole; some of it may be a sheet with two sides
+  bool asFiled = false;                 ///< see PatchRole; some of it may be a sheet with two sides
+  bool isLost = false;                  ///< see PatchRole
+  std::optional<std::uint32_t> wallOf;  ///< of a sheet, the shell that the file closes round it
 };
 
 struct ShelledMesh {

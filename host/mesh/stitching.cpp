@@ -125,14 +125,29 @@ std::uint64_t edgeKey(std::uint32_t a, std::uint32_t b) { return std::uint64_t{s
 /// For each edge that others end on, those vertices, from its low end to its high one.
 using TJunctions = std::unordered_map<std::uint64_t, std::vector<std::uint32_t>>;
 
-/// Where four faces meet and two of them are split, no edge is open. So all edges at the ends of seams are searched.
-std::vector<std::uint64_t> edgesAtSeams(const StitchedMesh& work) {
+/// An edge, and its family. A patch that is closed already is a family of its own, and all others are one.
+using FamilyEdge = std::pair<std::uint64_t, std::uint32_t>;
+
+/// The open edges. Where four faces meet and two of them are split, no edge is open: so if there are junctions, all
+/// edges at the ends of seams.
+std::vector<FamilyEdge> edgesAtSeams(const StitchedMesh& work) {
+  const Patches& patches = work.patches;
+  std::vector<bool> closed = balancedPatches(patches);
   std::vector<bool> onSeam(work.mesh.vertices.size());
-  for (const Seam& seam : work.patches.seams) onSeam[seam.low] = onSeam[seam.high] = true;
-  std::vector<std::uint64_t> edges;
-  for (const Face& face : work.mesh.faces) {
+  std::vector<FamilyEdge> edges;
+  for (const Seam& seam : patches.seams) {
+    onSeam[seam.low] = onSeam[seam.high] = true;
+    if (seam.count > 1) continue;
+    closed[patches.patchOf(patches.uses[seam.first]).number()] = false;
+    edges.emplace_back(edgeKey(seam.low, seam.high), patches.count);
+  }
+  if (edges.size() == patches.seams.size()) return edges;
+  for (std::size_t index = 0; index < work.mesh.faces.size(); ++index) {
+    const std::uint32_t patch = patches.ofFace[index].number();
+    const Face& face = work.mesh.faces[index];
     for (std::size_t i = 0; i < 3; ++i) {
-      if (onSeam[face[i]] || onSeam[face[(i + 1) % 3]]) edges.push_back(edgeKey(face[i], face[(i + 1) % 3]));
+      if (onSeam[face[i]] || onSeam[face[(i + 1) % 3]])
+        edges.emplace_back(edgeKey(face[i], face[(i + 1) % 3]), closed[patch] ? patch : patches.count);
     }
   }
   std::ranges::sort(edges);
@@ -140,15 +155,24 @@ std::vector<std::uint64_t> edgesAtSeams(const StitchedMesh& work) {
   return edges;
 }
 
+/// Only within a family: stitching a sheet to a closed body that it touches would only tangle them.
 TJunctions findTJunctions(StitchedMesh& work) {
   const Mesh& mesh = work.mesh;
-  const std::vector<std::uint64_t> edges = edgesAtSeams(work);
+  const std::vector<FamilyEdge> edges = edgesAtSeams(work);
   std::vector<bool> isEnd(mesh.vertices.size());
-  for (const std::uint64_t edge : edges) isEnd[edge >> 32] = isEnd[edge & 0xFFFFFFFF] = true;
+  std::vector<std::pair<std::uint32_t, std::uint32_t>> families;
+  for (const auto& [edge, family] : edges) {
+    for (const auto end : {static_cast<std::uint32_t>(edge >> 32), static_cast<std::uint32_t>(edge)}) {
+      isEnd[end] = true;
+      families.emplace_back(end, family);
+    }
+  }
+  std::ranges::sort(families);
   VertexIndex ends(mesh, isEnd);
   TJunctions junctions;
   std::vector<std::pair<double, std::uint32_t>> found;
-  for (const std::uint64_t key : edges) {
+  for (const auto& [key, family] : edges) {
+    if (junctions.contains(key)) continue;
     const auto low = static_cast<std::uint32_t>(key >> 32);
     const auto high = static_cast<std::uint32_t>(key);
     SpaceBox box = SpaceBox::around(mesh.vertices[low]);
@@ -159,7 +183,9 @@ TJunctions findTJunctions(StitchedMesh& work) {
     for (const std::uint32_t vertex : ends.within(box.grown(kWeldReach))) {
       const SpaceVec offset = placeOf(mesh, vertex) - placeOf(mesh, low);
       const double along = dot(offset, axis);
-      if (along > 1 && along < dot(edge, axis) - 1 && offset.across(axis).length() <= kTouching)
+      // A vertex near an end is that end, strewn by noise.
+      if (along > kNarrowCrack && along < dot(edge, axis) - kNarrowCrack && offset.across(axis).length() <= kTouching &&
+          std::ranges::binary_search(families, std::pair(vertex, family)))
         found.emplace_back(along, vertex);
     }
     std::ranges::sort(found);

@@ -37,22 +37,45 @@ std::uint64_t uncountedTriangles(ByteCursor cursor, double unit) {
   return count;
 }
 
+/// Whether a binary STL starts here, and ends within the file.
+bool startsAnother(const InputFile& file, std::uint64_t offset, double unit) {
+  if (file.size() - offset < kHeaderBytes + kTriangleBytes) return false;
+  const std::uint64_t count = ByteCursor(file, offset + 80, file.size()).take<std::uint32_t>("a count");
+  const std::uint64_t first = offset + kHeaderBytes;
+  return count > 0 && count <= (file.size() - first) / kTriangleBytes &&
+         2 * uncountedTriangles({file, first, first + count * kTriangleBytes}, unit) > count;
+}
+
 Slip readBinary(const InputFile& file, double unit, MeshBuilder& builder) {
   ByteCursor cursor(file, 0, file.size());
-  cursor.skip(80, "the header of a binary STL");
-  const std::uint64_t stated = cursor.take<std::uint32_t>("the count of triangles");
-  std::uint64_t count = std::min(stated, cursor.left() / kTriangleBytes);
-  count += uncountedTriangles({file, kHeaderBytes + count * kTriangleBytes, file.size()}, unit);
+  const auto addTriangles = [&](std::uint64_t count) {
+    for (; count > 0; --count) builder.add(triangleAt(cursor.take(kTriangleBytes, "a triangle")));
+  };
   Slip slip;
-  if (count != stated) {
-    slip = {fmt::format("{}: byte 80: the STL counts {} triangles, but holds {}", file.name(), stated, count), true};
-  } else if (const std::uint64_t spare = cursor.left() - count * kTriangleBytes; spare > 0) {
-    slip = {fmt::format("{}: byte {}: {} bytes of padding follow the last triangle", file.name(), file.size() - spare,
-                        spare)};
+  for (;;) {
+    cursor.skip(80, "the header of a binary STL");
+    const std::uint64_t countPlace = cursor.offset();
+    const std::uint64_t stated = cursor.take<std::uint32_t>("the count of triangles");
+    std::uint64_t count = std::min(stated, cursor.left() / kTriangleBytes);
+    addTriangles(count);
+    if (stated > 0 && startsAnother(file, cursor.offset(), unit)) {
+      slip = {fmt::format("{}: byte {}: another STL file is joined on, and is read too", file.name(), cursor.offset())};
+      continue;
+    }
+    const std::uint64_t more = uncountedTriangles({file, cursor.offset(), file.size()}, unit);
+    addTriangles(more);
+    count += more;
+    if (count != stated) {
+      slip = {
+          fmt::format("{}: byte {}: the STL counts {} triangles, but holds {}", file.name(), countPlace, stated, count),
+          true};
+    } else if (cursor.left() > 0) {
+      slip = {fmt::format("{}: byte {}: {} bytes that are not triangles follow the last, and are taken for padding",
+                          file.name(), cursor.offset(), cursor.left())};
+    }
+    if (count == 0 && stated > 0) throw InputError("{}: the file is cut off or damaged", slip.text);
+    return slip;
   }
-  if (count == 0 && stated > 0) throw InputError("{}: the file is cut off or damaged", slip.text);
-  for (; count > 0; --count) builder.add(triangleAt(cursor.take(kTriangleBytes, "a triangle")));
-  return slip;
 }
 
 class Words {

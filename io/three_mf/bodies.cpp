@@ -16,6 +16,7 @@ BodyMaker::BodyMaker(std::string file, const Triple& scale, const MeshRules& rul
     : file_(std::move(file)), scale_(Affine::scaling(scale)), rules_(rules), warnings_(warnings) {
   // 3MF's fill rule settles what a shell inside another is.
   if (rules_.innerShells == InnerShells::kAuto) rules_.innerShells = InnerShells::kSolid;
+  rules_.inwardShellsCut = true;
 }
 
 template <class Make>

@@ -7,14 +7,31 @@ import numpy as np
 import pytest
 from harness import burin, info
 from pytest import approx
-from solids import Run, cuboid, flipped, join, lid, prism, quartered, rect, sheet, stl, stl_bytes, stl_text, turned, walls
+from solids import (
+    Run,
+    cuboid,
+    flipped,
+    join,
+    lid,
+    prism,
+    quartered,
+    rect,
+    sheet,
+    stl,
+    stl_bytes,
+    stl_text,
+    turned,
+    walls,
+)
 
 SQUARE = rect(0, 0, 10, 10)
 CUBE = prism(SQUARE)
 BLOCK = cuboid(0, 0, 0, 10, 10, 2)
 CAVITY = cuboid(3, 3, 0.5, 7, 7, 1.5)
-HALVES = join(prism([(0, 0), (5, 0), (10, 0), (10, 10), (5, 10), (0, 10)])[:12], *(
-    join(lid(half, 1), flipped(lid(half, 0))) for half in (rect(0, 0, 5, 10), rect(5, 0, 10, 10))))
+HALVES = join(
+    prism([(0, 0), (5, 0), (10, 0), (10, 10), (5, 10), (0, 10)])[:12],
+    *(join(lid(half, 1), flipped(lid(half, 0))) for half in (rect(0, 0, 5, 10), rect(5, 0, 10, 10))),
+)
 
 
 def ring(z):
@@ -47,7 +64,16 @@ SHELLS = {
     "void in a mirrored body": (join(flipped(BLOCK), CAVITY), [100, 84, 84, 100], [40, 56, 56, 40], "inside out"),
     "void flush with the lids": (join(CUBE, flipped(prism(rect(3, 3, 7, 7)))), [84] * 2, [56] * 2, ""),
     "void in two bodies": (
-        join(cuboid(0, 0, 0, 6, 10, 2), cuboid(4, 0, 0, 10, 10, 2), flipped(cuboid(3, 3, 0.5, 7, 7, 1.5))), [100, 84, 84, 100], [40, 56, 56, 40], ""),
+        join(cuboid(0, 0, 0, 6, 10, 2), cuboid(6, 1, 0, 10, 9, 2), flipped(CAVITY)), [92, 76, 76, 92], [40, 56, 56, 40], ""),
+    "voids that overlap": (join(BLOCK, flipped(CAVITY), flipped(CAVITY + [1, 1, 0])), [100, 77, 77, 100], [40, 60, 60, 40], ""),
+    "voids that touch": (join(cuboid(0, 0, 0, 12, 10, 2), flipped(CAVITY), flipped(CAVITY + [4, 0, 0])), [120, 88, 88, 120], [44, 68, 68, 44], ""),
+    "pin across a void": (join(BLOCK, flipped(CAVITY), cuboid(2, 4, 0.6, 8, 5, 1.4)), [100, 88, 88, 100], [40, 62, 62, 40], ""),
+    "hollow body mirrored at a face": (
+        join(BLOCK, flipped(CAVITY), join(BLOCK, flipped(CAVITY)) * [-1, 1, 1]), [200, 168, 168, 200], [60, 92, 92, 60], "inside out"),
+    "mirrored bar across a slot": (
+        join(CUBE, CUBE + [11, 0, 0], flipped(cuboid(1, 4, 0.1, 20, 6, 0.9))), [202] * 2, [78] * 2, "inside out"),
+    "mirrored in place": (join(CUBE, CUBE * [-1, 1, 1] + [10, 0, 0]), [100] * 2, [40] * 2, None),
+    "bodies that touch and have no tops": (join(*(np.delete(own, [8, 9], 0) for own in (CUBE, CUBE + [10, 0, 0]))), [200] * 2, [60] * 2, "open"),
     "mirrored body in a void": (
         join(BLOCK, flipped(CAVITY), flipped(cuboid(4, 4, 0.6, 6, 6, 1.4))), [100, 88, 88, 100], [40, 64, 64, 40], "inside out"),
     "buried body": (join(BLOCK, CAVITY), [100] * 4, [40] * 4, "inner_shells"),
@@ -101,7 +127,13 @@ def voxels(random, walls_between):
 
 def boxes(random):
     """A hollow box with a loose one in it, one that overlaps it, and one apart. A body is a mesh with its voids."""
-    corners = [[0, 0, 0, 4, 4, 4], [1, 1, 1, 3, 3, 3], [1.5, 1.5, 1.5, 2.5, 2.5, 2.5], [3.5, 1, 1, 5, 2, 3], [-2, 0, 0, -1, 3, 2]]
+    corners = [
+        [0, 0, 0, 4, 4, 4],
+        [1, 1, 1, 3, 3, 3],
+        [1.5, 1.5, 1.5, 2.5, 2.5, 2.5],
+        [3.5, 1, 1, 5, 2, 3],
+        [-2, 0, 0, -1, 3, 2],
+    ]
     corners = np.array(corners) + random.uniform(-0.2, 0.2, (5, 6))
     shell, void, *others = (quartered(quartered(cuboid(*own))) for own in corners)
 
@@ -154,6 +186,38 @@ def check_spoilt_scene(seed):
 @pytest.mark.parametrize("seed", range(36))
 def test_a_spoilt_mesh_gives_the_sections_of_the_sound_one(seed):
     check_spoilt_scene(seed)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_duplicates_do_no_harm_among_boxes_that_share_faces_and_overlap(seed):
+    random = np.random.default_rng(seed)
+    lows = random.integers(0, 2, (3, 3))
+    highs = lows + random.integers(1, 3, (3, 3))
+    mesh = join(*(cuboid(*low, *high) for low, high in zip(lows, highs, strict=True)))
+    copies = mesh[random.random(len(mesh)) < 0.08]
+    cells = np.zeros((3, 3, 3), bool)
+    for low, high in zip(lows, highs, strict=True):
+        cells[low[0] : high[0], low[1] : high[1], low[2] : high[2]] = True
+    areas = Run(stl(join(mesh, copies[::2], flipped(copies[1::2]))), thickness=1).areas()
+    assert areas == approx(np.trim_zeros(cells.sum((0, 1))), abs=1e-3)
+
+
+@pytest.mark.parametrize("name", ["Parameter_quality_nut_1", "Spiral_lattice_cone_1"])
+@pytest.mark.uninstrumented
+def test_a_real_mesh_survives_holes_t_junctions_and_cracks(shared, name):
+    records = np.fromfile(
+        shared / f"data/oasis/stl/{name}.stl", [("n", "3f4"), ("corners", "(3,3)f4"), ("a", "u2")], offset=84
+    )
+    mesh = records["corners"].astype(float)
+    random = np.random.default_rng(2)
+    some = random.random(len(mesh)) < 0.005
+    right = Run(stl(mesh), thickness=3.7).areas()
+    for spoilt in (
+        mesh[~some],
+        join(mesh[~some], quartered(mesh[some])),
+        mesh + random.uniform(-1e-3, 1e-3, mesh.shape),
+    ):
+        assert Run(stl(spoilt, max_gap=20), thickness=3.7).areas() == approx(right, rel=2e-3, abs=0.02)
 
 
 def test_the_order_of_triangles_does_not_show_in_the_plan():
@@ -226,6 +290,11 @@ def test_an_stl_that_ends_within_a_triangle_is_refused():
         assert "cut off" in Run(stl(data), status=2).errors
 
 
+def test_stl_files_that_were_joined_are_both_read():
+    run = Run(stl(stl_bytes(CUBE) + stl_bytes(CUBE + [20, 0, 0])))
+    assert run.areas() == approx([200] * 2) and run.warned("byte 684: another STL")
+
+
 def test_a_name_with_zero_bytes_does_not_make_an_stl_binary():
     text = stl_text(CUBE).replace("solid a", "solid a\0\0\0") + "endsolid a\0\0\0\n"
     run = Run(stl(text.encode()))
@@ -262,7 +331,10 @@ def test_each_sheet_of_a_support_gives_one_stroke(name, angle):
     assert run.lengths(2) == approx([length] * 2, abs=1e-2)
     assert run.warnings == []
     beside_solid = Run(stl(turned(join(mesh, CUBE + [30, 0, 0]), angle), "both", support=True))
-    assert (beside_solid.lengths(2), beside_solid.areas()) == (approx(run.lengths(2), abs=1e-2), approx([100] * 2, abs=1e-3))
+    assert (beside_solid.lengths(2), beside_solid.areas()) == (
+        approx(run.lengths(2), abs=1e-2),
+        approx([100] * 2, abs=1e-3),
+    )
     for _, blocks, _ in run.layers:
         assert set(blocks["kind"]) == {2} and set(blocks["region"]) == {3}
         assert count in (None, len(blocks))
@@ -281,11 +353,21 @@ def test_closed_shells_of_a_support_stay_solid():
     assert Run(stl(CUBE[:-1], support=True)).areas() == approx([100] * 2)
 
 
+def test_sheets_that_touch_solids_neither_take_nor_add_any():
+    along_faces = [sheet((6, 4), (6, 0), 1, 3), sheet((0, 4), (6, 4), 0, 2), sheet((6, 4), (0, 4), 0, 2)]
+    run = Run(stl(join(cuboid(4, 2, 0, 6, 4, 2), *along_faces), support=True), thickness=1)
+    assert (run.areas(), run.lengths(2)) == (approx([4, 4, 0]), approx([4, 6, 4], abs=1e-2))
+    run = Run(stl(join(CUBE, walls(SQUARE, 1, 2), CUBE + [0, 0, 2]), support=True), thickness=1)
+    assert (run.areas(), run.lengths(2), run.warnings) == (approx([100, 0, 100]), approx([0, 40, 0]), [])
+
+
 def test_a_gyroid_on_sheets_beside_both_lattices_reaches_scan_xml(shared):
     runpy.run_path(str(shared / "tools/gyroid.py"))["write"](5, "gyroid.stl", 5.0)
     lattices = sorted((shared / "data/3mf-samples").glob("lattice_*.3mf"))
     parts = [{"file": "gyroid.stl", "translate": [0, 0, 1]}, stl(GRID, "grid", support=True)]
-    parts += [{"file": file, "drop": True, "translate": [200 * number + 100, 0]} for number, file in enumerate(lattices)]
+    parts += [
+        {"file": file, "drop": True, "translate": [200 * number + 100, 0]} for number, file in enumerate(lattices)
+    ]
     run = Run(*parts, strategy={}, thickness=0.04, words=["--layers", "24:27", "--strict"])
     assert [sorted(set(blocks["part"])) for _, blocks, _ in run.layers] == [[1, 2, 3]] * 2 + [[0, 2, 3]] * 2
     burin("check", "plan.h5", "--strict")

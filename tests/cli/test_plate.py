@@ -29,7 +29,9 @@ def test_a_gap_between_parts_becomes_empty_layers():
     burin("check", "plan.h5")
 
 
-@pytest.mark.parametrize("heights", [[0.04, 0.08, 0.12, 10.04, 10.08], [0.04, 10.04], [0.04, 10.04, 10.08]])
+@pytest.mark.parametrize(
+    "heights", [[0.04, 0.08, 0.12, 10.04, 10.08], [0.04, 10.04], [0.04, 0.08, 10.04, 20.04], [0.04, 10.04, 10.08]]
+)
 def test_so_does_a_gap_within_a_file(heights):
     run = Run(slices(heights), thickness=None)
     assert run.attribute("thickness") == approx([0.04] * round(heights[-1] / 0.04))
@@ -39,7 +41,9 @@ def test_so_does_a_gap_within_a_file(heights):
 
 
 def test_a_part_below_the_plate_is_named():
-    assert Run(stl(CUBE), stl(CUBE + [20, 20, -1], "sunk")).warned(r'"sunk".*\(20\.000, 20\.000\).*1 mm below the plate')
+    assert Run(stl(CUBE), stl(CUBE + [20, 20, -1], "sunk")).warned(
+        r'"sunk".*\(20\.000, 20\.000\).*1 mm below the plate'
+    )
     assert Run(slices([-0.04, 0, 0.04]), thickness=None).warned("0.08 mm below the plate")
 
 
@@ -64,7 +68,14 @@ def test_drop_puts_the_lowest_point_on_the_plate_before_translate():
     for height in (-3.21, 7.77):
         run = Run(stl(CUBE + [0, 0, height], drop=True))
         assert (run.attribute("z"), run.warnings) == ([0.5, 1], [])
-    assert Run(stl(CUBE + [0, 0, 7.77], drop=True, translate=[0, 0, 2], scale=[1, 1, 2])).attribute("z") == [2.5, 3, 3.5, 4]
+    assert Run(stl(CUBE + [0, 0, 7.77], drop=True, translate=[0, 0, 2], scale=[1, 1, 2])).attribute("z") == [
+        2.5,
+        3,
+        3.5,
+        4,
+    ]
+    run = Run(stl(join(CUBE + [0, 0, 3], sheet((0, 0), (0.1, 0), 0, 0.6)), drop=True))
+    assert (run.attribute("z"), run.areas()) == ([0.5, 1], approx([100] * 2))
     write_slices("late.cli", [[], [], SQUARE, SQUARE], first=5)
     run = Run({"file": "late.cli", "drop": True}, thickness=None)
     assert (run.attribute("z"), run.areas(), run.warnings) == (approx([0.04, 0.08]), approx([100] * 2), [])
@@ -82,14 +93,25 @@ def test_parts_that_overlap_are_named_and_those_that_touch_are_not():
     assert Run(stl(CUBE), stl(cuboid(4, 4, 0, 5, 5, 1), "within")).warned("overlaps")
     assert Run(stl(CUBE, array={"count": [2, 2], "pitch": [10, 9]})).warned('"part #1".* overlaps part "part #3"')
     assert Run(stl(CUBE, array={"count": [2, 2], "pitch": [10, 10]})).warnings == []
-    assert Run(stl(CUBE, rotate=45, array={"count": [2, 1], "pitch": [14.2, 0]}), stl(CUBE, rotate=45, translate=[7.1, 7.1])).warnings == []
+    assert (
+        Run(
+            stl(CUBE, rotate=45, array={"count": [2, 1], "pitch": [14.2, 0]}),
+            stl(CUBE, rotate=45, translate=[7.1, 7.1]),
+        ).warnings
+        == []
+    )
+    fence = stl(sheet((0, 0), (10, 0)), "fence", support=True)
+    assert Run(fence, {**fence, "translate": [2, 0]}).warned("overlaps")
+    assert Run(fence, {**fence, "rotate": 90, "translate": [5, -5]}).warnings == []
     finished = slices([0.04], commands=["$$POWER/100\n$$SPEED/800\n"])
     assert Run(finished, finished, thickness=None, strategy={}).warned("overlaps")
     assert Run(finished, {**finished, "translate": [11, 0]}, thickness=None, strategy={}).warnings == []
 
 
 def test_uneven_layers_are_named():
-    assert Run(slices([0.04, 0.08, 0.12, 0.2, 0.24]), thickness=None).warned(r"uneven layers: layer 4 \(z = 0.2 mm\) is 0.08")
+    assert Run(slices([0.04, 0.08, 0.12, 0.2, 0.24]), thickness=None).warned(
+        r"uneven layers: layer 4 \(z = 0.2 mm\) is 0.08"
+    )
     fine = slices([0.03 * k for k in range(1, 9)], "fine", translate=[20, 0])
     assert Run(fine, slices([0.04 * k for k in range(1, 7)]), thickness=None).warned('"slices".*uneven layers.*"fine"')
     assert Run(fine, slices([0.06 * k for k in range(1, 5)]), thickness=None).warnings == []
@@ -106,7 +128,9 @@ def test_a_setting_that_can_have_no_effect_is_named():
     ]
     finished = slices([0.03], "finished", ["$$POWER/100\n$$SPEED/800\n"])
     for power in (50, 280):
-        assert Run(finished, thickness=None, strategy={"beam": {"power": power}}).warned("strategy.beam.power has no effect")
+        assert Run(finished, thickness=None, strategy={"beam": {"power": power}}).warned(
+            "strategy.beam.power has no effect"
+        )
     own = {**finished, "translate": [20, 0], "strategy": {"beam": {"scan_speed": 5}, "hatch": {"space": 1}}}
     run = Run(plain, own, thickness=None, strategy={"beam": {"power": 50}})
     assert [text.split()[0] for text in run.warnings] == ["parts.1.strategy.beam.scan_speed", "parts.1.strategy.hatch"]

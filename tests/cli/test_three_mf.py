@@ -236,3 +236,14 @@ def test_unprintable_items_and_several_plates():
 def test_real_slices(shared, name):
     burin("hatch", shared / "data" / "3mf-samples" / f"{name}.3mf", "-o", "plan.h5", "--layers", "1:5")
     burin("check", "plan.h5")
+
+
+def test_an_inward_shell_that_passes_through_a_model_is_subtracted():
+    built = Built(package(solid(1, CUBE + [face[::-1] for face in block(3, 3, 7, 7, 0, 2)]), item(1)))
+    assert built.areas() == [84, 84, 0, 0]
+    assert "subtracted" in built.warnings
+
+
+def test_a_component_in_the_air_is_named():
+    objects = solid(1, CUBE) + solid(2, block(20, 0, 30, 10, 2, 3)) + group(3, 1, 2)
+    assert "(20.000, 0.000) in layer 5" in Built(package(objects, item(3))).warnings

@@ -68,7 +68,8 @@ TEST_CASE("repair names each fault") {
   const auto countsOf = [](const Paths& paths, const std::vector<PathTag>& tags, double area) {
     Area solid;
     std::vector<std::uint64_t> counts(static_cast<std::size_t>(Oddity::kStrayHole) + 1);
-    for (const Finding& found : repair(paths.view(), tags, solid)) counts.at(static_cast<std::size_t>(found.kind)) = found.count;
+    for (const Finding& found : repair(paths.view(), tags, solid))
+      counts.at(static_cast<std::size_t>(found.kind)) = found.count;
     CHECK(areaInMm2(solid.view()) == Approx(area));
     return counts;
   };
