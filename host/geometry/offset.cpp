@@ -14,6 +14,33 @@ constexpr std::size_t kPointsPerShare = 200000;
 /// In insets. Where less of the front than this is cut away, the beams on either side of the neck all but close it.
 constexpr double kLongestUnnoticed = 3;
 
+/// Where edges vanish together, a tied front runs out and back along one line, perhaps far outside the solid, and
+/// rounding can give that a little area. Adds a loop without such hairs, if anything is left.
+void addWithoutHairs(Path loop, Paths& out) {
+  const auto isHair = [](GridPoint before, GridPoint tip, GridPoint after) {
+    return dotFrom(tip, before, after) >= 0 &&
+           static_cast<double>(std::abs(turnOf(before, tip, after))) <=
+               2 * std::max(distanceBetween(tip, before), distanceBetween(tip, after));
+  };
+  std::vector<GridPoint> kept;
+  for (const GridPoint point : loop) {
+    while (kept.size() >= 2 && isHair(kept[kept.size() - 2], kept.back(), point)) kept.pop_back();
+    kept.push_back(point);
+  }
+  Path rest = kept;
+  while (rest.size() >= 3) {
+    if (isHair(rest[rest.size() - 2], rest.back(), rest.front())) {
+      rest = rest.first(rest.size() - 1);
+    } else if (isHair(rest.back(), rest.front(), rest[1])) {
+      rest = rest.subspan(1);
+    } else {
+      break;
+    }
+  }
+  append(out.points, rest);
+  out.endTidyLoop();
+}
+
 class Offsetter {
  public:
   void insetClusters(const Area& source, std::uint32_t first, std::uint32_t end, std::span<Inset> insets,
@@ -76,14 +103,16 @@ class Offsetter {
         if (insets[i].distance == 0) continue;
         Front& front = fronts_[i];
         const Wavefront::Outcome outcome = wavefront_.advance(insets[i].distance, arcTolerance, front.loops);
-        front.outcome = {front.outcome.sound && outcome.sound, front.outcome.erased || outcome.erased};
+        front.outcome = {front.outcome.sound && outcome.sound, front.outcome.erased || outcome.erased,
+                         front.outcome.tied || outcome.tied};
       }
     }
   }
 
   void resolve(PathsView source, Front& front, double arcTolerance, Inset& inset) {
     Paths& out = inset.area.loops;
-    if (front.outcome.sound && front.loops.size() == 1 && starSense(front.loops[0], boxOf(front.loops[0])) > 0) {
+    if (front.outcome.sound && !front.outcome.tied && front.loops.size() == 1 &&
+        starSense(front.loops[0], boxOf(front.loops[0])) > 0) {
       out.add(front.loops[0]);
     } else {
       resolved_.clear();
@@ -91,11 +120,15 @@ class Offsetter {
       front.outcome.erased = front.outcome.erased || findings.stray > 0 || resolved_.empty() ||
                              findings.longestDropped > kLongestUnnoticed * inset.distance;
       // Winding numbers only fall as the front advances, so one above 1 would prove it wrong.
-      if (front.outcome.sound && findings.highestWinding <= 1) {
-        out.add(resolved_.view());
-      } else {
+      if (!front.outcome.sound || findings.highestWinding > 1) {
         libraryInset(source, inset.distance, arcTolerance, out);
         ++inset.fallbacks;
+      } else if (front.outcome.tied) {
+        const std::uint32_t before = out.size();
+        for (std::uint32_t loop = 0; loop < resolved_.loops.size(); ++loop) addWithoutHairs(resolved_.loops[loop], out);
+        front.outcome.erased = front.outcome.erased || out.size() - before < resolved_.loops.size();
+      } else {
+        out.add(resolved_.view());
       }
     }
     inset.area.endCluster();

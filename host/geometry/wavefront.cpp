@@ -194,6 +194,7 @@ bool Wavefront::collapse(std::uint32_t node, double time, double distance) {
     survivor_ = insertAfter(survivor_, through(velocity, after, (before.x * after.y - before.y * after.x) / opening));
   } else {
     // The neighbours face each other, so they have no corner to share. Each goes straight on, tied to this place.
+    outcome_.tied = true;
     if (moves(before)) survivor_ = insertAfter(survivor_, through(before, {0, 0}, 0));
     survivor_ = insertAfter(survivor_, through({0, 0}, {0, 0}, 0));
     if (moves(after)) survivor_ = insertAfter(survivor_, through(after, after, 0));

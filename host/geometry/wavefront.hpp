@@ -23,6 +23,7 @@ class Wavefront {
   struct Outcome {
     bool sound = true;    ///< the ends of every dropped edge met, as they must
     bool erased = false;  ///< a tip, a wall or the whole loop was narrow enough to vanish
+    bool tied = false;    ///< edges that faced each other ran on, tied to where they met
   };
 
   /// Adds the loop as it stands after `distance`, if any is left. Arcs stray at most `arcTolerance` further in.

@@ -25,6 +25,12 @@ struct Winding {
   int fromLeft, fromRight;
 };
 
+/// The items must be sorted by the key.
+template <class T>
+std::span<const T> thoseWith(const std::vector<T>& items, std::uint32_t T::*key, std::uint32_t value) {
+  return {std::ranges::lower_bound(items, value, {}, key), std::ranges::upper_bound(items, value, {}, key)};
+}
+
 /// Tells at once that no sample lies within a range of one coordinate.
 class AxisFilter {
  public:
@@ -290,12 +296,12 @@ class Nest {
   [[nodiscard]] std::optional<Setting> settingOf(std::uint32_t shell) const {
     std::optional<Setting> setting;
     bool entersVoid = false;
-    for (const Sample& sample : std::ranges::equal_range(samples_, shell, {}, &Sample::shell)) {
+    for (const Sample& sample : thoseWith(samples_, &Sample::shell, shell)) {
       int depth = 0;
       bool sure = true;
       std::optional<Setting> innermost;
       const auto number = static_cast<std::uint32_t>(&sample - samples_.data());
-      for (const Winding& winding : std::ranges::equal_range(windings_, number, {}, &Winding::sample)) {
+      for (const Winding& winding : thoseWith(windings_, &Winding::sample, number)) {
         sure = sure && winding.fromLeft == winding.fromRight;
         if (winding.fromLeft == 0) continue;
         const Shell& other = shells_[winding.shell];

@@ -151,7 +151,7 @@ std::vector<FamilyEdge> edgesAtSeams(const StitchedMesh& work) {
     }
   }
   std::ranges::sort(edges);
-  edges.erase(std::ranges::unique(edges).begin(), edges.end());
+  edges.erase(std::unique(edges.begin(), edges.end()), edges.end());
   return edges;
 }
 

@@ -29,7 +29,8 @@ class Pieces {
   std::vector<Segment> distinct() && {
     const auto ends = [](const Segment& piece) { return std::pair(rankOf(piece.from), rankOf(piece.to)); };
     std::ranges::sort(pieces_, {}, ends);
-    pieces_.erase(std::ranges::unique(pieces_, {}, ends).begin(), pieces_.end());
+    const auto same = [&](const Segment& a, const Segment& b) { return ends(a) == ends(b); };
+    pieces_.erase(std::unique(pieces_.begin(), pieces_.end(), same), pieces_.end());
     return std::move(pieces_);
   }
 

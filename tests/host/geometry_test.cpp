@@ -146,6 +146,21 @@ TEST_CASE("an inset larger than the shape leaves nothing") {
   }
 }
 
+TEST_CASE("edges that vanish together, as round a strut, leave no hair outside the solid") {
+  Dice dice(3);
+  for (int trial = 0; trial < 20000; ++trial) {
+    CAPTURE(trial);
+    const Area source = areaOf(
+        {polar({}, dice.between(0.02, 0.14), 6 + 2 * dice.below(14)),
+         polar({dice.between(0.05, 0.2), dice.between(0, 0.09)}, dice.between(0.04, 0.28), 6 + 2 * dice.below(14))});
+    const Loops outline = loopsOf(source.view());
+    for (const Loop& loop : loopsOf(offsetInwards(source, 0.12 * kGridPerMm).view())) {
+      REQUIRE(std::ranges::all_of(
+          loop, [&](Vec point) { return windingOf(outline, point) > 0 && distanceTo(outline, point) > 0.118; }));
+    }
+  }
+}
+
 TEST_CASE("fitted splines keep their tolerance and their corners, and grow and shrink with no loops") {
   Dice dice(2);
   for (const Loop& loop : {polar({}, 10, 400, 0.3), aerofoil(), box(0, 0, 3, 4)}) {
