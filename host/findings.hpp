@@ -20,6 +20,7 @@ enum class Oddity : std::uint32_t {
   kMiscountedPath,
   kMeshGap,
   kStraySheet,
+  kInvertedLobe,
   kOverlappingParts,
 };
 

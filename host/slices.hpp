@@ -76,6 +76,7 @@ struct SourceInfo {
   std::optional<double> thickness;  ///< of the first layer, if the file says
   std::vector<SourceStyle> styles;  ///< not empty if the file holds finished paths rather than outlines
   std::uint16_t lasers = 0;         ///< the highest that the file names
+  bool statesThicknesses = false;   ///< of every layer, so a thicker one among them is no gap
   bool support = false;             ///< the file itself says that it is a support
   /// The bottom and top of a mesh or lattice. Unlike slices, it is scaled before it is cut.
   std::optional<std::array<double, 2>> body;

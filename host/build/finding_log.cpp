@@ -29,6 +29,7 @@ constexpr std::array kOddityTexts{
     countedAs(Count::kMeshGaps, true),
     OddityText{"stray_sheets",
                "lines of sheets with no thickness were dropped (with the part's support they are scanned)", true},
+    OddityText{"inverted_lobes", "lobes where a shell passes through itself, and is inside out, were dropped", true},
     OddityText{"overlapping_parts", "", true},
 };
 static_assert(kOddityTexts.size() == static_cast<std::size_t>(Oddity::kOverlappingParts) + 1);

@@ -24,7 +24,7 @@ double firstThickness(std::span<const Height> heights, double fallback) {
              : heights[1].thickness;
 }
 
-/// A step of several usual layers is a gap, unless it is one of a run of thicker layers.
+/// A step of several usual layers is a gap if it is too thick for powder, or stands alone and skips whole layers.
 std::vector<Height> withGapsFilled(std::vector<Height> heights, const SourceInfo& info,
                                    std::vector<std::string>& warnings) {
   const double usual = heights.size() > 2 ? usualThickness(std::span(heights).subspan(1)) : heights[0].thickness;
@@ -36,7 +36,9 @@ std::vector<Height> withGapsFilled(std::vector<Height> heights, const SourceInfo
   std::string first;
   for (std::size_t i = 1; i < heights.size(); ++i) {
     Height height = heights[i];
-    if (height.thickness > 2.5 * usual && (height.thickness > kThickestLayer || (isUsual(i - 1) && isUsual(i + 1)))) {
+    const bool skipsLayers = !info.statesThicknesses && isUsual(i - 1) && isUsual(i + 1) &&
+                             std::abs(std::remainder(height.thickness, usual)) < 0.1 * usual;
+    if (height.thickness > 2.5 * usual && (height.thickness > kThickestLayer || skipsLayers)) {
       const double below = heights[i - 1].z;
       const double count = std::round(height.thickness / usual) - 1;
       checkLayerCount(static_cast<double>(filled.size()) + count);

@@ -20,11 +20,27 @@ constexpr double kStrokeSlack = 1000;
                    entry.source->info().path, kMaxCoordinateMm);
 }
 
-void repairInto(const SlicePart& slice, const PartSettings& settings, Outline& outline) {
+/// Notes what a section of a mesh winds round backwards, unless it is as narrow as noise (10 um).
+void noteInvertedLobes(SlicePart slice, Findings& findings) {
+  for (std::uint32_t path = 0; path < slice.paths.size(); ++path)
+    std::reverse(slice.paths.points.begin() + slice.paths.starts[path],
+                 slice.paths.points.begin() + slice.paths.starts[path + 1]);
+  Area lobes;
+  repair(slice.paths.view(), slice.tags, lobes);
+  for (std::uint32_t loop = 0; loop < lobes.loops.size(); ++loop) {
+    if (static_cast<double>(doubledArea(lobes.loops[loop])) > 1000 * perimeterOf(lobes.loops[loop]))
+      addFinding(findings, {Oddity::kInvertedLobe, slice.part, 0, 1, lobes.loops[loop][0]});
+  }
+}
+
+void repairInto(const SlicePart& slice, const BuildEntry& entry, Outline& outline) {
+  const PartSettings& settings = *entry.settings;
   for (Finding found : repair(slice.paths.view(), slice.tags, outline.solid)) {
     found.part = slice.part;
     outline.findings.push_back(found);
   }
+  if (entry.source->info().body && std::ranges::count(outline.findings, Oddity::kSelfCrossingLoop, &Finding::kind) > 0)
+    noteInvertedLobes(slice, outline.findings);
   if (settings.spline)
     outline.solid = fitSplines(outline.solid, gridLength(settings.spline->tolerance), settings.spline->cornerAngle);
   if (settings.grow != 0) outline.solid = offsetInwards(outline.solid, -gridLength(settings.grow));
@@ -105,7 +121,7 @@ const std::vector<Outline>& Level::outlines() {
     std::vector<Outline> outlines(layer.parts.size());
     for (std::size_t i = 0; i < outlines.size(); ++i) {
       outlines[i].part = layer.parts[i].part;
-      if (!entry_.finished()) repairInto(layer.parts[i], *entry_.settings, outlines[i]);
+      if (!entry_.finished()) repairInto(layer.parts[i], entry_, outlines[i]);
     }
     if (outlines.empty()) return outlines;
     std::ranges::copy(layer.findings, std::back_inserter(outlines[0].findings));

@@ -54,7 +54,7 @@ class JunctionSolver {
     std::vector<std::uint32_t> pruned;
     const auto prune = [&](std::uint32_t patch) {
       undecided_[patch] = false;
-      roles_[patch] = {patch, 0};
+      roles_[patch] = {.group = patch, .winding = 0, .isLost = !measures_[patch].isOpen()};
       pruned.push_back(patch);
     };
     const auto pruneIfAlone = [&](const Seam& seam) {

@@ -9,9 +9,9 @@ namespace burin {
 
 /// What becomes of a patch.
 struct PatchRole {
-  std::uint32_t group = 0;  ///< patches of one group form one shell; below twice the number of patches
+  std::uint32_t group = 0;  ///< patches of one group form one shell; below three times the number of patches
   int winding = 1;          ///< how often it counts, negative if turned; 0 if it bounds nothing, and is a sheet
-  bool isLost = false;      ///< the same cell lies on both its sides
+  bool isLost = false;      ///< it has no rim, but bounds nothing, and is no inner wall
   bool asFiled = false;     ///< the file's own facings and copies close the shell
 };
 

@@ -55,7 +55,8 @@ void reportMends(const std::string& name, const ShelledMesh& shelled, const Nest
     report(nesting.guessed, "shells that lie inside another body and face neither way are taken as voids");
   report(nesting.cutting, "shells that are inside out and stick out of a body are subtracted, as the format says");
   report(shelled.holes, "the mesh is open: edges have only one triangle",
-         rules.surfaces == Surfaces::kSolids ? "" : "; as it is nearly closed, it is filled");
+         rules.surfaces == Surfaces::kSolids ? "; it is filled, but sheets are scanned as lines with the part's support"
+                                             : "; as it is nearly closed, it is filled");
   if (rules.surfaces != Surfaces::kSolids) return;
   report(shellsThat(shelled,
                     [](const Shell& shell) {

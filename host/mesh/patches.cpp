@@ -91,6 +91,21 @@ class SideTable {
   std::vector<std::pair<std::uint32_t, std::uint32_t>> sorted_;
 };
 
+/// Of two faces with an edge in common. Copies of one face have three; any will do.
+Seam edgeBetween(const Mesh& mesh, Sided a, Sided b) {
+  const Face& own = mesh.faces[a.number()];
+  const auto isShared = [&](std::uint32_t vertex) { return std::ranges::count(mesh.faces[b.number()], vertex) > 0; };
+  const std::size_t tip = !isShared(own[0]) ? 0 : !isShared(own[1]) ? 1 : 2;
+  const auto [low, high] = std::minmax(own[(tip + 1) % 3], own[(tip + 2) % 3]);
+  return {low, high, 0, 0};
+}
+
+/// The cosine of the angle between two faces at their edge: 1 if they lie on each other.
+double foldBetween(const Mesh& mesh, Sided a, Sided b) {
+  const Seam edge = edgeBetween(mesh, a, b);
+  return dot(wingOf(mesh, edge, a).first, wingOf(mesh, edge, b).first);
+}
+
 }  // namespace
 
 SidedSets::SidedSets(std::uint32_t count) {
@@ -113,6 +128,11 @@ Patches findPatches(const Mesh& mesh) {
   Patches patches;
   SidedSets faces(size32(mesh.faces));
   SideTable table(mesh);
+  const auto join = [&](Sided a, Sided b) {
+    if (!faces.join(a.number(), b.number(), a.turned() == b.turned()))
+      patches.twists.add(middleOf(mesh, mesh.faces[a.number()]));
+  };
+  std::vector<std::array<Sided, 2>> folds;
   // In batches, so that the sets of many faces are fetched together.
   constexpr std::size_t kBatch = 256;
   Buffer<std::array<Sided, 2>> pairs;
@@ -124,8 +144,28 @@ Patches findPatches(const Mesh& mesh) {
     }
     for (const auto [a, b] : pairs) {
       // Neighbours that face the same way run along their edge in opposite directions.
-      if (!faces.join(a.number(), b.number(), a.turned() == b.turned()))
-        patches.twists.add(middleOf(mesh, mesh.faces[a.number()]));
+      if (a.turned() == b.turned() && foldBetween(mesh, a, b) > 0.1) {
+        folds.push_back({a, b});
+      } else {
+        join(a, b);
+      }
+    }
+  }
+  // Two faces that disagree and lie on one side of their edge may be a flipped triangle. But if they lie on each other,
+  // or the edge continues a rim, they are the rims of two open bodies, and joining them would subtract one.
+  std::vector<bool> onRim(folds.empty() ? 0 : mesh.vertices.size());
+  for (const Seam& seam : patches.seams) {
+    if (!folds.empty() && seam.count % 2 == 1) onRim[seam.low] = onRim[seam.high] = true;
+  }
+  for (const auto [a, b] : folds) {
+    const Seam edge = edgeBetween(mesh, a, b);
+    if (foldBetween(mesh, a, b) < 0.9999 && !(onRim[edge.low] && onRim[edge.high])) {
+      join(a, b);
+      continue;
+    }
+    for (const Sided use : {a, b}) {
+      patches.seams.push_back({edge.low, edge.high, size32(patches.uses), 1});
+      patches.uses.push_back(use);
     }
   }
   std::tie(patches.ofFace, patches.count) = std::move(faces).numbered();

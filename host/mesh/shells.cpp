@@ -1,6 +1,6 @@
 #include "host/mesh/shells.hpp"
 
-#include "host/mesh/junctions.hpp"
+#include "host/mesh/as_filed.hpp"
 #include "host/mesh/large_buffer.hpp"
 
 namespace burin {
@@ -28,7 +28,7 @@ void tellSheets(std::vector<Shell>& shells, Surfaces surfaces) {
 /// Numbers the shells, sets each role's group to its shell, and turns the roles so that the shells face outwards.
 std::vector<Shell> gatherShells(const std::vector<Measures>& measures, std::vector<PatchRole>& roles) {
   std::vector<Shell> shells;
-  std::vector<std::uint32_t> shellOfGroup(2 * roles.size(), kNoShell);
+  std::vector<std::uint32_t> shellOfGroup(3 * roles.size(), kNoShell);
   for (std::size_t patch = 0; patch < roles.size(); ++patch) {
     PatchRole& role = roles[patch];
     std::uint32_t number = role.winding == 0 ? kNoShell : shellOfGroup[role.group];
@@ -38,7 +38,7 @@ std::vector<Shell> gatherShells(const std::vector<Measures>& measures, std::vect
       if (role.winding != 0) shellOfGroup[role.group] = number;
     }
     Shell& shell = shells[number];
-    shell.isPieced = shell.isPieced || shell.measures.area > 0 || measures[patch].crackLength > 0;
+    shell.isPieced = shell.isPieced || role.asFiled || shell.measures.area > 0 || measures[patch].crackLength > 0;
     shell.asFiled = role.asFiled;
     shell.isLost = role.isLost;
     if (role.asFiled) shell.wallOf = role.group;
@@ -109,8 +109,10 @@ ShelledMesh findShells(Mesh mesh, const MeshRules& rules) {
   }
   // Cracks are looked for as far as the default max_gap at least, so that a refusal can name the one that would do.
   StitchedMesh work = stitch(std::move(mesh), std::clamp(rules.maxGap * rules.gapScale, 1.0, 10.0) * kGridPerMm);
-  const std::vector<Measures> measures = measurePatches(work);
-  std::vector<PatchRole> roles = resolveJunctions(work, measures, rules.surfaces == Surfaces::kSolidsAndSheets);
+  const bool sheetsExpected = rules.surfaces == Surfaces::kSolidsAndSheets;
+  std::vector<Measures> measures = measurePatches(work);
+  std::vector<PatchRole> roles = resolveJunctions(work, measures, sheetsExpected);
+  takeAsFiled(work, measures, roles, sheetsExpected);
   result.shells = gatherShells(measures, roles);
   tellSheets(result.shells, rules.surfaces);
   turnFaces(work, roles, result);

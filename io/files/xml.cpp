@@ -79,6 +79,13 @@ pugi::xml_node XmlFile::required(pugi::xml_node parent, std::string_view name) c
 
 double XmlFile::number(pugi::xml_node parent, std::string_view name) const {
   const pugi::xml_node node = required(parent, name);
+  if (node.first_child() != node.last_child() || (*node.value() != 0 && !node.first_child().empty())) {
+    // A comment has parted the text.
+    std::string text = node.value();
+    for (const pugi::xml_node piece : node) text += piece.type() == pugi::node_element ? "" : piece.value();
+    if (const auto value = parseNumber(text)) return *value;
+    fail(node, whyNotANumber(text));
+  }
   if (const auto value = parseNumber(node.text().get())) return *value;
   fail(node, whyNotANumber(node.text().get()));
 }

@@ -9,6 +9,7 @@
 #include "host/interrupt.hpp"
 #include "host/profile.hpp"
 #include "io/plan/plan_reader.hpp"
+#include "io/run/finding_warner.hpp"
 #include "kernels/parallel.hpp"
 
 namespace burin {
@@ -130,17 +131,36 @@ Measured measurePlan(const fs::path& path, LayerRange range, int sample) {
   return measured;
 }
 
+/// Variants mostly share their warnings.
+class WarnsOnce final : public Listener {
+ public:
+  explicit WarnsOnce(Listener& next) : next_(next) {}
+  void warn(const std::string& message) override {
+    if (told_.insert(message).second) next_.warn(message);
+  }
+  void checkpoint() override { next_.checkpoint(); }
+
+ private:
+  Listener& next_;
+  std::set<std::string> told_;
+};
+
 Measured measureJob(const JobRequest& job, kernels::Backend& backend, LayerRange range, int sample,
-                    const kernels::Notify& warn) {
+                    Listener& listener) {
   const LoadedJob loaded = loadJob(job);
   const std::unique_ptr<Build> build = openBuild(loaded);
-  for (const std::string& message : surveyJob(loaded, *build, build->clamp(range)).warnings) warn(message);
+  for (const std::string& message : surveyJob(loaded, *build, build->clamp(range)).warnings) listener.warn(message);
+  listener.checkpoint();
+  FindingWarner warner(build->header(), listener);
   Measured measured;
   measured.machine = build->job().machine;
   const std::vector<int> layers = chooseLayers(build->clamp(range), sample, measured);
   const double weight = measured.layers / static_cast<double>(layers.size());
   FunctionSink sink([&](const LayerPlan& layer) {
-    return [&, metrics = metricsOf(build->header(), layer)] { measured.metrics.add(metrics, weight); };
+    return [&, metrics = metricsOf(build->header(), layer)] {
+      measured.metrics.add(metrics, weight);
+      warner.add(layer.header, layer.findings);
+    };
   });
   const double before = planningSeconds();
   planLayers(*build, backend, feedOf(layers), sink);
@@ -201,11 +221,7 @@ Json compareVariants(const CompareRequest& request, const HatchOptions& options,
   const std::vector<Variant> variants = listVariants(request);
   std::unique_ptr<kernels::Backend> backend;
   Listener quiet;
-  std::set<std::string> told;
-  const auto warnOnce = [&](const std::string& message) {
-    if (told.insert(message).second) listener.warn(message);
-    listener.checkpoint();
-  };
+  WarnsOnce warnOnce(listener);
   Json rows = Json::array();
   for (const Variant& variant : variants) {
     if (variant.plan.empty() && !backend) backend = openBackend(options.backend, listener);

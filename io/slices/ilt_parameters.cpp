@@ -63,6 +63,7 @@ double iltValueOf(const IltLine& line, bool isPower, SourceWarnings& warnings, c
   const std::map<std::string, double>& units = isPower ? powers : speeds;
   if (units.contains(unit)) return number.value_or(0) * units.at(unit);
   const char* usual = isPower ? "W" : "mm/s";
+  if (unit[0] >= '0' && unit[0] <= '9') fail(whyNotANumber(line.value));
   if (unit.starts_with('%') || unit == "percent")
     fail(fmt::format("{} is in per cent of a value that the file does not hold; give it in {}", line.name, usual));
   warnings.addNamed("unknown units", unit, fail,

@@ -11,6 +11,7 @@ class LayerXmlSource final : public SliceSource {
       : files_(std::move(files)), unit_(options.unit.value_or(1)), trustFlags_(options.trustFlags) {
     info_.path = files_.path;
     info_.format = "LAYER XML";
+    info_.statesThicknesses = true;
     int previous = 0;
     for (std::size_t index = 0; index < files_.names.size(); ++index) {
       const XmlFile xml(files_.read(index));

@@ -199,6 +199,11 @@ class OvfSource final : public SliceSource {
     const ovf::WorkPlane plane = decoded(ovf::decodePlane, bytes, place.shell.offset);
     const Refuse fail = placeOf(place.shell.offset);
     if (!info_.heights.empty() && plane.z > info_.heights.back() + 1e-4) opening.points = opening.repeatedBlocks = 0;
+    if (!info_.heights.empty() && std::abs(plane.z - info_.heights.back()) <= 1e-4)
+      opening.warnings.add(
+          "same height", fail,
+          fmt::format("this work plane and the one before it are both at z = {:g} mm, and are scanned as one layer",
+                      plane.z));
     addHeight(info_, plane.z, fail);
     if (!plane.blocks.empty()) compareShellWithTable(place, plane, opening.warnings);
     planes_.push_back(place);

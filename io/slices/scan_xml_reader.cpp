@@ -16,14 +16,14 @@ class ScanXmlSource final : public SliceSource {
     for (std::size_t index = 0; index < files_.names.size(); ++index) {
       const ScanFile file(files_.read(index));
       info_.format = file.is2016() ? "SCAN XML (2016)" : "SCAN XML (2020)";
-      const double thickness =
-          file.headerNumber(file.is2016() ? "Thickness" : "LayerThickness").value_or(options.layerThickness);
+      const std::optional<double> stated = file.headerNumber(file.is2016() ? "Thickness" : "LayerThickness");
+      const double thickness = stated.value_or(options.layerThickness);
       if (thickness < 1e-6) file.xml().fail(file.xml().root(), "the thickness must be above 0");
-      steps.push_back({thickness, file.headerNumber("AbsoluteHeight")});
+      steps.push_back({thickness, file.headerNumber("AbsoluteHeight"), stated.has_value()});
       noteStyles(file);
       warnOfScanFile(file, options.scanning, warnings);
     }
-    placeLayers(steps);
+    placeLayers(steps, warnings);
     for (const std::string& tag : tags_.keys()) info_.partNames.push_back(tag.empty() ? stemOf(files_.path) : tag);
     info_.styles = styles_.keys();
     numberLasers();
@@ -39,6 +39,7 @@ class ScanXmlSource final : public SliceSource {
   struct Step {
     double thickness;
     std::optional<double> height;
+    bool statesThickness;
   };
 
   void noteStyles(const ScanFile& file) {
@@ -61,7 +62,8 @@ class ScanXmlSource final : public SliceSource {
     });
   }
 
-  void placeLayers(const std::vector<Step>& steps) {
+  void placeLayers(const std::vector<Step>& steps, SourceWarnings& warnings) {
+    info_.statesThicknesses = true;
     info_.thickness = steps[0].thickness;
     for (std::size_t index = 0; index < steps.size(); ++index) {
       const int number = layerNumberOf(files_.names[index]);
@@ -71,9 +73,18 @@ class ScanXmlSource final : public SliceSource {
             std::max(number - layerNumberOf(files_.names[index - 1]), 1) * steps[index].thickness;
       // A layer at or below the plate cannot state its height, but the next may.
       if (index == 0 && steps.size() > 1) z = steps[1].height.value_or(z + steps[1].thickness) - steps[1].thickness;
-      addHeight(info_, steps[index].height.value_or(z), [&](const std::string& cause) {
+      const Refuse fail = [&](const std::string& cause) {
         throw InputError("{}: {}: {}", files_.path, files_.names[index], cause);
-      });
+      };
+      // A machine builds by the thicknesses. The heights only spare summing their rounding.
+      double height = steps[index].height.value_or(z);
+      if (index > 0 && steps[index].statesThickness && std::abs(height - z) > 0.001) {
+        warnings.add(
+            "heights", fail,
+            fmt::format("its AbsoluteHeight is {:g} mm, but the thicknesses add up to {:g}, and decide", height, z));
+        height = z;
+      }
+      addHeight(info_, height, fail);
     }
   }
 

@@ -38,6 +38,13 @@ class ScanFileReview {
 
   void expectOnly(pugi::xml_node parent, std::initializer_list<std::string_view> names) {
     for (const pugi::xml_node child : parent.children()) {
+      const bool holdsNumber = child.type() == pugi::node_element && !child.text().empty();
+      if (holdsNumber && !child.first_attribute().empty())
+        warnings_.add("attributes", at(child),
+                      fmt::format("its attribute {} is no part of SCAN XML, and is ignored",
+                                  printable(child.first_attribute().name())));
+      if ((holdsNumber || XmlFile::isNamed(child, "End")) && parent.child(child.name()) != child)
+        warnings_.add("repeats", at(child), "it is given twice, and only the first counts");
       if (child.type() != pugi::node_element ||
           std::ranges::find(names, std::string_view(child.name())) != names.end() ||
           std::ranges::any_of(names, [&](std::string_view name) { return XmlFile::isNamed(child, name); }))

@@ -293,3 +293,29 @@ def test_a_round_trip_on_the_same_machine_warns_only_of_lost_power(words):
     burin("export", "first.h5", "--format", *words, "-o", "out")
     told = run("out", machine=machine)[1]
     assert "job's power and speed" in told if words == ["cli-binary"] else told == ""
+
+
+def test_scan_xml_layers_have_the_thickness_that_they_state():
+    Path("scan").mkdir()
+    style = tag(
+        "SegmentStyle", tag("Traveler", ID=1, Power="1<!-- a comment -->25", SpotSize=80), ID=1, VelocityProfileID=1
+    )
+    for number, thickness in enumerate([0.03, 0.03, 0.09, 0.03], 1):
+        text = tag(
+            "Layer",
+            tag("Header", LayerThickness=thickness, AbsoluteHeight=number * thickness),
+            VelocityProfileList=tag("VelocityProfile", ID=1, Velocity=500),
+            SegmentStyleList=style,
+            TrajectoryList=tag("Trajectory", scan_path(tag("SegStyle", 1))),
+        )
+        Path(f"scan/scan_{number}.xml").write_text(text)
+    layers, told = run("scan")
+    assert layers == [[mark(power=125)]] * 4 and "scan_3.xml: its AbsoluteHeight" in told
+    assert [own["thickness"] for _, _, own in layers_of("plan.h5")] == [0.03, 0.03, 0.09, 0.03]
+
+
+def test_an_ilt_number_in_groups_is_refused():
+    assert (
+        "1 200"
+        in run(ilt({"a.cli": slices(hatches()), "a_param.txt": section("a.cli", speed="1 200 mm/s")}), status=2)[1]
+    )

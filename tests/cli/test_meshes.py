@@ -105,6 +105,11 @@ def test_shells_give_the_solid_that_was_drawn(name):
         assert run.warnings == []
 
 
+def test_a_lobe_that_is_inside_out_is_named():
+    run = Run(stl(prism([(0, 0), (6, 0), (2, 4), (4, 4)])))
+    assert run.areas() == approx([9] * 2) and run.warned("lobes.*dropped")
+
+
 def test_inner_shells_decides_on_a_shell_that_faces_outwards():
     for choice, area in (("solid", 100), ("void", 84)):
         run = Run(stl(join(BLOCK, CAVITY), inner_shells=choice))
@@ -189,7 +194,8 @@ def test_a_spoilt_mesh_gives_the_sections_of_the_sound_one(seed):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_duplicates_do_no_harm_among_boxes_that_share_faces_and_overlap(seed):
+@pytest.mark.parametrize("fault", ["duplicates", "no bottoms"])
+def test_boxes_that_share_faces_and_overlap_unite(seed, fault):
     random = np.random.default_rng(seed)
     lows = random.integers(0, 2, (3, 3))
     highs = lows + random.integers(1, 3, (3, 3))
@@ -198,7 +204,9 @@ def test_duplicates_do_no_harm_among_boxes_that_share_faces_and_overlap(seed):
     cells = np.zeros((3, 3, 3), bool)
     for low, high in zip(lows, highs, strict=True):
         cells[low[0] : high[0], low[1] : high[1], low[2] : high[2]] = True
-    areas = Run(stl(join(mesh, copies[::2], flipped(copies[1::2]))), thickness=1).areas()
+    is_bottom = np.isin(np.arange(len(mesh)) % 12, (10, 11))
+    spoilt = join(mesh, copies[::2], flipped(copies[1::2])) if fault == "duplicates" else mesh[~is_bottom]
+    areas = Run(stl(spoilt), thickness=1).areas()
     assert areas == approx(np.trim_zeros(cells.sum((0, 1))), abs=1e-3)
 
 

@@ -165,6 +165,7 @@ def test_with_strict_a_warning_is_an_error_and_nothing_appears():
     assert "overlaps" in info("plan.h5")["warnings"][0]
     assert "overlaps" in burin("hatch", "job.json", "-o", "plan.h5", "--resume", "--strict", status=2).stderr
 
+    burin("compare", "job.json", "--strict", status=2)
     Path("sound.json").write_text(json.dumps({"parts": parts[:1]}))
     burin("batch", "job.json", "sound.json", "-o", "plans", "--strict", status=1)
     assert [path.name for path in Path("plans").glob("*.h5")] == ["sound.h5"]
