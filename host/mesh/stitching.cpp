@@ -46,7 +46,7 @@ bool mergeCopies(StitchedMesh& work) {
       for (; end < entries.size() && entries[end].sorted == entries[first].sorted; ++end)
         net += work.copies[entries[end].face].net * (entries[end].odd == entries[first].odd ? 1 : -1);
       kept[entries[first].face] = true;
-      if (end - first > 1) work.copies[entries[first].face] = {static_cast<std::int8_t>(std::clamp(net, -8, 8)), true};
+      if (end - first > 1) work.copies[entries[first].face] = {static_cast<std::int16_t>(std::clamp(net, -8, 8)), true};
     }
   }
   std::size_t count = 0;

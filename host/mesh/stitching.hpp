@@ -8,7 +8,7 @@ namespace burin {
 
 /// The triangles of the file that one face stands for.
 struct Copies {
-  std::int8_t net = 1;  ///< those that face as it does, less those that face the other way
+  std::int16_t net = 1;  ///< those that face as it does, less those that face the other way
   bool several = false;
 };
 
