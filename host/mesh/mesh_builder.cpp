@@ -14,7 +14,7 @@ namespace burin {
 namespace {
 
 constexpr std::uint32_t kNoVertex = 0xFFFFFFFF;
-constexpr std::size_t kMostRecent = 1 << 14;
+constexpr std::size_t kFewRecent = 1 << 14;
 
 std::uint32_t hashOf(const Vertex& vertex) {
   const auto word = [&](std::size_t axis) { return std::uint64_t{static_cast<std::uint32_t>(vertex[axis])}; };
@@ -75,7 +75,8 @@ void MeshBuilder::growTable(std::size_t vertices) {
   resizeLarge(table_, 3 * vertices);
   constexpr Slot kEmpty{{std::numeric_limits<std::int32_t>::max(), 0, 0}, kNoVertex};
   std::ranges::fill(table_, kEmpty);
-  recent_.assign(std::min(std::bit_ceil(vertices), kMostRecent), kEmpty);
+  // Files that go slab by slab come back to a vertex only after a share of all the others.
+  recent_.assign(std::bit_ceil(std::max(std::min(vertices, kFewRecent), vertices / 32)), kEmpty);
   for (std::uint32_t vertex = 0; vertex < mesh_.vertices.size(); ++vertex) {
     const Vertex& place = mesh_.vertices[vertex];
     slotFor(place, hashOf(place)) = {place, vertex};

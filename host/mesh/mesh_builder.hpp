@@ -54,7 +54,7 @@ class MeshBuilder {
   std::size_t added_ = 0, waiting_ = 0;
   std::array<Vertex, kBatchCorners> batch_{};
   Buffer<Slot> table_;
-  Buffer<Slot> recent_;  ///< fits the cache, and has most corners, as neighbours are stored near each other
+  Buffer<Slot> recent_;  ///< small, yet has most corners, as neighbours are stored near each other
   Mesh mesh_;
 };
 
