@@ -89,8 +89,9 @@ std::string lettersOf(std::string_view name) {
   return letters;
 }
 
-/// Letters added, left out, changed or swapped.
+/// Letters added, left out, changed or swapped. Beyond two, it may give fewer than there are.
 std::size_t slipsBetween(std::string_view a, std::string_view b) {
+  if (a.size() > b.size() + 2 || b.size() > a.size() + 2) return 3;
   std::vector<std::vector<std::size_t>> table(a.size() + 1, std::vector<std::size_t>(b.size() + 1));
   for (std::size_t i = 0; i <= a.size(); ++i) {
     for (std::size_t j = 0; j <= b.size(); ++j) {
