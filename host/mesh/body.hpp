@@ -8,8 +8,9 @@
 
 namespace burin {
 
-/// What lies up to this far (mm) above a cutting plane counts as below it. Drawn faces lie at round heights, give or
-/// take a float's rounding, and this height is not round: so such a face is never cut in two.
+/// A body's end, or a beam's flat one, up to this far (mm) above a cutting plane counts as below it. Drawn faces lie
+/// at round heights, give or take a float's rounding, and this height is not round: so none is cut in two. A mesh has
+/// its own rule, in MeshCutter::levelAt().
 constexpr double kPlaneLift = 0.00053;
 
 struct Section {
