@@ -22,6 +22,11 @@ enum class Oddity : std::uint32_t {
   kStraySheet,
   kInvertedLobe,
   kOverlappingParts,
+  kFilledGap,
+  kThinFeatureLeft,
+  kGapLeft,
+  kAreaLeft,
+  kGapNotFilled,
 };
 
 /// All oddities of one kind in one layer of one part. It has no padding, so its bytes can be stored.
@@ -31,6 +36,7 @@ struct Finding {
   std::uint32_t other = 0;  ///< the second of two overlapping parts
   std::uint32_t count = 1;
   GridPoint place{};  ///< of the first
+  float area = 0;     ///< mm2 of them all, for what is left unscanned
 };
 
 using Findings = std::vector<Finding>;
@@ -42,6 +48,7 @@ inline void addFinding(Findings& findings, const Finding& found) {
   });
   if (same == findings.rend()) return findings.push_back(found);
   same->count += found.count;
+  same->area += found.area;
 }
 
 }  // namespace burin

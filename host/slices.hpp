@@ -74,6 +74,7 @@ struct SourceInfo {
   std::vector<std::string> partNames;
   std::vector<double> heights;      ///< of each layer's top; never falling
   std::optional<double> thickness;  ///< of the first layer, if the file says
+  double resolution = 0;            ///< mm between coordinates, if the file stores whole numbers
   std::vector<SourceStyle> styles;  ///< not empty if the file holds finished paths rather than outlines
   std::uint16_t lasers = 0;         ///< the highest that the file names
   bool statesThicknesses = false;   ///< of every layer, so a thicker one among them is no gap

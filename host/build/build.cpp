@@ -4,6 +4,7 @@
 #include <set>
 
 #include "host/bounds.hpp"
+#include "host/build/resolution.hpp"
 #include "host/error.hpp"
 #include "host/limits.hpp"
 #include "host/strategy/rotation.hpp"
@@ -194,6 +195,8 @@ void Build::addParts(BuildEntry& entry) {
   if (info.styles.empty()) {
     addStyles(*entry.strategy, entry.support());
     forEachVariant(*entry.strategy, [&](const LayerStrategy& variant) { extendReach(entry, variant); });
+    if (entry.reachBelow + entry.reachAbove > 0)
+      entry.resolution = resolutionOf(*entry.source) * std::max(settings.scale[0], settings.scale[1]);
     return;
   }
   for (const SourceStyle& own : info.styles) {

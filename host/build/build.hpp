@@ -23,6 +23,7 @@ struct BuildEntry {
   std::uint32_t firstPart = 0;
   std::vector<std::uint32_t> sourceStyles;  ///< rows for the file's own styles; empty if it is hatched anew
   int reachBelow = 0, reachAbove = 0;       ///< how many of its other layers a layer's regions depend on
+  double resolution = 0;                    ///< mm that its outlines were rounded to, as scaled; only for skins
 
   [[nodiscard]] bool support() const { return settings->support || source->info().support; }
   [[nodiscard]] bool finished() const { return !sourceStyles.empty(); }

@@ -31,8 +31,13 @@ constexpr std::array kOddityTexts{
                "lines of sheets with no thickness were dropped (with the part's support they are scanned)", true},
     OddityText{"inverted_lobes", "lobes where a shell passes through itself, and is inside out, were dropped", true},
     OddityText{"overlapping_parts", "", true},
+    OddityText{"filled_gaps", "gaps that contours and patterns left were filled with extra lines", false},
+    OddityText{"thin_features_left", "features too thin for a contour were left unscanned, as thin_wall is off", false},
+    OddityText{"gaps_left", "gaps between tracks were left unscanned, as thin_wall is off", false},
+    OddityText{"areas_left", "hatch areas were left unscanned, as their pattern is none", false},
+    OddityText{"gaps_not_filled", "gaps between tracks could not be filled, and stay unmelted", true},
 };
-static_assert(kOddityTexts.size() == static_cast<std::size_t>(Oddity::kOverlappingParts) + 1);
+static_assert(kOddityTexts.size() == static_cast<std::size_t>(Oddity::kGapNotFilled) + 1);
 
 const OddityText& textOf(Oddity kind) { return kOddityTexts.at(static_cast<std::size_t>(kind)); }
 
@@ -41,8 +46,10 @@ const OddityText& textOf(Oddity kind) { return kOddityTexts.at(static_cast<std::
 void FindingLog::add(const LayerHeader& layer, const Findings& findings) {
   for (const Finding& finding : findings) {
     LoggedFinding& entry = entries_[{finding.kind, finding.part, finding.other}];
-    if (entry.count == 0 || layer.number < entry.layer) entry = {finding, layer.number, layer.z, entry.count};
+    if (entry.count == 0 || layer.number < entry.layer)
+      entry = {finding, layer.number, layer.z, entry.count, entry.squareMicrons};
     entry.count += finding.count;
+    entry.squareMicrons += static_cast<std::uint64_t>(finding.area * 1e6);
   }
 }
 
@@ -66,8 +73,10 @@ std::string describe(const LoggedFinding& finding, const PlanHeader& header, boo
                        partText(header, first.other), withCount ? fmt::format(" in {} layers", finding.count) : "",
                        place);
   }
-  return fmt::format("{}: {}{}, first {}", part, withCount ? fmt::format("{} ", finding.count) : "",
-                     textOf(first.kind).sentence, place);
+  const double area = withCount ? finding.area() : 0;
+  return fmt::format("{}: {}{}{}, first {}", part, withCount ? fmt::format("{} ", finding.count) : "",
+                     textOf(first.kind).sentence,
+                     area > 0 ? fmt::format(" ({:.{}f} mm2)", area, area < 10 ? 3 : 0) : "", place);
 }
 
 }  // namespace burin

@@ -16,6 +16,9 @@ struct LoggedFinding {
   std::int64_t layer = 0;
   double z = 0;
   std::uint64_t count = 0;
+  std::uint64_t squareMicrons = 0;  ///< whole, so that the order of the layers does not matter
+
+  [[nodiscard]] double area() const { return static_cast<double>(squareMicrons) * 1e-6; }
 };
 
 class FindingLog {

@@ -1,13 +1,8 @@
 #pragma once
 
 #include <deque>
-#include <optional>
-#include <vector>
 
-#include "host/build/level.hpp"
-#include "host/strategy/hatch_fields.hpp"
-#include "host/strategy/insets.hpp"
-#include "host/strategy/tagged_lines.hpp"
+#include "host/build/part_shape.hpp"
 
 namespace burin {
 
@@ -16,6 +11,8 @@ namespace burin {
 class LayerPlanner {
  public:
   explicit LayerPlanner(const Build& build) : build_(build) {}
+  LayerPlanner(const LayerPlanner&) = delete;
+  LayerPlanner& operator=(const LayerPlanner&) = delete;
 
   /// Reads, repairs and offsets, and fills the task's input.
   void prepare(int layer, std::span<const LevelWindow> windows);
@@ -25,41 +22,18 @@ class LayerPlanner {
   [[nodiscard]] const LayerPlan& plan() const { return plan_; }
 
  private:
-  /// One region's hatch area.
-  struct Fill {
-    const HatchSettings* hatch;
-    Block block;
-    std::optional<FieldMaker> lines;  ///< for the straight patterns
-    Area area;                        ///< for the Hilbert curve, which depends on where a copy stands
-  };
-  /// What the copies of a part share.
-  struct Shape {
-    const BuildEntry* entry = nullptr;
-    const LayerStrategy* strategy = nullptr;
-    std::uint32_t part = 0;
-    LineFrame frame;
-    TaggedLines lines;  ///< by stage
-    std::vector<Fill> fills;
-    Box box;  ///< of both
-  };
-
-  void prepareShape(const LevelWindow& window, const Outline& outline, Shape& shape);
-  void addFills(std::span<const Territory> territories, Shape& shape);
-  void addFill(const Territory& territory, const Area& area, Shape& shape);
-  void addInputLines(const Outline& outline, const Territory& territory, Shape& shape) const;
-  void placeCopy(const Shape& shape, std::size_t copy);
+  void placeCopy(const PartShape& shape, std::size_t copy);
   void placeLines(const TaggedLines& lines, Stage stage, GridPoint shift);
   void placeRuns(const Fill& fill);
-  void measureAndOrder(std::size_t firstBlock, const Shape& shape);
+  void measureAndOrder(std::size_t firstBlock, const PartShape& shape);
   void packPoints();
   void addUp();
 
   const Build& build_;
-  std::deque<Shape> shapes_;
+  std::deque<PartShape> shapes_;
   std::size_t shapeCount_ = 0;
-  double expectedVectors_ = 0;
-  Insets insets_;
   kernels::HatchTask task_;
+  ShapeMaker maker_{build_, task_};
   std::uint32_t nextField_ = 0;
   std::size_t nextRun_ = 0;
   LayerPlan plan_;

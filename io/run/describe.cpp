@@ -182,6 +182,7 @@ Json describeResult(const HatchResult& result) {
         {{"kind", nameOf(finding.first.kind)},
          {"part", part},
          {"count", finding.count},
+         {"area", finding.area()},
          {"layer", finding.layer},
          {"place", {finding.first.place.x / kGridPerMm, finding.first.place.y / kGridPerMm, finding.z}},
          {"text", text}});

@@ -242,6 +242,7 @@ class CommonLayerSource final : public SliceSource {
       }
       notePath(record.id, record.role == PathRole::kStrokes, record.offset, fail);
       if (record.isShort) {
+        info_.resolution = unit_;
         ranges.add(cursor.take(record.pointBytes, "points"));
       } else {
         cursor.skip(record.pointBytes, "points");

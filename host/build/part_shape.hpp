@@ -1,0 +1,56 @@
+// What one part is scanned with in one layer, worked out once for all its copies.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "host/build/level.hpp"
+#include "host/strategy/hatch_fields.hpp"
+#include "host/strategy/insets.hpp"
+#include "host/strategy/tagged_lines.hpp"
+
+namespace burin {
+
+/// One region's hatch area.
+struct Fill {
+  const HatchSettings* hatch;
+  Block block;
+  std::optional<FieldMaker> lines;  ///< for the straight patterns
+  Area area;                        ///< for the Hilbert curve, which depends on where a copy stands
+};
+
+struct PartShape {
+  const BuildEntry* entry = nullptr;
+  const LayerStrategy* strategy = nullptr;
+  std::uint32_t part = 0;
+  LineFrame frame;
+  TaggedLines lines;  ///< by stage
+  std::vector<Fill> fills;
+  Box box;      ///< of both
+  Tally tally;  ///< of one copy
+};
+
+/// Makes the shapes of a layer, and adds their hatch areas to its task. It keeps its arrays from layer to layer.
+class ShapeMaker {
+ public:
+  ShapeMaker(const Build& build, kernels::HatchTask& task) : build_(build), task_(task) {}
+
+  void startLayer() { expectedVectors_ = 0; }
+  /// Throws InputError once the layer would have too many vectors.
+  void make(const LevelWindow& window, const Outline& outline, const LineFrame& frame, PartShape& shape);
+
+ private:
+  void addFills(std::span<const Territory> territories, PartShape& shape);
+  void addFill(const Territory& territory, const Area& area, PartShape& shape);
+  void addInputLines(const Outline& outline, const Territory& territory, PartShape& shape) const;
+
+  const Build& build_;
+  kernels::HatchTask& task_;
+  double expectedVectors_ = 0;
+  Insets insets_;
+};
+
+/// The last passes over one copy, whose blocks are the layer's from `firstBlock` on, and not yet measured.
+void finishCopy(const Build& build, const PartShape& shape, std::size_t copy, std::size_t firstBlock, LayerPlan& layer);
+
+}  // namespace burin
