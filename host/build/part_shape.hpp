@@ -6,7 +6,8 @@
 
 #include "host/build/level.hpp"
 #include "host/strategy/hatch_fields.hpp"
-#include "host/strategy/insets.hpp"
+#include "host/strategy/leftovers.hpp"
+#include "host/strategy/rim.hpp"
 #include "host/strategy/tagged_lines.hpp"
 
 namespace burin {
@@ -28,6 +29,14 @@ struct PartShape {
   std::vector<Fill> fills;
   Box box;      ///< of both
   Tally tally;  ///< of one copy
+  Findings findings;
+
+  // What it takes to find the gaps of a copy, once that is hatched.
+  std::vector<Ground> grounds;
+  Area toCover;                 ///< empty if no gap can open
+  std::vector<Capsule> doubts;  ///< outside these, the lines and the hatch are known to cover it
+  TaggedLines leftOut;          ///< what thin_wall would have added: counted already, so no gap any more
+  double mendingInset = 0;
 };
 
 /// Makes the shapes of a layer, and adds their hatch areas to its task. It keeps its arrays from layer to layer.
@@ -40,17 +49,19 @@ class ShapeMaker {
   void make(const LevelWindow& window, const Outline& outline, const LineFrame& frame, PartShape& shape);
 
  private:
-  void addFills(std::span<const Territory> territories, PartShape& shape);
-  void addFill(const Territory& territory, const Area& area, PartShape& shape);
+  void addSolid(const Area& solid, std::span<Territory> territories, PartShape& shape);
+  void addFills(std::span<const Territory> territories, PartShape& shape, Leftovers& leftovers);
+  void addFill(const Territory& territory, const Ground& ground, const Area& area, PartShape& shape,
+               Leftovers& leftovers);
   void addInputLines(const Outline& outline, const Territory& territory, PartShape& shape) const;
 
   const Build& build_;
   kernels::HatchTask& task_;
   double expectedVectors_ = 0;
-  Insets insets_;
+  Rim rim_;
 };
 
-/// The last passes over one copy, whose blocks are the layer's from `firstBlock` on, and not yet measured.
+/// Cleans up one copy, whose blocks are the layer's from `firstBlock` on and not yet measured, and fills its gaps.
 void finishCopy(const Build& build, const PartShape& shape, std::size_t copy, std::size_t firstBlock, LayerPlan& layer);
 
 }  // namespace burin

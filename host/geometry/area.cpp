@@ -93,6 +93,12 @@ double perimeterOf(Path loop) {
   return sum;
 }
 
+double perimeterOf(PathsView loops) {
+  double sum = 0;
+  for (std::uint32_t loop = 0; loop < loops.size(); ++loop) sum += perimeterOf(loops[loop]);
+  return sum;
+}
+
 BURIN_VECTORISED std::int64_t taxicabLength(Path line) {
   std::int64_t sum = 0;
   for (std::size_t i = 1; i < line.size(); ++i)

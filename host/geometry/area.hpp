@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <limits>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "kernels/buffer.hpp"
@@ -111,6 +112,9 @@ struct Area {
     const std::uint32_t first = clusterStarts[index];
     return {loops.points.data(), std::span(loops.starts).subspan(first, clusterStarts[index + 1] - first + 1)};
   }
+  [[nodiscard]] std::uint32_t clusterOf(std::uint32_t loop) const {
+    return static_cast<std::uint32_t>(std::ranges::upper_bound(clusterStarts, loop) - clusterStarts.begin() - 1);
+  }
   void endCluster() { clusterStarts.push_back(loops.size()); }
   void addCluster(PathsView cluster) {
     loops.add(cluster);
@@ -125,11 +129,27 @@ struct Area {
   }
 };
 
+inline Area asArea(PathsView cluster) {
+  Area area;
+  area.addCluster(cluster);
+  return area;
+}
+
+/// Calls `visit(from, to)` for each edge of some loops.
+template <class Visit>
+void forEachEdge(PathsView loops, const Visit& visit) {
+  for (std::uint32_t loop = 0; loop < loops.size(); ++loop) {
+    GridPoint from = loops[loop].back();
+    for (const GridPoint to : loops[loop]) visit(std::exchange(from, to), to);
+  }
+}
+
 /// Exact; positive if the loop runs counter-clockwise.
 std::int64_t doubledArea(Path loop);
 double areaInMm2(PathsView loops);
 /// In grid units.
 double perimeterOf(Path loop);
+double perimeterOf(PathsView loops);
 /// Along x plus along y: between 1 and 1.42 times the true length, and much cheaper.
 std::int64_t taxicabLength(Path line);
 

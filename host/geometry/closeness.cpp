@@ -62,11 +62,6 @@ bool runTogether(Path first, Path second, double width) {
   return true;
 }
 
-std::uint32_t clusterOf(const Area& area, std::uint32_t loop) {
-  return static_cast<std::uint32_t>(std::ranges::upper_bound(area.clusterStarts, loop) - area.clusterStarts.begin() -
-                                    1);
-}
-
 }  // namespace
 
 Area clustersNotNear(const Area& own, const Area& other, double width) {
@@ -96,8 +91,8 @@ Area clustersNotNear(const Area& own, const Area& other, double width) {
     std::ranges::sort(partners);
     const bool distinct =
         partners.back() != LoopIndex::kNoLoop && std::ranges::adjacent_find(partners) == partners.end();
-    const std::uint32_t home = distinct ? clusterOf(other, partners[0]) : 0;
-    if (!distinct || clusterOf(other, partners.back()) != home || other.cluster(home).size() != loops.size())
+    const std::uint32_t home = distinct ? other.clusterOf(partners[0]) : 0;
+    if (!distinct || other.clusterOf(partners.back()) != home || other.cluster(home).size() != loops.size())
       rest.addCluster(loops);
   }
   return rest;

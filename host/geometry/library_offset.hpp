@@ -8,4 +8,7 @@ namespace burin {
 /// independent of it. Lengths are in grid units.
 void libraryInset(PathsView area, double distance, double arcTolerance, Paths& out);
 
+/// The same for all that is within `radius` of an open line.
+void libraryWiden(Path line, double radius, Paths& out);
+
 }  // namespace burin

@@ -11,9 +11,6 @@ namespace {
 
 constexpr std::size_t kPointsPerShare = 200000;
 
-/// In insets. Where less of the front than this is cut away, the beams on either side of the neck all but close it.
-constexpr double kLongestUnnoticed = 3;
-
 /// Where edges vanish together, a tied front runs out and back along one line, perhaps far outside the solid, and
 /// rounding can give that a little area. Adds a loop without such hairs, if anything is left.
 void addWithoutHairs(Path loop, Paths& out) {
@@ -86,6 +83,29 @@ class Offsetter {
     return result;
   }
 
+  /// A line there and back is a loop with no area, whose outside is on both sides.
+  Area widen(const Paths& lines, double radius, double arcTolerance) {
+    Paths moved;
+    Paths loops;
+    std::vector<GridPoint> loop;
+    for (std::uint32_t line = 0; line < lines.size(); ++line) {
+      loop.assign(lines[line].begin(), lines[line].end());
+      loop.erase(std::unique(loop.begin(), loop.end()), loop.end());
+      if (loop.size() == 1) loop.push_back({loop[0].x + 1, loop[0].y});
+      for (std::size_t back = loop.size() - 2; back > 0; --back) loop.push_back(GridPoint{loop[back]});
+      moved.clear();
+      wavefront_.start(loop);
+      if (wavefront_.advance(radius, arcTolerance, moved).sound) {
+        loops.addReversed(moved.view());
+      } else {
+        libraryWiden(lines[line], radius, loops);
+      }
+    }
+    Area result;
+    overlay(loops.view(), 1, result);
+    return result;
+  }
+
  private:
   struct Front {
     Paths loops;
@@ -102,7 +122,8 @@ class Offsetter {
       for (std::size_t i = 0; i < insets.size(); ++i) {
         if (insets[i].distance == 0) continue;
         Front& front = fronts_[i];
-        const Wavefront::Outcome outcome = wavefront_.advance(insets[i].distance, arcTolerance, front.loops);
+        const Wavefront::Outcome outcome =
+            wavefront_.advance(insets[i].distance, arcTolerance, front.loops, insets[i].watch);
         front.outcome = {front.outcome.sound && outcome.sound, front.outcome.erased || outcome.erased,
                          front.outcome.tied || outcome.tied};
       }
@@ -118,7 +139,7 @@ class Offsetter {
       resolved_.clear();
       const OverlayFindings findings = overlay(front.loops.view(), 1, resolved_, true);
       front.outcome.erased = front.outcome.erased || findings.stray > 0 || resolved_.empty() ||
-                             findings.longestDropped > kLongestUnnoticed * inset.distance;
+                             findings.longestDropped > inset.watch.dropped;
       // Winding numbers only fall as the front advances, so one above 1 would prove it wrong.
       if (!front.outcome.sound || findings.highestWinding > 1) {
         libraryInset(source, inset.distance, arcTolerance, out);
@@ -169,6 +190,10 @@ Area offsetInwards(const Area& source, double distance, double arcTolerance) {
   inset.distance = distance;
   insetAll(source, {&inset, 1}, arcTolerance);
   return std::move(inset.area);
+}
+
+Area widened(const Paths& lines, double radius, double arcTolerance) {
+  return Workspace<Offsetter>()->widen(lines, radius, arcTolerance);
 }
 
 }  // namespace burin

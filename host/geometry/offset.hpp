@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "host/geometry/area.hpp"
+#include "host/geometry/wavefront.hpp"
 
 namespace burin {
 
@@ -12,9 +12,10 @@ namespace burin {
 constexpr double kArcTolerance = 100;
 
 struct Inset {
-  double distance = 0;                        ///< in grid units, not negative
+  double distance = 0;  ///< in grid units, not negative
+  Watch watch;
   Area area;                                  ///< has the clusters of the source, in their order; some may be empty
-  std::vector<std::uint32_t> erasedClusters;  ///< those that may have lost a narrow feature
+  std::vector<std::uint32_t> erasedClusters;  ///< those that may have lost a narrow feature, by the watch
   std::uint32_t fallbacks = 0;                ///< clusters that the general library had to do
 };
 
@@ -23,5 +24,8 @@ void insetAll(const Area& source, std::span<Inset> insets, double arcTolerance =
 
 /// The same for one distance; a negative one grows the area. Clusters are not kept.
 Area offsetInwards(const Area& source, double distance, double arcTolerance = kArcTolerance);
+
+/// All that is within `radius` of some open lines.
+Area widened(const Paths& lines, double radius, double arcTolerance = kArcTolerance);
 
 }  // namespace burin

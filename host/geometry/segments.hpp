@@ -23,6 +23,10 @@ inline GridPoint meetingPlace(Segment a, Segment b) {
   return before == after ? a.from : pointAlong(a.from, a.to, std::clamp(before / (before - after), 0.0, 1.0));
 }
 
+inline double distanceBetween(GridPoint point, Segment to) {
+  return distanceToSegment(vecOf(point), vecOf(to.from), vecOf(to.to));
+}
+
 /// Exactly 0 if they meet.
 inline double distanceBetween(Segment a, Segment b) {
   const auto straddles = [](Segment line, Segment other) {
@@ -31,10 +35,8 @@ inline double distanceBetween(Segment a, Segment b) {
            0;
   };
   if (straddles(a, b) && straddles(b, a) && boxOf(a.from, a.to).meets(boxOf(b.from, b.to))) return 0;
-  const auto distance = [](GridPoint point, Segment to) {
-    return distanceToSegment(vecOf(point), vecOf(to.from), vecOf(to.to));
-  };
-  return std::min({distance(a.from, b), distance(a.to, b), distance(b.from, a), distance(b.to, a)});
+  return std::min(
+      {distanceBetween(a.from, b), distanceBetween(a.to, b), distanceBetween(b.from, a), distanceBetween(b.to, a)});
 }
 
 }  // namespace burin

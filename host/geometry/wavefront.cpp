@@ -15,9 +15,6 @@ constexpr double kNoCollapse = std::numeric_limits<double>::infinity();
 /// Below this, 1 + cos(turn) is too small to give a vertex a meaningful velocity.
 constexpr double kHairpin = 1e-7;
 
-/// A vertex that has come this many times the distance has left a tip behind: from a corner under 39 degrees, say.
-constexpr double kLongTrail = 3;
-
 constexpr double kSpeedExcess = 0.42;
 
 /// At most kSpeedExcess above the true speed of a vertex, without a square root.
@@ -73,10 +70,11 @@ void Wavefront::start(Path loop) {
 BURIN_VECTORISED bool Wavefront::meetsNoEvent(double distance, double widestFan) const {
   const std::size_t count = loop_.size();
   // Counted, one test at a time, because GCC vectorises no other form of it.
+  const double fastest = watch_.trail / (distance - watch_.from);
   std::size_t passed = 0;
   for (std::size_t i = 0; i < count; ++i) {
     passed += static_cast<std::size_t>(shrink_[i] >= -widestFan);
-    passed += static_cast<std::size_t>(shrink_[i] + kSpeedExcess <= kLongTrail);
+    passed += static_cast<std::size_t>(shrink_[i] + kSpeedExcess <= fastest);
     passed += static_cast<std::size_t>(length_[i + 1] > distance * (shrink_[i] + shrink_[i + 1]));
     passed += static_cast<std::size_t>(normalX_[i] * normalX_[i + 1] + normalY_[i] * normalY_[i + 1] > -0.9);
   }
@@ -105,7 +103,8 @@ void Wavefront::buildNodes(double widestFan) {
   std::uint32_t index = 0;
   const auto add = [&](Vector origin, Vector velocity, Vector normal, double shrink) {
     if (index == nodes_.size()) nodes_.resize(2 * nodes_.size());
-    nodes_[index] = {origin, velocity, normal, shrink, 0, kNoCollapse, index - 1, index + 1};
+    nodes_[index] = {origin,      velocity,  normal,   shrink, -watch_.from * speedOf(shrink),
+                     kNoCollapse, index - 1, index + 1};
     ++index;
   };
   for (std::size_t i = 0; i < loop_.size(); ++i) {
@@ -173,13 +172,14 @@ bool Wavefront::collapse(std::uint32_t node, double time, double distance) {
   nodes_[from.previous].next = to.next;
   nodes_[to.next].previous = from.previous;
   alive_ -= 2;
-  const double trail = std::max(from.trail + time * speedOf(from.shrink), to.trail + time * speedOf(to.shrink));
+  const double watched = std::max(time, watch_.from);
+  const double trail = std::max(from.trail + watched * speedOf(from.shrink), to.trail + watched * speedOf(to.shrink));
   const auto through = [&](Vector velocity, Vector normal, double shrink) {
     return Node{{place.x - time * velocity.x, place.y - time * velocity.y},
                 velocity,
                 normal,
                 shrink,
-                trail - time * speedOf(shrink),
+                trail - watched * speedOf(shrink),
                 kNoCollapse,
                 0,
                 0};
@@ -204,8 +204,9 @@ bool Wavefront::collapse(std::uint32_t node, double time, double distance) {
   return true;
 }
 
-Wavefront::Outcome Wavefront::advance(double distance, double arcTolerance, Paths& out) {
+Wavefront::Outcome Wavefront::advance(double distance, double arcTolerance, Paths& out, const Watch& watch) {
   outcome_ = {};
+  watch_ = watch;
   const double widestFan = widestFanFor(distance, arcTolerance);
   if (!advanceDirectly(distance, widestFan, out)) {
     buildNodes(widestFan);
@@ -222,7 +223,7 @@ Wavefront::Outcome Wavefront::advance(double distance, double arcTolerance, Path
     std::uint32_t node = survivor_;
     for (GridPoint& point : out.pending()) {
       const Node& vertex = nodes_[std::exchange(node, nodes_[node].next)];
-      outcome_.erased = outcome_.erased || vertex.trail + distance * speedOf(vertex.shrink) > kLongTrail * distance;
+      outcome_.erased = outcome_.erased || vertex.trail + distance * speedOf(vertex.shrink) > watch.trail;
       point = {roundToGrid(vertex.origin.x + distance * vertex.velocity.x),
                roundToGrid(vertex.origin.y + distance * vertex.velocity.y)};
     }

@@ -8,6 +8,13 @@
 
 namespace burin {
 
+/// When a front counts as having left something behind. In grid units; by default, only when a loop vanishes.
+struct Watch {
+  double from = 0;        ///< the inset at which the trails of vertices begin to count
+  double trail = 1e30;    ///< a vertex came further than this, out of a tip
+  double dropped = 1e30;  ///< a longer stretch of the front crossed another, in a wall
+};
+
 /// Moves every edge of a loop to its left at unit speed, dropping each edge as it shrinks to nothing.
 ///
 /// No edge ever moves backwards, so the winding number of a point falls by one each time an edge passes over it.
@@ -22,12 +29,12 @@ class Wavefront {
 
   struct Outcome {
     bool sound = true;    ///< the ends of every dropped edge met, as they must
-    bool erased = false;  ///< a tip, a wall or the whole loop was narrow enough to vanish
+    bool erased = false;  ///< a tip, by the watch, or the whole loop was narrow enough to vanish
     bool tied = false;    ///< edges that faced each other ran on, tied to where they met
   };
 
   /// Adds the loop as it stands after `distance`, if any is left. Arcs stray at most `arcTolerance` further in.
-  Outcome advance(double distance, double arcTolerance, Paths& out);
+  Outcome advance(double distance, double arcTolerance, Paths& out, const Watch& watch = {});
 
  private:
   struct Vector {
@@ -38,7 +45,7 @@ class Wavefront {
     Vector origin, velocity;
     Vector normal;  ///< zero for an edge that stands still
     double shrink;  ///< how fast the vertex eats into each of its edges: the tangent of half its turn
-    double trail;   ///< how far it has come, with the vertices that merged into it, less time * its speed
+    double trail;   ///< its watched way, with the vertices that merged into it, less time * its speed
     double collapseTime;
     std::uint32_t previous, next;
   };
@@ -58,6 +65,7 @@ class Wavefront {
   Buffer<Node> nodes_;
   std::vector<std::pair<double, std::uint32_t>> events_;
   std::uint32_t survivor_ = 0, alive_ = 0;
+  Watch watch_;
   Outcome outcome_;
 };
 

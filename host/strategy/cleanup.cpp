@@ -5,7 +5,7 @@
 namespace burin {
 namespace {
 
-void cleanPairs(std::vector<Vec>& points, const Cleanup& settings, Tally& tally) {
+void cleanPairs(std::vector<Vec>& points, const Cleanup& settings, Tally& tally, std::vector<Vec>& dropped) {
   std::vector<Vec> merged;
   std::vector<Vec> joints;  // that the last vector has swallowed, and must stay near
   for (std::size_t i = 0; i < points.size(); i += 2) {
@@ -26,13 +26,14 @@ void cleanPairs(std::vector<Vec>& points, const Cleanup& settings, Tally& tally)
   for (std::size_t i = 0; i < merged.size(); i += 2) {
     if (lengthOf(merged[i + 1] - merged[i]) < settings.minLength) {
       tally.add(Count::kShortVectors, 1);
+      dropped.insert(dropped.end(), {merged[i], merged[i + 1]});
     } else {
       points.insert(points.end(), {merged[i], merged[i + 1]});
     }
   }
 }
 
-void cleanPolyline(std::vector<Vec>& points, const Cleanup& settings, Tally& tally) {
+void cleanPolyline(std::vector<Vec>& points, const Cleanup& settings, Tally& tally, std::vector<Vec>& dropped) {
   const std::size_t before = points.size();
   points = simplifyLine(points, settings.tolerance);
   tally.add(Count::kMergedMoves, before - points.size());
@@ -40,6 +41,7 @@ void cleanPolyline(std::vector<Vec>& points, const Cleanup& settings, Tally& tal
   for (std::size_t i = 1; i < points.size(); ++i) length += lengthOf(points[i] - points[i - 1]);
   if (length >= settings.minLength) return;
   tally.add(Count::kShortVectors, points.size() - 1);
+  for (std::size_t i = 1; i < points.size(); ++i) dropped.insert(dropped.end(), {points[i - 1], points[i]});
   points.clear();
 }
 
@@ -49,7 +51,8 @@ bool sameClass(const Block& a, const Block& b) {
 
 }  // namespace
 
-void cleanUp(LayerPlan& layer, std::size_t firstBlock, const Cleanup& settings) {
+std::vector<Vec> cleanUp(LayerPlan& layer, std::size_t firstBlock, const Cleanup& settings) {
+  std::vector<Vec> dropped;
   std::size_t kept = firstBlock;
   std::vector<Vec> points;
   for (std::size_t next = firstBlock; next < layer.blocks.size();) {
@@ -64,9 +67,9 @@ void cleanUp(LayerPlan& layer, std::size_t firstBlock, const Cleanup& settings) 
       layer.tally.add(Count::kMergedMoves, 1);
     }
     if (isPairs(block.kind)) {
-      cleanPairs(points, settings, layer.tally);
+      cleanPairs(points, settings, layer.tally, dropped);
     } else {
-      cleanPolyline(points, settings, layer.tally);
+      cleanPolyline(points, settings, layer.tally, dropped);
     }
     if (points.empty()) continue;
     if (points.size() > block.count) {
@@ -78,6 +81,7 @@ void cleanUp(LayerPlan& layer, std::size_t firstBlock, const Cleanup& settings) 
     layer.blocks[kept++] = block;
   }
   layer.blocks.resize(kept);
+  return dropped;
 }
 
 }  // namespace burin

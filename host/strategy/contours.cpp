@@ -1,84 +1,9 @@
 #include "host/strategy/contours.hpp"
 
-#include <set>
-
 #include "host/bounds.hpp"
-#include "host/geometry/line_clip.hpp"
 
 namespace burin {
 namespace {
-
-/// A stretch shorter than this (50 um) is not worth a change of style, and stays with the one before it.
-constexpr double kShortestStretch = 5000;
-
-/// The nth contour of every region whose nth contour has this inset.
-using Pass = std::pair<int, InsetSpec>;
-
-struct Stretch {
-  std::size_t territory;
-  std::vector<GridPoint> points;
-  double length;
-};
-
-class ContourCutter {
- public:
-  explicit ContourCutter(std::span<const Territory> territories) {
-    for (const Territory& territory : territories.first(territories.size() - 1))
-      clippers_.emplace_back(territory.area.view());
-  }
-
-  /// `closed` repeats its first point.
-  std::vector<Stretch> cut(Path closed) {
-    stretches_.clear();
-    const Box box = boxOf(closed);
-    if (std::ranges::none_of(clippers_, [&](LineClipper& clipper) { return clipper.hasEdgeIn(box); })) {
-      const auto holder =
-          std::ranges::find_if(clippers_, [&](LineClipper& clipper) { return clipper.contains(closed[0]); });
-      return {{static_cast<std::size_t>(holder - clippers_.begin()), {closed.begin(), closed.end()}, 0}};
-    }
-    for (std::size_t i = 1; i < closed.size(); ++i) classify({closed[i - 1], closed[i]}, 0);
-    std::vector<Stretch> merged;
-    for (Stretch& stretch : stretches_) {
-      if (!merged.empty() && (stretch.length < kShortestStretch || stretch.territory == merged.back().territory)) {
-        join(merged.back(), stretch);
-      } else {
-        merged.push_back(std::move(stretch));
-      }
-    }
-    if (merged.size() > 1 &&
-        (merged.front().territory == merged.back().territory || merged.front().length < kShortestStretch)) {
-      join(merged.back(), merged.front());
-      merged.erase(merged.begin());
-    }
-    return merged;
-  }
-
- private:
-  static void join(Stretch& first, const Stretch& second) {
-    first.points.insert(first.points.end(), second.points.begin() + 1, second.points.end());
-    first.length += second.length;
-  }
-
-  void extend(std::size_t territory, GridPoint from, GridPoint to) {
-    if (stretches_.empty() || stretches_.back().territory != territory) stretches_.push_back({territory, {from}, 0});
-    stretches_.back().points.push_back(to);
-    stretches_.back().length += distanceBetween(from, to);
-  }
-
-  void classify(Segment segment, std::size_t territory) {
-    if (territory == clippers_.size()) return extend(territory, segment.from, segment.to);
-    clippers_[territory].split(segment, [&](GridPoint from, GridPoint to, bool inside) {
-      if (inside) {
-        extend(territory, from, to);
-      } else {
-        classify({from, to}, territory + 1);
-      }
-    });
-  }
-
-  std::deque<LineClipper> clippers_;
-  std::vector<Stretch> stretches_;
-};
 
 void appendClosed(Path loop, double startShare, Buffer<GridPoint>& out) {
   const auto start = static_cast<std::size_t>(startShare * static_cast<double>(loop.size()));
@@ -86,50 +11,123 @@ void appendClosed(Path loop, double startShare, Buffer<GridPoint>& out) {
   append(out, loop.first(start + 1));
 }
 
+class ContourMaker {
+ public:
+  ContourMaker(const Build& build, int layer, std::span<const Territory> territories, Stage stage, Rim& rim,
+               TaggedLines& out)
+      : build_(build), layer_(layer), territories_(territories), stage_(stage), rim_(rim), out_(out) {
+    for (const Territory& territory : territories.first(territories.size() - 1)) grounds_.add(territory.area.view());
+  }
+
+  void addPasses(int count) {
+    std::deque<Pass> passes;
+    std::uint32_t clusters = 0;
+    for (int number = 0; number < count; ++number) {
+      const Rim::Pick pick = [&](const Exposure& exposure) { return insetOf(exposure, stage_, number); };
+      Pass& pass = passes.emplace_back(Pass{number, &rim_.inset(pick), {}, {}});
+      if (rim_.holders().size() > 1) pass.zones = rim_.zones(pick);
+      for (const Rim::Zone& zone : pass.zones) pass.holders.add(zone.area.view());
+      clusters = std::max(clusters, pass.area->clusterCount());
+    }
+    for (std::uint32_t cluster = 0; cluster < clusters; ++cluster) {
+      for (Pass& pass : passes) {
+        if (cluster >= pass.area->clusterCount()) continue;
+        const PathsView loops = pass.area->cluster(cluster);
+        for (std::uint32_t loop = 0; loop < loops.size(); ++loop) addLoop(loops[loop], pass);
+      }
+    }
+  }
+
+ private:
+  /// The nth contour of every region.
+  struct Pass {
+    int number;
+    const Area* area;
+    std::vector<Rim::Zone> zones;
+    LineCutter holders;
+  };
+
+  static constexpr std::size_t kNobody = ~std::size_t{0};
+
+  static std::optional<InsetSpec> insetOf(const Exposure& exposure, Stage stage, int pass) {
+    if (pass >= contourCount(exposure.contour, stage)) return std::nullopt;
+    return contourInset(exposure.contour, stage, pass);
+  }
+
+  [[nodiscard]] double startIn(const Territory& territory) const {
+    return territory.exposure->contour.moveStart ? spreadOver(layer_ - 1) : 0;
+  }
+
+  /// The territory that scans a stretch which lies on some ground, behind a holder's edge.
+  [[nodiscard]] std::size_t scannerOf(const Rim::Holder& holder, std::size_t ground, int pass) const {
+    const Exposure& own = *territories_[ground].exposure;
+    if (!insetOf(*holder.exposure, stage_, pass)) return kNobody;
+    // The first contour's inset was chosen for its holder's beam, whose track also covers the holder's ground.
+    if (pass == 0 && holder.territory < ground && !sameRim(*holder.exposure, own)) return holder.territory;
+    if (insetOf(own, stage_, pass)) return ground;
+    // A line of fill stands in for the contour, but not for one that the other stage scans.
+    const Stage other = stage_ == Stage::kPreContour ? Stage::kPostContour : Stage::kPreContour;
+    const bool twin = insetOf(*holder.exposure, other, pass) == insetOf(*holder.exposure, stage_, pass) &&
+                      (stage_ == Stage::kPreContour || insetOf(own, other, pass));
+    return twin || own.hatch.pattern == Pattern::kNone ? kNobody : ground;
+  }
+
+  [[nodiscard]] Block blockOf(const Territory& territory, int pass, bool whole) const {
+    if (pass >= contourCount(territory.exposure->contour, stage_))
+      return blockFor(BlockKind::kPolyline, territory.region, Stage::kFill, build_.styleOf(territory.exposure->beam));
+    return blockFor(whole ? BlockKind::kContour : BlockKind::kPolyline, territory.region, stage_,
+                    build_.styleOf(territory.exposure->contour.beam));
+  }
+
+  void addWhole(Path loop, const Territory& territory, int pass) {
+    appendClosed(loop, startIn(territory), out_.paths.points);
+    out_.endLine(blockOf(territory, pass, true));
+  }
+
+  void addLoop(Path loop, Pass& pass) {
+    if (territories_.size() == 1) return addWhole(loop, territories_[0], pass.number);
+    closed_.clear();
+    appendClosed(loop, startIn(territories_.back()), closed_);
+    std::vector<Stretch> stretches;
+    const auto addBehind = [&](const Rim::Holder* holder, Path line) {
+      for (Stretch& stretch : grounds_.cut(line)) {
+        const Rim::Holder ground{stretch.owner, territories_[stretch.owner].exposure, {}};
+        stretches.push_back(
+            {scannerOf(holder != nullptr ? *holder : ground, stretch.owner, pass.number), std::move(stretch.points)});
+      }
+    };
+    if (pass.zones.empty()) {
+      addBehind(rim_.holders().data(), closed_);
+    } else {
+      for (const Stretch& held : pass.holders.cut(closed_))
+        addBehind(held.owner < pass.zones.size() ? pass.zones[held.owner].holder : nullptr, held.points);
+    }
+    joinStretches(stretches, true);
+    for (const Stretch& stretch : stretches) {
+      if (stretch.owner == kNobody) continue;
+      if (stretches.size() == 1) return addWhole(loop, territories_[stretch.owner], pass.number);
+      out_.add(stretch.points, blockOf(territories_[stretch.owner], pass.number, false));
+    }
+  }
+
+  const Build& build_;
+  int layer_;
+  std::span<const Territory> territories_;
+  Stage stage_;
+  Rim& rim_;
+  TaggedLines& out_;
+  LineCutter grounds_;
+  Buffer<GridPoint> closed_;
+};
+
 }  // namespace
 
-void addContours(const Build& build, int layer, std::span<const Territory> territories, Stage stage, Insets& insets,
+void addContours(const Build& build, int layer, std::span<const Territory> territories, Stage stage, Rim& rim,
                  TaggedLines& out) {
-  std::set<Pass> passes;
-  for (const Territory& territory : territories) {
-    const ContourSettings& contour = territory.exposure->contour;
-    for (int pass = 0; pass < contourCount(contour, stage); ++pass)
-      passes.emplace(pass, contourInset(contour, stage, pass));
-  }
-  if (passes.empty()) return;
-  const auto blockOf = [&](const Territory& territory, BlockKind kind) {
-    return blockFor(kind, territory.region, stage, build.styleOf(territory.exposure->contour.beam));
-  };
-  const double startShare = territories.back().exposure->contour.moveStart ? spreadOver(layer - 1) : 0;
-  ContourCutter cutter(territories);
-  Buffer<GridPoint> closed;
-  const auto addLoop = [&](Path loop, const Pass& pass) {
-    if (territories.size() == 1) {
-      appendClosed(loop, startShare, out.paths.points);
-      return out.endLine(blockOf(territories[0], BlockKind::kContour));
-    }
-    closed.clear();
-    appendClosed(loop, startShare, closed);
-    const std::vector<Stretch> stretches = cutter.cut(closed);
-    for (const Stretch& stretch : stretches) {
-      const Territory& territory = territories[stretch.territory];
-      const ContourSettings& contour = territory.exposure->contour;
-      if (pass.first >= contourCount(contour, stage) || contourInset(contour, stage, pass.first) != pass.second)
-        continue;
-      append(out.paths.points, stretch.points);
-      out.endLine(blockOf(territory, stretches.size() == 1 ? BlockKind::kContour : BlockKind::kPolyline));
-    }
-  };
-  std::uint32_t clusters = 0;
-  for (const Pass& pass : passes) clusters = std::max(clusters, insets.get(pass.second).clusterCount());
-  for (std::uint32_t cluster = 0; cluster < clusters; ++cluster) {
-    for (const Pass& pass : passes) {
-      const Area& area = insets.get(pass.second);
-      if (cluster >= area.clusterCount()) continue;
-      const PathsView loops = area.cluster(cluster);
-      for (std::uint32_t loop = 0; loop < loops.size(); ++loop) addLoop(loops[loop], pass);
-    }
-  }
+  int count = 0;
+  for (const Rim::Holder& holder : rim.holders())
+    count = std::max(count, contourCount(holder.exposure->contour, stage));
+  if (count > 0) ContourMaker(build, layer, territories, stage, rim, out).addPasses(count);
 }
 
 }  // namespace burin

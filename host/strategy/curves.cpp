@@ -54,21 +54,21 @@ void shorten(Paths& out, double length) {
   }
 }
 
-void followRings(std::deque<Rings>& levels, std::size_t level, Landing landing, const HatchSettings& hatch,
-                 Paths& out) {
-  const double space = gridLength(hatch.space);
+void followRings(std::deque<Rings>& levels, std::size_t level, Landing landing, bool spiral, double space, Paths& out,
+                 Leftovers& leftovers) {
   for (;; ++level) {
     const Path ring = levels[level].area.loops[landing.ring];
     levels[level].used[landing.ring] = 1;
     appendPoint(out, landing.place);
     for (std::size_t i = 0; i < ring.size(); ++i) appendPoint(out, ring[(landing.vertex + i) % ring.size()]);
     appendPoint(out, landing.place);
-    if (hatch.pattern != Pattern::kSpiral || level + 1 == levels.size() || perimeterOf(ring) < 4 * space) return;
+    if (!spiral || level + 1 == levels.size() || perimeterOf(ring) < 4 * space) return;
     if (!levels[level + 1].nearestUnused(landing.place, kLongestStep * space)) return;
     // Stopping a space short keeps the step inwards off the track that the ring began with.
     shorten(out, space);
     const auto next = levels[level + 1].nearestUnused(out.points.back(), kLongestStep * space);
     if (!next) return appendPoint(out, landing.place);
+    leftovers.doubt(landing.place, landing.place, 2 * space);
     landing = *next;
   }
 }
@@ -93,16 +93,22 @@ Vec hilbertPoint(int side, int n) {
 
 }  // namespace
 
-void addRings(const Area& area, const HatchSettings& hatch, const Block& block, TaggedLines& out) {
+void addRings(const Area& area, bool spiral, const Spacing& spacing, const Block& block, TaggedLines& out,
+              Leftovers& leftovers) {
   for (std::uint32_t cluster = 0; cluster < area.clusterCount(); ++cluster) {
-    Area source;
-    source.addCluster(area.cluster(cluster));
+    const Area source = asArea(area.cluster(cluster));
     std::deque<Rings> levels;
     for (;;) {
-      Area inset = offsetInwards(source, (static_cast<double>(levels.size()) + 0.5) * gridLength(hatch.space));
-      if (inset.empty()) break;
+      Inset inset;
+      inset.distance = (static_cast<double>(levels.size()) + 0.5) * spacing.step;
+      const Band band{inset.distance - spacing.step, inset.distance, spacing.halfRingTrack, spacing.reach};
+      if (!levels.empty()) inset.watch = band.watch();
+      insetAll(source, {&inset, 1});
+      if (!levels.empty() && !inset.erasedClusters.empty())
+        leftovers.addVoids(levels.back().area.view(), inset.area.view(), band);
+      if (inset.area.empty()) break;
       Rings& rings = levels.emplace_back();
-      rings.area = std::move(inset);
+      rings.area = std::move(inset.area);
       rings.used.resize(rings.area.loops.size());
       rings.index.reset(rings.area.view());
     }
@@ -110,7 +116,8 @@ void addRings(const Area& area, const HatchSettings& hatch, const Block& block, 
       const Paths& rings = levels[level].area.loops;
       for (std::uint32_t ring = 0; ring < rings.size(); ++ring) {
         if (levels[level].used[ring] != 0) continue;
-        followRings(levels, level, {ring, 1, pointAlong(rings[ring][0], rings[ring][1], 0.5)}, hatch, out.paths);
+        followRings(levels, level, {ring, 1, pointAlong(rings[ring][0], rings[ring][1], 0.5)}, spiral, spacing.step,
+                    out.paths, leftovers);
         out.endLine(block);
       }
     }

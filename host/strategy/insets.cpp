@@ -2,12 +2,11 @@
 
 #include <set>
 
+#include "host/geometry/rounding.hpp"
 #include "host/profile.hpp"
 
 namespace burin {
 namespace {
-
-bool isPlain(const InsetSpec& spec) { return spec.distance >= 0 && !spec.mitred && spec.cornerRadius == 0; }
 
 InsetSpec specAt(const ContourSettings& contour, double mm) {
   return {gridLength(mm), !contour.inwardSpikeRounding, gridLength(contour.outwardSpikeRadius)};
@@ -34,32 +33,39 @@ InsetSpec hatchInset(const Exposure& exposure) {
   return specAt(contour, innermost + contour.beam.diameter / 2 - exposure.hatch.contourOverlap);
 }
 
-void Insets::compute(const Area& solid, std::span<const Territory> territories, Tally& tally) {
-  const StageTimer timer(ProfileStage::kOffset);
-  solid_ = &solid;
-  special_.clear();
-  std::set<double> distances{std::max(firstInset(territories.back().exposure->contour), 0.0)};
-  const auto foresee = [&](const InsetSpec& spec) {
-    if (isPlain(spec)) distances.insert(spec.distance);
-  };
-  for (const Territory& territory : territories) {
-    const ContourSettings& contour = territory.exposure->contour;
-    for (const Stage stage : {Stage::kPreContour, Stage::kPostContour}) {
-      for (int pass = 0; pass < contourCount(contour, stage); ++pass) foresee(contourInset(contour, stage, pass));
-    }
-    foresee(hatchInset(*territory.exposure));
+std::vector<InsetSpec> contourInsets(const ContourSettings& contour) {
+  std::set<InsetSpec> specs;
+  for (const Stage stage : {Stage::kPreContour, Stage::kPostContour}) {
+    for (int pass = 0; pass < contourCount(contour, stage); ++pass) specs.insert(contourInset(contour, stage, pass));
   }
-  plain_.resize(distances.size());
-  auto distance = distances.begin();
-  for (Inset& inset : plain_) inset.distance = *distance++;
-  insetAll(solid, plain_);
+  return {specs.begin(), specs.end()};
+}
+
+void Insets::start(const Area& solid) {
+  solid_ = &solid;
+  watches_.clear();
+  special_.clear();
+}
+
+void Insets::foresee(const InsetSpec& spec, const std::optional<Watch>& watch) {
+  if (!spec.plain()) return;
+  Watch& own = watches_[spec.distance];
+  own = watch.value_or(own);
+}
+
+void Insets::computeForeseen(Tally& tally) {
+  const StageTimer timer(ProfileStage::kOffset);
+  plain_.resize(watches_.size());
+  auto next = watches_.begin();
+  for (Inset& inset : plain_) std::tie(inset.distance, inset.watch) = *next++;
+  insetAll(*solid_, plain_);
   for (const Inset& inset : plain_) tally.add(Count::kLibraryOffsets, inset.fallbacks);
 }
 
-const Inset& Insets::plain(double distance) const { return *std::ranges::find(plain_, distance, &Inset::distance); }
+const Inset& Insets::foreseen(double distance) const { return *std::ranges::find(plain_, distance, &Inset::distance); }
 
 const Area& Insets::get(const InsetSpec& spec) {
-  if (isPlain(spec)) return plain(spec.distance).area;
+  if (spec.plain() && watches_.contains(spec.distance)) return foreseen(spec.distance).area;
   for (const auto& [known, area] : special_) {
     if (known == spec) return area;
   }
@@ -67,8 +73,7 @@ const Area& Insets::get(const InsetSpec& spec) {
   // With any tolerance this wide, a corner of up to 90 degrees is a single mitre.
   const double deeper = spec.distance + spec.cornerRadius;
   Area area = offsetInwards(*solid_, deeper, spec.mitred ? std::abs(deeper) : kArcTolerance);
-  // Grown arcs bulge by the tolerance, which must not bring them nearer the edge than the inset.
-  if (spec.cornerRadius > kArcTolerance) area = offsetInwards(area, kArcTolerance - spec.cornerRadius);
+  if (spec.cornerRadius > 0) area = withRoundedCorners(get({spec.distance, spec.mitred, 0}), area, spec.cornerRadius);
   return special_.emplace_back(spec, std::move(area)).second;
 }
 

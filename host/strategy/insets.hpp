@@ -1,11 +1,12 @@
 #pragma once
 
 #include <deque>
-#include <span>
+#include <map>
+#include <optional>
 #include <vector>
 
 #include "host/geometry/offset.hpp"
-#include "host/strategy/territories.hpp"
+#include "host/plan.hpp"
 
 namespace burin {
 
@@ -15,6 +16,7 @@ struct InsetSpec {
   bool mitred = false;      ///< inward spikes stay sharp
   double cornerRadius = 0;  ///< outward spikes are rounded
 
+  [[nodiscard]] bool plain() const { return distance >= 0 && !mitred && cornerRadius == 0; }
   // NOLINTNEXTLINE(modernize-use-nullptr): clang-tidy 14 takes the 0 of the generated comparison for a pointer
   friend auto operator<=>(const InsetSpec&, const InsetSpec&) = default;
 };
@@ -28,17 +30,23 @@ inline int contourCount(const ContourSettings& contour, Stage stage) {
   return stage == Stage::kPreContour ? contour.preCount : contour.postCount;
 }
 
+/// The insets of all contours of a region, each once, from the outside in.
+std::vector<InsetSpec> contourInsets(const ContourSettings& contour);
+
 /// Every offset of one solid that its regions need, each computed once.
 class Insets {
  public:
-  void compute(const Area& solid, std::span<const Territory> territories, Tally& tally);
+  void start(const Area& solid);
+  /// Plain insets that are foreseen are computed together, and keep the clusters of the solid.
+  void foresee(const InsetSpec& spec, const std::optional<Watch>& watch = std::nullopt);
+  void computeForeseen(Tally& tally);
 
-  /// For a plain inset that compute() foresaw.
-  [[nodiscard]] const Inset& plain(double distance) const;
+  [[nodiscard]] const Inset& foreseen(double distance) const;
   const Area& get(const InsetSpec& spec);
 
  private:
   const Area* solid_ = nullptr;
+  std::map<double, Watch> watches_;  ///< by distance
   std::vector<Inset> plain_;
   std::deque<std::pair<InsetSpec, Area>> special_;
 };

@@ -16,6 +16,14 @@ struct TaggedLines {
     paths.endPath();
     blocks.push_back(block);
   }
+  void add(Path line, const Block& block) {
+    append(paths.points, line);
+    endLine(block);
+  }
+  void add(const TaggedLines& other) {
+    paths.add(other.paths.view());
+    blocks.insert(blocks.end(), other.blocks.begin(), other.blocks.end());
+  }
   void clear() {
     paths.clear();
     blocks.clear();

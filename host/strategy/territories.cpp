@@ -1,10 +1,12 @@
 #include "host/strategy/territories.hpp"
 
+#include <numbers>
+
 #include "host/geometry/closeness.hpp"
 #include "host/geometry/components.hpp"
-#include "host/geometry/line_clip.hpp"
 #include "host/geometry/offset.hpp"
 #include "host/geometry/overlay.hpp"
+#include "host/geometry/segments.hpp"
 #include "host/profile.hpp"
 
 namespace burin {
@@ -77,7 +79,9 @@ class Stack {
     if (neighbour.empty()) return own;
     const Direction slope = directionOf(degrees);
     // The slack keeps a face of exactly this angle on the steep side, whatever the file's rounding.
-    const double step = window_.at(offset)->height().thickness * slope.x / slope.y * 1.02 * kGridPerMm + kSeal;
+    // Each of the two outlines may be off by half the resolution along both axes.
+    const double slack = kSeal + std::numbers::sqrt2 * window_.entry->resolution * kGridPerMm;
+    const double step = window_.at(offset)->height().thickness * slope.x / slope.y * 1.02 * kGridPerMm + slack;
     const double width = std::min(std::round(step), 100 * kGridPerMm);
     const Area doubtful = clustersNotNear(own, neighbour, width);
     if (doubtful.empty()) return {};
@@ -133,21 +137,38 @@ Area allBut(const Area& area, const Box& within) {
   return subtract(frame.view(), area.view());
 }
 
-/// Moves the slivers of `from` that touch `to` over to it.
+/// Whether a piece is nowhere `width` wide, and lies along its neighbour: a wall that only ends on it is no sliver.
+bool isSliver(PathsView piece, LoopIndex& neighbour, double width) {
+  const double area = areaInMm2(piece) * kGridPerMm * kGridPerMm;
+  if (area >= width * perimeterOf(piece)) return false;
+  const auto isNear = [&](GridPoint point, double within) {
+    bool near = false;
+    neighbour.forEachEdgeIn(boxOf(point, point).grown(static_cast<std::int32_t>(within) + 1),
+                            [&](EdgeId id) { near = near || distanceBetween(point, neighbour.segment(id)) <= within; });
+    return near;
+  };
+  bool along = true;
+  bool touches = false;
+  forEachEdge(piece, [&](GridPoint from, GridPoint to) {
+    touches = touches || (along && isNear(from, 2));
+    along = along && isNear(from, 2 * width) &&
+            (distanceBetween(from, to) < width || isNear(pointAlong(from, to, 0.5), 2 * width));
+  });
+  return along && touches &&
+         (4 * area < std::numbers::pi * width * width || offsetInwards(asArea(piece), width / 2).empty());
+}
+
+/// Moves the slivers of `from` that lie along `to` over to it.
 void giveSlivers(Area& from, Area& to, double width) {
   if (from.empty() || to.empty() || width == 0) return;
   const Area components = splitIntoComponents(from.view());
-  LineClipper neighbour(to.view());
+  LoopIndex neighbour;
+  neighbour.reset(to.view());
   Area kept;
   Paths slivers;
   for (std::uint32_t index = 0; index < components.clusterCount(); ++index) {
     const PathsView component = components.cluster(index);
-    double perimeter = 0;
-    for (std::uint32_t loop = 0; loop < component.size(); ++loop) perimeter += perimeterOf(component[loop]);
-    const bool narrow = 2 * areaInMm2(component) * kGridPerMm * kGridPerMm < width * perimeter;
-    if (narrow && std::ranges::any_of(component.allPoints(), [&](GridPoint point) {
-          return neighbour.hasEdgeIn(boxOf(point, point).grown(2));
-        })) {
+    if (isSliver(component, neighbour, width)) {
       slivers.add(component);
     } else {
       kept.addCluster(component);

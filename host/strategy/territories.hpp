@@ -17,8 +17,8 @@ struct Territory {
 std::vector<Territory> findTerritories(const LevelWindow& window, const Outline& outline,
                                        const LayerStrategy& strategy);
 
-/// Divides an area among territories, with no gap and no overlap. A piece narrower on average than `sliverWidth`
-/// (grid units) goes to its neighbour.
+/// Divides an area among territories, with no gap and no overlap. A piece that is nowhere as wide as
+/// `sliverWidth` (grid units) goes to the neighbour that it lies along.
 std::vector<Area> divideAmong(std::span<const Territory> territories, const Area& whole, double sliverWidth);
 
 }  // namespace burin

@@ -5,7 +5,6 @@
 #include "host/geometry/line_clip.hpp"
 #include "host/geometry/overlay.hpp"
 #include "host/geometry/simplify.hpp"
-#include "host/profile.hpp"
 
 namespace burin {
 namespace {
@@ -38,13 +37,19 @@ void joinToContour(std::vector<Vec>& line, double inset, LineClipper& covered, L
   }
 }
 
-void addCluster(PathsView solid, PathsView remaining, double inset, const std::optional<Block>& block, TaggedLines& out,
-                Tally& tally) {
+}  // namespace
+
+Watch thinWallWatch(double inset, double reach) {
+  const double from = std::min(inset / 2, kEdgeDepth);
+  const double trail = std::min(2 * inset, kSurely * reach);
+  return {from, trail, 2 * (trail - (inset - from))};
+}
+
+void addThinWalls(PathsView solid, PathsView remaining, double inset, Leftovers& leftovers) {
   Area covered;
   Area thin;
   if (remaining.size() > 0) {
-    covered.addCluster(remaining);
-    covered = offsetInwards(covered, -kReach * inset, inset / 10);
+    covered = offsetInwards(asArea(remaining), -kReach * inset, inset / 10);
     thin = subtract(solid, covered.view());
     if (thin.empty()) return;
   }
@@ -53,29 +58,18 @@ void addCluster(PathsView solid, PathsView remaining, double inset, const std::o
   LineClipper solidClipper(solid);
   for (std::uint32_t index = 0; index < features.clusterCount(); ++index) {
     const PathsView feature = features.cluster(index);
+    leftovers.doubt(feature, inset);
     const Box box = boxOf(feature[0]);
     const bool attached = coveredClipper.hasEdgeIn(box.grown(2));
-    const bool onlyATip = attached && std::max(box.width(), box.height()) < 2 * inset;
-    tally.add(block && !onlyATip ? Count::kThinWallArea : Count::kThinArea, areaInMm2(feature));
-    if (!block || onlyATip) continue;
-    for (std::vector<Vec>& line : centreLines(feature, inset)) {
+    if (attached && std::max(box.width(), box.height()) < 2 * inset) continue;
+    std::vector<std::vector<Vec>> lines = centreLines(feature, inset);
+    for (std::vector<Vec>& line : lines) {
       for (int end = 0; attached && end < 2; ++end) {
         joinToContour(line, inset, coveredClipper, solidClipper);
         std::ranges::reverse(line);
       }
-      for (const Vec point : line) out.paths.points.push_back(toGrid(point));
-      out.endLine(*block);
     }
-  }
-}
-
-}  // namespace
-
-void addThinWalls(const Area& solid, const Inset& first, const std::optional<Block>& block, TaggedLines& out,
-                  Tally& tally) {
-  const StageTimer timer(ProfileStage::kThinWalls);
-  for (const std::uint32_t cluster : first.erasedClusters) {
-    addCluster(solid.cluster(cluster), first.area.cluster(cluster), first.distance, block, out, tally);
+    leftovers.addThinWall(feature, lines);
   }
 }
 

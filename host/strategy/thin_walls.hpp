@@ -1,16 +1,14 @@
 #pragma once
 
-#include <optional>
-
-#include "host/geometry/offset.hpp"
-#include "host/strategy/tagged_lines.hpp"
+#include "host/strategy/leftovers.hpp"
 
 namespace burin {
 
-/// Finds the features that the first contour's inset erases: whatever lies further than 1.5 insets from it, which
-/// leaves out the tips of ordinary corners. With a `block` to copy, adds their centre lines. Either way counts their
-/// area.
-void addThinWalls(const Area& solid, const Inset& first, const std::optional<Block>& block, TaggedLines& out,
-                  Tally& tally);
+/// Tells where the first contour's inset may erase a feature, or fall back further than `reach`.
+Watch thinWallWatch(double inset, double reach);
+
+/// Gives centre lines to the features that the first contour's inset erases: whatever lies further than 1.5 insets
+/// from what remains, but for the tips of ordinary corners.
+void addThinWalls(PathsView solid, PathsView remaining, double inset, Leftovers& leftovers);
 
 }  // namespace burin

@@ -1,0 +1,77 @@
+#include "host/strategy/leftovers.hpp"
+
+#include "host/geometry/centre_lines.hpp"
+#include "host/geometry/components.hpp"
+#include "host/geometry/offset.hpp"
+#include "host/geometry/overlay.hpp"
+#include "host/geometry/simplify.hpp"
+#include "host/profile.hpp"
+
+namespace burin {
+namespace {
+
+std::vector<GridPoint> onGrid(const std::vector<Vec>& line) {
+  std::vector<GridPoint> points;
+  for (const Vec point : line) points.push_back(toGrid(point));
+  return points;
+}
+
+}  // namespace
+
+Leftovers::Leftovers(std::span<const Ground> grounds, bool scanned) : grounds_(grounds), scanned_(scanned) {
+  for (const Ground& ground : grounds.first(grounds.size() - 1)) cutter_.add(ground.area.view());
+}
+
+void Leftovers::addThinWall(PathsView feature, const Lines& centre) {
+  for (const std::vector<Vec>& line : centre) {
+    for (const Stretch& stretch : cutter_.cut(onGrid(line)))
+      lines.add(stretch.points, grounds_[stretch.owner].thinWall);
+  }
+  thinArea += areaInMm2(feature);
+  if (!scanned_) count(Oddity::kThinFeatureLeft, feature);
+}
+
+void Leftovers::addGap(PathsView piece, const Lines& fill) {
+  bool added = false;
+  for (const std::vector<Vec>& line : fill) added = addFillLine(onGrid(line)) || added;
+  if (added || fill.empty()) count(scanned_ ? Oddity::kFilledGap : Oddity::kGapLeft, piece);
+}
+
+bool Leftovers::addFillLine(Path line) {
+  const std::uint32_t before = lines.paths.size();
+  for (const Stretch& stretch : cutter_.cut(line)) {
+    if (grounds_[stretch.owner].spacing.filled) lines.add(stretch.points, grounds_[stretch.owner].fill);
+  }
+  return lines.paths.size() > before;
+}
+
+void Leftovers::addVoids(PathsView outer, PathsView inner, const Band& band, const Area& hatched) {
+  if (outer.size() == 0 || band.inner - band.outer <= band.halfTrack) return;
+  const StageTimer timer(ProfileStage::kThinWalls);
+  Area voids = offsetInwards(asArea(outer), band.halfTrack);
+  if (!voids.empty() && inner.size() > 0)
+    voids = subtract(voids.view(), offsetInwards(asArea(inner), -band.halfTrack, band.halfTrack / 10).view());
+  if (voids.empty()) return;
+  if (band.widerThanReach()) doubt(voids.view(), band.inner - band.outer - band.halfTrack);
+  if (!hatched.empty()) voids = subtract(voids.view(), hatched.view());
+  voids = splitIntoComponents(voids.view());
+  for (std::uint32_t index = 0; index < voids.clusterCount(); ++index) {
+    const PathsView piece = voids.cluster(index);
+    // Its outline less its two ends, which are about twice its mean width.
+    const double perimeter = perimeterOf(piece);
+    const double width = 2 * areaInMm2(piece) * kGridPerMm * kGridPerMm / perimeter;
+    if (perimeter / 2 - width >= 0.9 * band.shortestVoid()) addGap(piece, centreLines(piece, band.halfTrack));
+  }
+}
+
+void Leftovers::doubt(GridPoint from, GridPoint to, double radius) {
+  doubts.push_back({vecOf(from), vecOf(to), radius});
+}
+
+void Leftovers::doubt(PathsView piece, double halfWidth) { addDoubts(piece, halfWidth, doubts); }
+
+void Leftovers::count(Oddity kind, PathsView piece) {
+  addFinding(findings, {kind, 0, 0, 1, piece[0][0], static_cast<float>(areaInMm2(piece))});
+}
+
+}  // namespace burin

@@ -1,0 +1,209 @@
+#include "host/strategy/mending.hpp"
+
+#include <map>
+#include <numbers>
+#include <set>
+
+#include "host/geometry/centre_lines.hpp"
+#include "host/geometry/components.hpp"
+#include "host/geometry/offset.hpp"
+#include "host/geometry/overlay.hpp"
+#include "host/geometry/segments.hpp"
+#include "host/lasers/reach.hpp"
+#include "host/strategy/curves.hpp"
+
+namespace burin {
+namespace {
+
+/// A stroke always closes the gap at its witness, and a cell has room for only so many.
+constexpr int kMostMendingRounds = 24;
+
+/// Limited to where Booleans stay exact.
+Box gridBoxOf(const Bounds& bounds) {
+  const auto limited = [](Vec place) {
+    constexpr double kMost = 2 * kMaxCoordinateMm * kGridPerMm;
+    return toGrid({std::clamp(place.x, -kMost, kMost), std::clamp(place.y, -kMost, kMost)});
+  };
+  return boxOf(limited(bounds.low), limited(bounds.high));
+}
+
+std::vector<Capsule> circlesAround(std::span<const Gap> gaps) {
+  std::vector<Capsule> circles;
+  for (const Gap& gap : gaps) circles.push_back({gap.centre, gap.centre, std::numbers::sqrt2 * gap.halfSide});
+  return circles;
+}
+
+Area squaresOf(std::span<const Gap> gaps) {
+  Paths squares;
+  for (const Gap& gap : gaps) {
+    const Box box = gridBoxOf(Bounds{gap.centre, gap.centre}.grown(gap.halfSide));
+    squares.add(std::array<GridPoint, 4>{
+        {{box.minX, box.minY}, {box.maxX, box.minY}, {box.maxX, box.maxY}, {box.minX, box.maxY}}});
+  }
+  return unite(squares.view(), Area().view());
+}
+
+/// With square corners.
+Area grownSquarely(const Area& area, double by) { return offsetInwards(area, -by, by); }
+
+void fillPiece(PathsView piece, const Spacing& spacing, Leftovers& leftovers) {
+  const Area area = asArea(piece);
+  if (offsetInwards(area, 0.8 * spacing.pitch).empty())
+    return leftovers.addGap(piece, centreLines(piece, spacing.pitch / 2));
+  // Its voids are part of the same gap.
+  const Findings counted = leftovers.findings;
+  TaggedLines rings;
+  addRings(area, false, spacing, {}, rings, leftovers);
+  for (std::uint32_t ring = 0; ring < rings.paths.size(); ++ring) leftovers.addFillLine(rings.paths[ring]);
+  leftovers.findings = counted;
+  leftovers.addGap(piece, {});
+}
+
+}  // namespace
+
+Mender::Mender(const Area& solid, std::span<const Ground> grounds, std::span<const Capsule> doubts, double slack)
+    : solid_(solid), grounds_(grounds), doubts_(doubts), slack_(slack) {
+  for (const Ground& ground : grounds) {
+    if (!ground.spacing.filled) continue;
+    cellSide_ = std::min(cellSide_, 2 * std::round(std::max(ground.spacing.aim, kEdgeDepth)));
+    margin_ = std::max(margin_, ground.spacing.aim + slack);
+  }
+  doubtTree_.build(0, size32(doubts), [&](BoxForest::Node& leaf) {
+    for (const Capsule& doubt : doubts.subspan(leaf.first, leaf.end - leaf.first)) {
+      for (const Vec end : {doubt.from, doubt.to}) leaf.box.add(gridBoxOf(Bounds{end, end}.grown(doubt.radius)));
+    }
+  });
+}
+
+const Spacing& Mender::spacingOf(std::uint32_t style) const {
+  const auto own = std::ranges::find_if(grounds_, [&](const Ground& ground) {
+    return ground.spacing.filled &&
+           (ground.fill.style == style || ground.thinWall.style == style || ground.contourStyle == style);
+  });
+  if (own != grounds_.end()) return own->spacing;
+  return std::ranges::min_element(
+             grounds_, {},
+             [](const Ground& ground) { return ground.spacing.filled ? ground.spacing.aim : Bounds::kFar; })
+      ->spacing;
+}
+
+/// A gap's cell, the window round it and the tracks that reach into that all lie within this.
+bool Mender::isNearDoubt(const Bounds& bounds) const {
+  return doubtTree_.anyLeaf(0, gridBoxOf(bounds.grown(2 * cellSide_ + 4 * margin_)), [](const auto&) { return true; });
+}
+
+void Mender::addMark(Vec from, Vec to, const Spacing& spacing) {
+  marks_.push_back({from, to, spacing.aim + slack_});
+  halfTracks_.push_back(0.51 * spacing.pitch);
+}
+
+void Mender::add(const TaggedLines& lines) {
+  for (std::uint32_t index = 0; index < lines.paths.size(); ++index) {
+    const Path line = lines.paths[index];
+    const Box box = boxOf(line);
+    if (isPairs(lines.blocks[index].kind) ||
+        !isNearDoubt({vecOf(GridPoint{box.minX, box.minY}), vecOf(GridPoint{box.maxX, box.maxY})}))
+      continue;
+    const Spacing& spacing = spacingOf(lines.blocks[index].style);
+    forEachSegment(line, false, [&](Segment mark) { addMark(vecOf(mark.from), vecOf(mark.to), spacing); });
+  }
+}
+
+void Mender::add(const LayerPlan& layer, std::span<const Block> blocks, GridPoint shift) {
+  const auto placeOf = [&](Vec onPlate) { return onPlate * kGridPerMm - vecOf(shift); };
+  for (const Block& block : blocks) {
+    const Bounds bounds = boundsOf(layer.pointsOf(block));
+    if (block.kind == BlockKind::kStrokes || !isNearDoubt({placeOf(bounds.low), placeOf(bounds.high)})) continue;
+    const Spacing& spacing = spacingOf(block.style);
+    layer.forEachMark(
+        block, [&](PlatePoint from, PlatePoint to) { addMark(placeOf(vecOf(from)), placeOf(vecOf(to)), spacing); });
+  }
+}
+
+std::vector<Capsule> Mender::remainingDoubts() const {
+  return circlesAround(findGaps(solid_.view(), doubts_, marks_, cellSide_));
+}
+
+Area Mender::bareAround(std::span<const Gap> gaps, double inset) const {
+  const Area squares = squaresOf(gaps);
+  const Area window = grownSquarely(squares, std::min(cellSide_, 2 * margin_) + inset);
+  const Area wanted = offsetInwards(intersect(window.view(), solid_.view()), inset);
+  if (wanted.empty()) return {};
+  const Area around = grownSquarely(window, margin_);
+  LineClipper clipper(around.view());
+  std::map<double, Paths> byWidth;
+  for (std::size_t index = 0; index < marks_.size(); ++index) {
+    clipper.split({toGrid(marks_[index].from), toGrid(marks_[index].to)},
+                  [&](GridPoint from, GridPoint to, bool inside) {
+                    if (!inside) return;
+                    Paths& lines = byWidth[halfTracks_[index]];
+                    if (!lines.points.empty() && lines.points.back() != from) lines.endPath();
+                    if (lines.pending().empty()) lines.points.push_back(from);
+                    lines.points.push_back(to);
+                  });
+  }
+  Area bare = wanted;
+  for (auto& [halfTrack, lines] : byWidth) {
+    lines.endPath();
+    bare = subtract(bare.view(), widened(lines, halfTrack, halfTrack / 20).view());
+  }
+  return splitIntoComponents(bare.view());
+}
+
+void Mender::fillPieces(std::span<const Gap> gaps, double inset, Leftovers& leftovers) const {
+  const Area bare = bareAround(gaps, inset);
+  LoopIndex index;
+  index.reset(bare.view());
+  std::map<std::uint32_t, GridPoint> witnessed;
+  for (const Gap& gap : gaps) {
+    const GridPoint witness = toGrid(gap.witness);
+    index.forEachLoopAround(witness, [&](std::uint32_t loop) { witnessed.try_emplace(bare.clusterOf(loop), witness); });
+    // A witness may lie nearer the edge than the inset.
+    index.forEachEdgeIn(boxOf(witness, witness).grown(static_cast<std::int32_t>(inset)), [&](EdgeId edge) {
+      if (distanceBetween(witness, index.segment(edge)) < inset - kShallowestGap)
+        witnessed.try_emplace(bare.clusterOf(edge.loop), witness);
+    });
+  }
+  for (const auto& [piece, witness] : witnessed)
+    fillPiece(bare.cluster(piece), spacingOf(leftovers.groundAt(witness).fill.style), leftovers);
+}
+
+void Mender::addStrokes(std::span<const Gap> gaps, Leftovers& leftovers) const {
+  std::set<std::pair<double, double>> done;
+  for (const Gap& gap : gaps) {
+    // Two cells can witness one gap.
+    const auto near = [&](const std::pair<double, double>& other) {
+      return lengthOf(gap.witness - Vec{other.first, other.second}) < cellSide_ / 2;
+    };
+    if (std::any_of(done.lower_bound({gap.witness.x - cellSide_, 0}), done.lower_bound({gap.witness.x + cellSide_, 0}),
+                    near))
+      continue;
+    done.emplace(gap.witness.x, gap.witness.y);
+    const Vec half{kShallowestGap / 2, 0};
+    const Area speck = squaresOf(std::array{Gap{gap.witness, gap.witness, half.x}});
+    leftovers.addGap(speck.view(), {{gap.witness - half, gap.witness + half}});
+  }
+}
+
+void Mender::mend(double inset, Leftovers& leftovers) {
+  std::vector<Gap> gaps = findGaps(solid_.view(), doubts_, marks_, cellSide_);
+  const std::array insets{std::max(inset, kShallowestGap), std::max(inset, kShallowestGap), 0.9 * kShallowestGap};
+  TaggedLines added;
+  for (std::size_t round = 0; !gaps.empty() && round < kMostMendingRounds; ++round) {
+    if (round < insets.size()) {
+      fillPieces(gaps, insets[round], leftovers);
+    } else {
+      addStrokes(gaps, leftovers);
+    }
+    if (leftovers.lines.paths.empty() && round == 0) ++round;
+    if (leftovers.lines.paths.empty()) continue;
+    add(leftovers.lines);
+    added.add(leftovers.lines);
+    leftovers.lines.clear();
+    gaps = findGaps(solid_.view(), circlesAround(gaps), marks_, cellSide_);
+  }
+  leftovers.lines = std::move(added);
+  if (!gaps.empty()) leftovers.findings.push_back({Oddity::kGapNotFilled, 0, 0, size32(gaps), toGrid(gaps[0].witness)});
+}
+
+}  // namespace burin
