@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "host/motion/energy_meter.hpp"
 #include "kernels/workspace.hpp"
 
 namespace burin {
@@ -27,8 +28,11 @@ Leg legAt(std::span<const PlatePoint> points, std::size_t i) {
 }
 
 struct Stopwatch {
-  double time = 0;
-  void add(const Move& move) { time += move.duration; }
+  double time = 0, markTime = 0;
+  void add(const Move& move) {
+    time += move.duration;
+    if (move.marks) markTime += move.duration;
+  }
 };
 
 }  // namespace
@@ -165,7 +169,9 @@ Motion::Motion(const Machine& machine)
       jumpDelay_(machine.jumpDelayUs * 1e-6),
       markDelay_(machine.markDelayUs * 1e-6),
       polygonDelay_(machine.polygonDelayUs * 1e-6),
-      finalDelay_(std::max(markDelay_, machine.laserOffDelayUs * 1e-6 + kFrameTime)) {}
+      onDelay_(machine.laserOnDelayUs * 1e-6),
+      offDelay_(machine.laserOffDelayUs * 1e-6),
+      finalDelay_(std::max(markDelay_, offDelay_ + kFrameTime)) {}
 
 double Motion::runOut(const Beam& beam) const {
   return skywrites(beam) ? beam.scanSpeed * beam.scanSpeed * jumps_.inverseAcceleration / 2 : 0;
@@ -181,28 +187,75 @@ Vec Motion::exitOf(std::span<const PlatePoint> points, const Beam& beam) const {
   return vecOf(points.back()) + legAt(points, points.size() - 2).direction * runOut(beam);
 }
 
-void Motion::measure(Block& block, std::span<const PlatePoint> points, const Beam& beam) const {
-  const bool flying = skywrites(beam);
-  const bool pairs = isPairs(block.kind);
-  const kernels::PathSums sums =
-      kernels::measureMoves(points, {beam.scanSpeed, pairs && !flying ? jumps_.inverseAcceleration : 0}, jumps_);
-  block.markLength = sums.markLength + (pairs ? 0 : sums.jumpLength);
-  block.jumpLength = static_cast<float>(pairs ? sums.jumpLength : 0);
-  if (pairs) {
-    const double marks = block.vectors();
-    block.duration = finalDelay_ + (flying ? block.markLength / beam.scanSpeed +
-                                                 marks * 2 * beam.scanSpeed * jumps_.inverseAcceleration +
-                                                 kernels::measureFlyingJumps(points, jumps_, runOut(beam))
-                                           : sums.time + (marks - 1) * (markDelay_ + jumpDelay_));
-    return;
-  }
+double Motion::measure(Block& block, std::span<const PlatePoint> points, const Beam& beam) const {
+  if (isPairs(block.kind)) return measurePairs(block, points, beam);
+  const kernels::PathSums sums = kernels::measureMoves(points, {beam.scanSpeed, 0}, jumps_);
+  block.markLength = sums.markLength + sums.jumpLength;
+  block.jumpLength = 0;
+  // A line is one mark, unless skywriting leaves it at corners.
+  const auto energyOver = [&](double markTime) {
+    return energyOf(beam, std::max(markTime + offDelay_ - onDelay_, 0.0),
+                    std::max(block.markLength - onDelay_ * beam.scanSpeed, 0.0));
+  };
   if (jumps_.inverseAcceleration == 0 && polygonDelay_ == 0) {
     block.duration = block.markLength / beam.scanSpeed + finalDelay_;
-    return;
+    return energyOver(block.markLength / beam.scanSpeed);
+  }
+  const bool delayed = onDelay_ > 0 || offDelay_ > 0;
+  if (delayed && (skywrites(beam) || densityWeightOf(beam) > 0)) {
+    const Walked walked = measureByWalking(block.kind, points, beam);
+    block.duration = walked.time;
+    return walked.energy;
   }
   Stopwatch stopwatch;
   Walker(*this, stopwatch).walk(block.kind, points, beam);
   block.duration = stopwatch.time;
+  return energyOver(stopwatch.markTime);
+}
+
+double Motion::measurePairs(Block& block, std::span<const PlatePoint> points, const Beam& beam) const {
+  const bool flying = skywrites(beam);
+  const bool followsSpeed = densityWeightOf(beam) > 0;
+  const double rampTime = beam.scanSpeed * jumps_.inverseAcceleration;
+  const double shortestGap = flying ? 2 * rampTime : markDelay_ + jumpDelay_;
+  const double lag = offDelay_ - onDelay_;
+  // Mostly the delays only add the same time to every mark. The kernel knows all else but the run-outs, and a power
+  // that follows the speed into the next mark.
+  const bool uniform = followsSpeed ? onDelay_ == 0 && offDelay_ == 0 : lag >= 0 && lag <= shortestGap;
+  const bool summed = followsSpeed ? !flying && offDelay_ <= shortestGap : !flying || lag < 0;
+  const kernels::MoveLimits limits{beam.scanSpeed, flying ? 0 : jumps_.inverseAcceleration};
+  const kernels::PathSums sums =
+      uniform || !summed
+          ? kernels::measureMoves(points, limits, jumps_)
+          : kernels::measureDelayedMoves(points, limits, jumps_, {onDelay_, offDelay_, markDelay_, jumpDelay_});
+  block.markLength = sums.markLength;
+  block.jumpLength = static_cast<float>(sums.jumpLength);
+  const double marks = block.vectors();
+  block.duration = finalDelay_ + (flying ? block.markLength / beam.scanSpeed +
+                                               marks * 2 * beam.scanSpeed * jumps_.inverseAcceleration +
+                                               kernels::measureFlyingJumps(points, jumps_, runOut(beam))
+                                         : sums.time + (marks - 1) * (markDelay_ + jumpDelay_));
+  if (uniform) return energyOf(beam, sums.litTime + marks * lag, sums.litLength);
+  return summed ? energyOf(beam, sums.litTime, sums.litLength) : measureByWalking(block.kind, points, beam).energy;
+}
+
+Motion::Walked Motion::measureByWalking(BlockKind kind, std::span<const PlatePoint> points, const Beam& beam) const {
+  double energy = 0;
+  const auto add = [&](const Move& /*move*/, double /*from*/, double /*to*/, double /*start*/, double joules) {
+    energy += joules;
+  };
+  EnergyMeter meter(beam, onDelay_, offDelay_, add);
+  Walker(*this, meter).walk(kind, points, beam);
+  return {meter.time(), energy};
+}
+
+void Motion::forEachLit(BlockKind kind, std::span<const PlatePoint> points, const Beam& beam,
+                        const std::function<void(const LitMove&)>& visit) const {
+  const auto pass = [&](const Move& move, double from, double to, double start, double joules) {
+    visit({move.placeAt(from), move.placeAt(to), start, to - from, joules});
+  };
+  EnergyMeter meter(beam, onDelay_, offDelay_, pass);
+  Walker(*this, meter).walk(kind, points, beam);
 }
 
 void Motion::walk(BlockKind kind, std::span<const PlatePoint> points, const Beam& beam, MoveSink& sink) const {

@@ -4,6 +4,7 @@
 // until the next block's start.
 #pragma once
 
+#include <functional>
 #include <span>
 #include <vector>
 
@@ -23,6 +24,13 @@ struct Move {
 
   [[nodiscard]] double speedAt(double time) const { return speed + acceleration * time; }
   [[nodiscard]] Vec placeAt(double time) const { return from + direction * ((speed + acceleration * time / 2) * time); }
+};
+
+/// A stretch of one move during which the laser is on.
+struct LitMove {
+  Vec from, to;
+  double start = 0, duration = 0;  ///< from the start of the block
+  double joules = 0;
 };
 
 class MoveSink {
@@ -47,12 +55,15 @@ class Motion {
     return kernels::restToRestTime(distance, jumps_) + jumpDelay_;
   }
 
-  /// Sets a block's duration and lengths. Agrees with walk(), and is much faster.
-  void measure(Block& block, std::span<const PlatePoint> points, const Beam& beam) const;
+  /// Sets a block's duration and lengths, and returns the joules that its frames deliver. Agrees with walk(), and is
+  /// much faster.
+  double measure(Block& block, std::span<const PlatePoint> points, const Beam& beam) const;
 
   /// Lists a block's moves.
   void walk(BlockKind kind, std::span<const PlatePoint> points, const Beam& beam, MoveSink& sink) const;
   void jump(Vec from, Vec to, MoveSink& sink) const;
+  void forEachLit(BlockKind kind, std::span<const PlatePoint> points, const Beam& beam,
+                  const std::function<void(const LitMove&)>& visit) const;
 
  private:
   [[nodiscard]] bool skywrites(const Beam& beam) const {
@@ -60,9 +71,14 @@ class Motion {
   }
   template <class Sink>
   class Walker;
+  struct Walked {
+    double time, energy;
+  };
+  [[nodiscard]] Walked measureByWalking(BlockKind kind, std::span<const PlatePoint> points, const Beam& beam) const;
+  double measurePairs(Block& block, std::span<const PlatePoint> points, const Beam& beam) const;
 
   kernels::MoveLimits jumps_;
-  double jumpDelay_, markDelay_, polygonDelay_;
+  double jumpDelay_, markDelay_, polygonDelay_, onDelay_, offDelay_;
   double finalDelay_;  ///< a block ends a frame or more after its laser has gone off
 };
 

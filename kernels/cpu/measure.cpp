@@ -89,9 +89,29 @@ double measureFlyingJumpsLanes(std::span<const PlatePoint> points, MoveLimits ju
   return most + sumFlyingJumps(Single(), points.data(), mark, points.size() / 2 - 1, jumps, runOut);
 }
 
+/// How far a move from rest to rest that lasts `duration` has come at `time`, with its speed cut off at `speed`.
+HWY_INLINE hn::Vec<Wide> travelBy(hn::Vec<Wide> time, hn::Vec<Wide> duration, double speed,
+                                  double inverseAcceleration) {
+  const Wide d;
+  const auto until = hn::Min(hn::Max(time, hn::Zero(d)), duration);
+  if (inverseAcceleration == 0) return hn::Mul(until, hn::Set(d, speed));
+  const auto ramp = hn::Min(hn::Set(d, speed * inverseAcceleration), hn::Mul(duration, hn::Set(d, 0.5)));
+  const auto cruised = hn::Max(hn::Sub(until, ramp), hn::Zero(d));
+  const auto braked = hn::Max(hn::Sub(hn::Add(until, ramp), duration), hn::Zero(d));
+  const auto squares = hn::Sub(hn::Sub(hn::Mul(until, until), hn::Mul(cruised, cruised)), hn::Mul(braked, braked));
+  return hn::Mul(squares, hn::Set(d, 0.5 / inverseAcceleration));
+}
+
+/// How long the laser is on for a mark and a jump of no length.
+HWY_INLINE double leastLitTime(const Delays& delays) {
+  return std::clamp(delays.laserOff - delays.laserOn, 0.0, delays.mark + delays.jump);
+}
+
 /// A vector's worth of marks and of the jumps after them.
+template <bool kDelayed>
 struct MoveSums {
-  hn::Vec<Wide> markLengths, jumpLengths, times;
+  Delays delays;
+  hn::Vec<Wide> markLengths, jumpLengths, times, litTimes, litLengths;
 
   /// Moves after the first `count` are taken to have no length, and so no time.
   HWY_INLINE void addFirst(const PlatePoint* points, std::size_t count, MoveLimits marks, MoveLimits jumps) {
@@ -140,19 +160,50 @@ struct MoveSums {
     const Wide d;
     markLengths = hn::Add(markLengths, quantised(d, mark));
     jumpLengths = hn::Add(jumpLengths, quantised(d, jump));
-    if (marks.inverseAcceleration == 0) return;
+    if (!kDelayed && marks.inverseAcceleration == 0) return;
     const auto timeUnder = [&](hn::Vec<Wide> length, MoveLimits limits) HWY_ATTR {
+      if (kDelayed && limits.inverseAcceleration == 0) return hn::Mul(length, hn::Set(d, 1 / limits.speed));
       return timeOf(length, hn::Set(d, limits.speed), hn::Set(d, 1 / limits.speed),
                     hn::Set(d, limits.inverseAcceleration));
     };
-    times = hn::Add(times, quantised(d, hn::Add(timeUnder(mark, marks), timeUnder(jump, jumps))));
+    const auto markTime = timeUnder(mark, marks);
+    const auto jumpTime = timeUnder(jump, jumps);
+    times = hn::Add(times, quantised(d, hn::Add(markTime, jumpTime)));
+    if constexpr (kDelayed) {
+      addLit(markTime, jumpTime, marks, jumps);
+    } else {
+      litTimes = hn::Add(litTimes, quantised(d, markTime));
+    }
+  }
+
+  /// Leaves out leastLitTime(), so that the lanes beyond the last mark add nothing.
+  HWY_INLINE void addLit(hn::Vec<Wide> markTime, hn::Vec<Wide> jumpTime, MoveLimits marks, MoveLimits jumps) {
+    const Wide d;
+    const auto gap = hn::Add(jumpTime, hn::Set(d, delays.mark + delays.jump));
+    const auto lit =
+        hn::Max(hn::Add(markTime, hn::Min(hn::Set(d, delays.laserOff - delays.laserOn), gap)), hn::Zero(d));
+    litTimes = hn::Add(litTimes, quantised(d, hn::Sub(lit, hn::Set(d, leastLitTime(delays)))));
+    const auto on = hn::Set(d, delays.laserOn);
+    auto length = hn::Sub(travelBy(markTime, markTime, marks.speed, marks.inverseAcceleration),
+                          travelBy(on, markTime, marks.speed, marks.inverseAcceleration));
+    if (delays.laserOff > delays.mark) {
+      const auto inJumpBy = [&](hn::Vec<Wide> afterMark) HWY_ATTR {
+        return travelBy(hn::Sub(afterMark, hn::Set(d, delays.mark)), jumpTime, std::min(marks.speed, jumps.speed),
+                        jumps.inverseAcceleration);
+      };
+      const auto off = hn::Set(d, delays.laserOff);
+      length = hn::Add(length, hn::Sub(inJumpBy(off), inJumpBy(hn::Min(hn::Sub(on, markTime), off))));
+    }
+    litLengths = hn::Add(litLengths, quantised(d, length));
   }
 };
 
-PathSums measureMovesLanes(std::span<const PlatePoint> points, MoveLimits marks, MoveLimits jumps) {
+template <bool kDelayed>
+HWY_INLINE PathSums sumMoves(std::span<const PlatePoint> points, MoveLimits marks, MoveLimits jumps,
+                             const Delays& delays) {
   const Wide d;
   const std::size_t step = 2 * hn::Lanes(d);
-  MoveSums sums{hn::Zero(d), hn::Zero(d), hn::Zero(d)};
+  MoveSums<kDelayed> sums{delays, hn::Zero(d), hn::Zero(d), hn::Zero(d), hn::Zero(d), hn::Zero(d)};
   std::size_t first = 0;
   for (;; first += step) {
     prefetchAhead(&points[first], kPrefetchBytes);
@@ -163,8 +214,24 @@ PathSums measureMovesLanes(std::span<const PlatePoint> points, MoveLimits marks,
   sums.addFirst(&points[first], points.size() - 1 - first, marks, jumps);
   const double markLength = total(d, sums.markLengths);
   const double jumpLength = total(d, sums.jumpLengths);
-  return {markLength, jumpLength,
-          marks.inverseAcceleration == 0 ? markLength / marks.speed + jumpLength / jumps.speed : total(d, sums.times)};
+  const bool ramps = marks.inverseAcceleration > 0;
+  const double markTime = markLength / marks.speed;
+  const double time = ramps ? total(d, sums.times) : markTime + jumpLength / jumps.speed;
+  if (!kDelayed) return {markLength, jumpLength, time, ramps ? total(d, sums.litTimes) : markTime, markLength};
+  // No next mark cuts the last one's delay short.
+  const std::size_t markCount = points.size() / 2;
+  const double rest =
+      static_cast<double>(markCount - 1) * leastLitTime(delays) + std::max(delays.laserOff - delays.laserOn, 0.0);
+  return {markLength, jumpLength, time, total(d, sums.litTimes) + rest, total(d, sums.litLengths)};
+}
+
+PathSums measureMovesLanes(std::span<const PlatePoint> points, MoveLimits marks, MoveLimits jumps) {
+  return sumMoves<false>(points, marks, jumps, {});
+}
+
+PathSums measureDelayedMovesLanes(std::span<const PlatePoint> points, MoveLimits marks, MoveLimits jumps,
+                                  const Delays& delays) {
+  return sumMoves<true>(points, marks, jumps, delays);
 }
 
 std::array<float, 4> boundsOfLanes(std::span<const PlatePoint> points) {
@@ -202,11 +269,17 @@ HWY_AFTER_NAMESPACE();
 namespace burin::kernels {
 
 HWY_EXPORT(measureMovesLanes);
+HWY_EXPORT(measureDelayedMovesLanes);
 HWY_EXPORT(measureFlyingJumpsLanes);
 HWY_EXPORT(boundsOfLanes);
 
 PathSums measureMoves(std::span<const PlatePoint> points, MoveLimits marks, MoveLimits jumps) {
   return HWY_DYNAMIC_DISPATCH(measureMovesLanes)(points, marks, jumps);
+}
+
+PathSums measureDelayedMoves(std::span<const PlatePoint> points, MoveLimits marks, MoveLimits jumps,
+                             const Delays& delays) {
+  return HWY_DYNAMIC_DISPATCH(measureDelayedMovesLanes)(points, marks, jumps, delays);
 }
 
 double measureFlyingJumps(std::span<const PlatePoint> points, MoveLimits jumps, double runOut) {

@@ -27,10 +27,22 @@ inline double moveLength(PlatePoint from, PlatePoint to) {
 /// Every term is first rounded to a multiple of 2^-32. The sums are then exact, and so the same for any vector width.
 struct PathSums {
   double markLength = 0, jumpLength = 0, time = 0;
+  /// How long the laser is on, and how far the spot travels meanwhile, at no more than the speed of the marks.
+  double litTime = 0, litLength = 0;
+};
+
+/// In seconds. The scanner pauses for `mark` after each mark, and for `jump` after each jump.
+struct Delays {
+  double laserOn, laserOff, mark, jump;
 };
 
 /// Sums the moves from each point to the next, taken as marks and jumps in turn.
 PathSums measureMoves(std::span<const PlatePoint> points, MoveLimits marks, MoveLimits jumps);
+
+/// The same for pairs of points, with a laser that follows the marks late. The lit length holds only if the laser
+/// goes off within the two pauses.
+PathSums measureDelayedMoves(std::span<const PlatePoint> points, MoveLimits marks, MoveLimits jumps,
+                             const Delays& delays);
 
 /// The time of the jumps between pairs of points, if they start and end `runOut` beyond the marks.
 double measureFlyingJumps(std::span<const PlatePoint> points, MoveLimits jumps, double runOut);

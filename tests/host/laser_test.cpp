@@ -104,6 +104,41 @@ TEST_CASE("random plates on random machines keep every rule") {
   }
 }
 
+TEST_CASE("the quick sums give the energy of a block's moves, whatever the delays") {
+  for (int seed = 0; seed < 3000; ++seed) {
+    CAPTURE(seed);
+    Dice dice(seed);
+    const auto pick = [&](std::initializer_list<double> values) {
+      return values.begin()[dice.below(static_cast<int>(values.size()))];
+    };
+    Machine machine;
+    if (dice.below(4) > 0) machine.acceleration = pick({1e6, 5e6, 1e8});
+    machine.jumpSpeed = pick({500, 5000});
+    machine.markDelayUs = pick({0, 50});
+    machine.jumpDelayUs = pick({0, 100});
+    machine.polygonDelayUs = pick({0, 30});
+    machine.laserOnDelayUs = pick({0, 0, 20, 130, 400});
+    machine.laserOffDelayUs = pick({0, 0, 40, 120, 600});
+    Beam beam;
+    beam.pathMode = static_cast<PathMode>(dice.below(3));
+    beam.powerMode = static_cast<PowerMode>(dice.below(2));
+    beam.densityWeight = pick({1, 0.4});
+    std::vector<PlatePoint> points(static_cast<std::size_t>(2 + 2 * dice.below(20)));
+    Vec place;
+    for (PlatePoint& point : points) {
+      place = place + vecOf(directionOf(dice.below(360))) * pick({0, 0.01, 0.1, 0.4, 3});
+      point = toPlate(place);
+    }
+    Block block;
+    block.count = size32(points);
+    block.kind = dice.below(3) == 0 ? BlockKind::kPolyline : BlockKind::kHatch;
+    const Motion motion(machine);
+    double walked = 0;
+    motion.forEachLit(block.kind, points, beam, [&](const LitMove& lit) { walked += lit.joules; });
+    REQUIRE(motion.measure(block, points, beam) == Approx(walked).epsilon(1e-5).margin(1e-6));
+  }
+}
+
 TEST_CASE("the scheduler's short cuts give the times of its general path") {
   for (int seed = 0; seed < 24; ++seed) {
     CAPTURE(seed);
