@@ -100,11 +100,17 @@ Build::Build(Job job, const SourceOpener& open) {
   }
   layers_ = mergeHeights(std::move(heights));
   std::set<const Strategy*> strategies{&header_.job.strategy};
-  for (const BuildEntry& entry : entries_) strategies.insert(entry.strategy);
+  std::size_t mostLayers = layers_.size();
+  for (BuildEntry& entry : entries_) {
+    strategies.insert(entry.strategy);
+    if (entry.heights.empty()) continue;
+    numberOwnLayers(entry.heights, layers_.front());
+    mostLayers = std::max(mostLayers, static_cast<std::size_t>(entry.heights.back().ownLayer));
+  }
   for (const Strategy* strategy : strategies) {
     forEachVariant(*strategy, [&](const LayerStrategy& variant) {
       if (variant.restrictionAngle == 0) return;
-      restrictedRotations_[&variant] = allowedRotations(variant, header_.job.machine.gasDirection, layers_.size());
+      restrictedRotations_[&variant] = allowedRotations(variant, header_.job.machine.gasDirection, mostLayers);
     });
   }
   for (LayerHeader& layer : layers_) {

@@ -60,7 +60,7 @@ class Build {
   /// The row of the style of a beam that is part of job().
   [[nodiscard]] std::uint32_t styleOf(const Beam& beam) const { return styleRows_.at(&beam); }
   [[nodiscard]] std::span<const AdjacentTimes> adjacentTimes() const { return adjacentTimes_; }
-  /// Of a layer, under a strategy that is part of job().
+  /// Of a part's own layer, under a strategy that is part of job().
   [[nodiscard]] double rotationOf(const LayerStrategy& strategy, int layer) const;
 
   /// Narrows a range to the layers there are. Throws InputError if it starts beyond them.

@@ -127,4 +127,13 @@ std::vector<LayerHeader> mergeHeights(std::vector<Height*> all) {
   return layers;
 }
 
+void numberOwnLayers(std::span<Height> heights, const LayerHeader& lowest) {
+  int number = heights.front().layer;
+  if (heights.back().layer - number >= std::ssize(heights)) {
+    const double below = (heights.front().bottom() - (lowest.z - lowest.thickness)) / usualThickness(heights);
+    number = 1 + static_cast<int>(std::clamp(std::round(below), 0.0, double{limits::kLayers}));
+  }
+  for (Height& height : heights) height.ownLayer = number++;
+}
+
 }  // namespace burin

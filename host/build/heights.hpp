@@ -17,7 +17,8 @@ constexpr double kSameHeight = 0.0005;
 struct Height {
   double z = 0, thickness = 0;
   std::uint32_t firstSlice = 0, endSlice = 0;
-  int layer = 0;  ///< of the build
+  int layer = 0;     ///< of the build
+  int ownLayer = 0;  ///< counts the layers of its file; what turns or moves from layer to layer follows this
 
   [[nodiscard]] double bottom() const { return z - thickness; }
 };
@@ -35,5 +36,9 @@ double usualThickness(std::span<const Height> heights);
 
 /// Makes a layer of each distinct height, with empty ones where no part stands, and gives each height its number.
 std::vector<LayerHeader> mergeHeights(std::vector<Height*> all);
+
+/// A file that is on every layer it spans keeps the build's numbers. Any other counts its own layers, as if they went
+/// down to the bottom of the build.
+void numberOwnLayers(std::span<Height> heights, const LayerHeader& lowest);
 
 }  // namespace burin

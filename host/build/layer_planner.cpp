@@ -3,6 +3,7 @@
 #include "host/build/inspection.hpp"
 #include "host/error.hpp"
 #include "host/lasers/assignment.hpp"
+#include "host/lasers/islands.hpp"
 #include "host/profile.hpp"
 #include "host/strategy/curves.hpp"
 #include "host/strategy/island_order.hpp"
@@ -32,7 +33,8 @@ void LayerPlanner::prepare(int layer, std::span<const LevelWindow> windows) {
   maker_.startLayer();
   for (const LevelWindow& window : windows) {
     const LayerStrategy& strategy = window.entry->strategy->at(layer);
-    const LineFrame frame{layer, build_.rotationOf(strategy, layer), build_.job().machine.gasDirection,
+    const int own = window.at(0)->height().ownLayer;
+    const LineFrame frame{own, build_.rotationOf(strategy, own), build_.job().machine.gasDirection,
                           strategy.restrictionAngle};
     for (const Outline& outline : window.at(0)->outlines()) {
       if (shapeCount_ == shapes_.size()) shapes_.emplace_back();
@@ -75,14 +77,16 @@ void LayerPlanner::placeCopy(const PartShape& shape, std::size_t copy) {
   const std::size_t firstBlock = plan_.blocks.size();
   if (!shape.box.empty()) plan_.extent.add(onPlate(shape.box, shift));
   placeLines(shape.lines, Stage::kPreContour, shift);
-  for (const Fill& fill : shape.fills) {
+  for (std::size_t index = 0; index < shape.fills.size(); ++index) {
+    const Fill& fill = shape.fills[index];
+    const Block island = asIslandOf(fill.block, index);
     if (fill.lines) {
-      placeRuns(fill);
+      placeRuns(fill, island);
       continue;
     }
     TaggedLines curves;
     addHilbertCurves(fill.area, shift, *fill.hatch, tilingOf(*fill.hatch, shape.frame.layer),
-                     directionOf(shape.frame.rotation), fill.block, curves);
+                     directionOf(shape.frame.curveRotation()), island, curves);
     placeLines(curves, Stage::kFill, shift);
   }
   placeLines(shape.lines, Stage::kFill, shift);
@@ -107,10 +111,10 @@ void LayerPlanner::placeLines(const TaggedLines& lines, Stage stage, GridPoint s
   }
 }
 
-void LayerPlanner::placeRuns(const Fill& fill) {
+void LayerPlanner::placeRuns(const Fill& fill, const Block& island) {
   for (; nextRun_ < task_.runs.size() && task_.runs[nextRun_].field == nextField_; ++nextRun_) {
     const kernels::Run& run = task_.runs[nextRun_];
-    Block& block = plan_.blocks.emplace_back(fill.block);
+    Block& block = plan_.blocks.emplace_back(island);
     block.first = run.first;
     block.count = run.count;
     block.islandI = run.i;
@@ -128,17 +132,18 @@ void LayerPlanner::measureAndOrder(std::size_t firstBlock, const PartShape& shap
   {
     const StageTimer timer(ProfileStage::kTime);
     const Motion motion(build_.job().machine);
-    for (Block& block : blocks) motion.measure(block, plan_.pointsOf(block), build_.header().styles[block.style].beam);
+    double energy = 0;
+    for (Block& block : blocks)
+      energy += motion.measure(block, plan_.pointsOf(block), build_.header().styles[block.style].beam);
+    plan_.tally.add(Count::kEnergy, energy);
   }
   auto next = blocks.begin();
-  for (const Fill& fill : shape.fills) {
-    const auto belongs = [&](const Block& block) {
-      return block.kind == BlockKind::kHatch && block.style == fill.block.style;
-    };
+  for (std::size_t fill = 0; fill < shape.fills.size(); ++fill) {
+    const auto belongs = [&](const Block& block) { return isIslandOf(block, fill); };
     const auto first = std::find_if(next, blocks.end(), belongs);
     if (first == blocks.end()) continue;
     next = std::find_if_not(first, blocks.end(), belongs);
-    orderIslands({first, next}, build_.header(), plan_, *fill.hatch);
+    orderIslands({first, next}, build_.header(), plan_, *shape.fills[fill].hatch, shape.frame.layer);
   }
 }
 
@@ -172,11 +177,9 @@ void LayerPlanner::packPoints() {
 void LayerPlanner::addUp() {
   Tally sums;
   for (const Block& block : plan_.blocks) {
-    const Beam& beam = build_.header().styles[block.style].beam;
     sums.add(Count::kVectors, block.vectors());
     sums.add(Count::kMarkLength, block.markLength);
     sums.add(Count::kJumpLength, block.jumpLength);
-    sums.add(Count::kEnergy, beam.power * block.markLength / beam.scanSpeed);
   }
   plan_.tally.add(sums);
 }

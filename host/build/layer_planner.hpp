@@ -24,7 +24,7 @@ class LayerPlanner {
  private:
   void placeCopy(const PartShape& shape, std::size_t copy);
   void placeLines(const TaggedLines& lines, Stage stage, GridPoint shift);
-  void placeRuns(const Fill& fill);
+  void placeRuns(const Fill& fill, const Block& island);
   void measureAndOrder(std::size_t firstBlock, const PartShape& shape);
   void packPoints();
   void addUp();

@@ -5,6 +5,7 @@
 
 #include "host/error.hpp"
 #include "host/lasers/balance.hpp"
+#include "host/lasers/islands.hpp"
 #include "host/lasers/seams.hpp"
 
 namespace burin {
@@ -61,12 +62,23 @@ class Assigner {
     return seams_.try_emplace(margin, machine_, reach_, static_cast<int>(layer_.header.number), margin).first->second;
   }
 
+  /// The first piece of an island's curve carries the load of those that go with it to the same laser.
+  [[nodiscard]] bool isCarried(std::size_t block) const { return loads_[block].lasers == 0; }
+
   void keep(const Block& block, LaserSet lasers) {
     // The jump to a block is not known yet; the one from the block before it stands in.
     const double jump =
         blocks_.empty() ? 0 : distanceBetween(layer_.pointsOf(blocks_.back()).back(), layer_.points[block.first]);
+    const Load load{block.duration + motion_.transitTime(jump), lasers, 0};
+    if (!blocks_.empty() && inOneCurve(blocks_.back(), block) && (loads_[lastLoad_].lasers & lasers) != 0) {
+      loads_[lastLoad_].time += load.time;
+      loads_[lastLoad_].lasers &= lasers;
+      loads_.push_back({0, 0, 0});
+    } else {
+      lastLoad_ = loads_.size();
+      loads_.push_back(load);
+    }
     blocks_.push_back(block);
-    loads_.push_back({block.duration + motion_.transitTime(jump), lasers, 0});
   }
 
   void admit(const Block& block) {
@@ -94,8 +106,10 @@ class Assigner {
       if (lasers != 0) return keep(block, lasers);
       refuse(block, *lost, fmt::format("out of every laser's reach (outside each field in machine.lasers){}", runIn));
     }
+    Block uncut = block;
+    layer_.tally.add(Count::kEnergy, -motion_.measure(uncut, layer_.pointsOf(block), beam));
     for (Block& piece : pieces_) {
-      motion_.measure(piece, layer_.pointsOf(piece), beam);
+      layer_.tally.add(Count::kEnergy, motion_.measure(piece, layer_.pointsOf(piece), beam));
       keep(piece, onlyLaser(piece.laser));
     }
   }
@@ -106,7 +120,7 @@ class Assigner {
       PartWork& part = parts_.back();
       part.end = i + 1;
       part.load.time += loads_[i].time;
-      part.load.lasers &= loads_[i].lasers;
+      if (!isCarried(i)) part.load.lasers &= loads_[i].lasers;
     }
   }
 
@@ -117,7 +131,9 @@ class Assigner {
     for (PartWork& part : parts_) {
       part.whole = part.load.lasers != 0 && part.load.time <= longestWhole;
       if (part.whole) roundOf(Stage::kFill).push_back(part.load);
-      for (std::size_t i = part.first; i < part.end && !part.whole; ++i) roundOf(blocks_[i].stage).push_back(loads_[i]);
+      for (std::size_t i = part.first; i < part.end && !part.whole; ++i) {
+        if (!isCarried(i)) roundOf(blocks_[i].stage).push_back(loads_[i]);
+      }
     }
     double time = 0;
     for (std::vector<Load>& round : rounds) time += balance(round, reach_.laserCount());
@@ -126,7 +142,11 @@ class Assigner {
     for (const PartWork& part : parts_) {
       const std::uint8_t wholeLaser = part.whole ? nextLaser(Stage::kFill) : 0;
       for (std::size_t i = part.first; i < part.end; ++i) {
-        blocks_[i].laser = part.whole ? wholeLaser : nextLaser(blocks_[i].stage);
+        if (isCarried(i)) {
+          blocks_[i].laser = blocks_[i - 1].laser;
+        } else {
+          blocks_[i].laser = part.whole ? wholeLaser : nextLaser(blocks_[i].stage);
+        }
       }
     }
     return time;
@@ -158,6 +178,7 @@ class Assigner {
   std::map<double, Seams> seams_;
   std::vector<Block> blocks_, pieces_;
   std::vector<Load> loads_;
+  std::size_t lastLoad_ = 0;  ///< that is not carried
   std::vector<PartWork> parts_;
 };
 

@@ -3,6 +3,7 @@
 #include <map>
 #include <tuple>
 
+#include "host/lasers/islands.hpp"
 #include "host/lasers/plume.hpp"
 #include "host/motion/motion.hpp"
 
@@ -35,17 +36,23 @@ class Scheduler {
       prefetchStart(layer, items_.size());
       const Beam& beam = plan.styles[block.style].beam;
       const auto points = layer.pointsOf(block);
-      lasers_[block.laser - 1].queue.push_back(size32(items_));
-      items_.push_back({motion_.entryOf(points, beam), motion_.exitOf(points, beam)});
-      ++stageOf(block).unscheduled;
+      const std::uint32_t index = size32(items_);
+      items_.push_back({motion_.entryOf(points, beam), motion_.exitOf(points, beam), block.duration});
       if (heedPlume) boxes_.push_back(plume_.boxOf(points));
+      std::vector<std::uint32_t>& queue = lasers_[block.laser - 1].queue;
+      if (!queue.empty() && inOneCurve(blocks_[queue.back()], block)) {
+        attach(index, queue.back());
+        continue;
+      }
+      queue.push_back(index);
+      ++stageOf(block).unscheduled;
     }
     if (std::ranges::any_of(byStyle, &AdjacentTimes::apply)) adjacent_ = findAdjacent(blocks_, byStyle);
   }
 
   double run() {
     double scanTime = 0;
-    for (std::size_t done = 0; done < blocks_.size();) {
+    for (std::size_t done = 0; done + attached_.size() < blocks_.size();) {
       // Taking the laser that is free first means that only the last block of each other laser can still be running.
       LaserState* next = nullptr;
       for (LaserState& laser : lasers_) {
@@ -65,7 +72,11 @@ class Scheduler {
     std::vector<Block> sorted;
     sorted.reserve(blocks_.size());
     for (const LaserState& laser : lasers_) {
-      for (const std::uint32_t index : laser.queue) sorted.emplace_back(blocks_[index]).start = items_[index].start;
+      for (const std::uint32_t index : laser.queue) {
+        sorted.emplace_back(blocks_[index]).start = items_[index].start;
+        for (auto [piece, end] = attached_.equal_range(index); piece != end; ++piece)
+          sorted.emplace_back(blocks_[piece->second.index]).start = items_[index].start + piece->second.after;
+      }
     }
     layer.tally.add(tally_);
     layer.tally.add(Count::kAdjacentLate, countLateNeighbours());
@@ -75,7 +86,12 @@ class Scheduler {
  private:
   struct Item {
     Vec entry, exit;
+    double duration = 0;
     double start = kNever;
+  };
+  struct Attached {
+    std::uint32_t index;
+    double after;  ///< from the start of the curve
   };
   struct LaserState {
     std::vector<std::uint32_t> queue;  ///< those done, in the order they were, and then the rest
@@ -97,7 +113,19 @@ class Scheduler {
   StageState& stageOf(const Block& block) {
     return stages_[block.part * kStageCount + static_cast<std::size_t>(block.stage)];
   }
-  [[nodiscard]] double endOf(std::uint32_t index) const { return items_[index].start + blocks_[index].duration; }
+  [[nodiscard]] double endOf(std::uint32_t index) const { return items_[index].start + items_[index].duration; }
+
+  /// The first piece of an island's curve stands for them all, so that nothing comes between them.
+  void attach(std::uint32_t piece, std::uint32_t first) {
+    Item& curve = items_[first];
+    const double jump = lengthOf(items_[piece].entry - curve.exit);
+    const double after = curve.duration + motion_.transitTime(jump);
+    attached_.emplace(first, Attached{piece, after});
+    curve.duration = after + items_[piece].duration;
+    curve.exit = items_[piece].exit;
+    tally_.add(Count::kJumpLength, jump);
+    if (!boxes_.empty()) boxes_[first].add(boxes_[piece]);
+  }
 
   [[nodiscard]] Candidate consider(const LaserState& laser, std::size_t place) const {
     const std::uint32_t index = laser.queue[place];
@@ -196,6 +224,7 @@ class Scheduler {
   [[nodiscard]] std::size_t countLateNeighbours() const {
     std::size_t late = 0;
     for (std::uint32_t index = 0; index < adjacent_.size(); ++index) {
+      if (items_[index].start == kNever) continue;
       const double most = byStyle_[blocks_[index].style].most.value_or(kNever);
       for (const std::uint32_t other : adjacent_[index]) late += items_[index].start - endOf(other) > most ? 1 : 0;
     }
@@ -207,6 +236,7 @@ class Scheduler {
   std::span<const AdjacentTimes> byStyle_;
   std::span<const Block> blocks_;
   std::vector<Item> items_;
+  std::multimap<std::uint32_t, Attached> attached_;  ///< by the first piece
   std::vector<Bounds> boxes_;
   std::vector<std::vector<std::uint32_t>> adjacent_;
   std::vector<LaserState> lasers_;
@@ -242,7 +272,8 @@ std::vector<std::vector<std::uint32_t>> findAdjacent(std::span<const Block> bloc
   std::multimap<Island, std::uint32_t> islands;
   for (std::uint32_t index = 0; index < blocks.size(); ++index) {
     const Block& block = blocks[index];
-    if (block.kind == BlockKind::kHatch && byStyle[block.style].apply()) {
+    const bool follows = index > 0 && inOneCurve(blocks[index - 1], block) && blocks[index - 1].laser == block.laser;
+    if (isIsland(block) && !follows && byStyle[block.style].apply()) {
       islands.emplace(Island{block.part, block.style, block.islandI, block.islandJ}, index);
     }
   }

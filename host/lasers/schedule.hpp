@@ -16,13 +16,13 @@ struct AdjacentTimes {
   friend bool operator==(const AdjacentTimes&, const AdjacentTimes&) = default;
 };
 
-/// For each block, the hatch blocks of the same part and style in the islands next to its own.
+/// For each block that begins an island, those of the same part and style that begin the islands next to it.
 std::vector<std::vector<std::uint32_t>> findAdjacent(std::span<const Block> blocks,
                                                      std::span<const AdjacentTimes> byStyle);
 
 /// Gives every block its start, and sorts the blocks by laser and time. Each laser takes its blocks in the order
 /// given, but passes over one that would have to wait (for an earlier stage, a neighbour to cool, or smoke) if it
-/// can find another that would not.
+/// can find another that would not. The pieces of an island's curve go as one.
 void schedule(const PlanHeader& plan, std::span<const AdjacentTimes> byStyle, LayerPlan& layer);
 
 }  // namespace burin

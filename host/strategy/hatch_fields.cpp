@@ -2,7 +2,6 @@
 
 #include <map>
 
-#include "host/error.hpp"
 #include "host/strategy/rotation.hpp"
 #include "kernels/tiling.hpp"
 
@@ -12,6 +11,10 @@ namespace {
 std::int32_t modulo(std::int32_t value, std::int32_t period) { return (value % period + period) % period; }
 
 }  // namespace
+
+double LineFrame::curveRotation() const {
+  return Restriction{gasDirection, restrictionAngle, 90}.nearestAllowed(rotation);
+}
 
 kernels::Tiling tilingOf(const HatchSettings& hatch, int layer) {
   kernels::Tiling tiling;
@@ -71,16 +74,31 @@ FieldMaker::Phases FieldMaker::phasesOver(const Box& box) const {
           kernels::columnsTouching(plate, along, across, rows.last).last + rows.last};
 }
 
-kernels::LineFamily FieldMaker::familyOf(std::int32_t phase) const {
-  // An island whose lines would lie too near the gas flow takes the next direction that does not.
-  double turn = 0;
-  for (int skipped = 0;; ++skipped) {
-    turn = base_.period == 1 ? 0 : std::fmod((phase + skipped) * hatch_->islandRotation, 180);
-    if (turn < 0) turn += 180;
-    if (!isRestricted(frame_.rotation + turn, frame_.gasDirection, frame_.restrictionAngle)) break;
-    if (skipped > 3600)
-      throw InputError("strategy.restriction_angle rules out every direction that hatch.island_rotation gives");
+double FieldMaker::plainTurnOf(std::int32_t phase) const {
+  const double turn = base_.period == 1 ? 0 : std::fmod(phase * hatch_->islandRotation, 180);
+  return turn < 0 ? turn + 180 : turn;
+}
+
+/// An island whose lines would lie too near the gas flow takes the next direction that does not. If that would give
+/// all islands one direction, it takes the nearest allowed one instead.
+double FieldMaker::turnOf(std::int32_t phase) const {
+  constexpr std::int32_t kMostSkips = 3600;
+  const Restriction restriction{frame_.gasDirection, frame_.restrictionAngle};
+  const double plain = plainTurnOf(phase);
+  if (!restriction.forbids(frame_.rotation + plain)) return plain;
+  std::optional<double> next;
+  for (std::int32_t skipped = 1; skipped < std::min(base_.period, kMostSkips); ++skipped) {
+    const double turn = plainTurnOf(phase + skipped);
+    if (restriction.forbids(frame_.rotation + turn)) continue;
+    if (next) return *next;
+    next = turn;
   }
+  const double nearest = restriction.nearestAllowed(frame_.rotation + plain) - frame_.rotation;
+  return nearest - 180 * std::floor(nearest / 180);
+}
+
+kernels::LineFamily FieldMaker::familyOf(std::int32_t phase) const {
+  const double turn = turnOf(phase);
   kernels::LineFamily family = base_;
   family.phase = phase;
   family.onPlate = directionOf(frame_.rotation + turn);

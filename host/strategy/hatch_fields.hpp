@@ -8,9 +8,12 @@ namespace burin {
 
 /// What decides a layer's lines besides the hatch settings.
 struct LineFrame {
-  int layer = 1;
+  int layer = 1;  ///< the part's own
   double rotation = 0;
   double gasDirection = 0, restrictionAngle = 0;
+
+  /// For a Hilbert curve, whose steps run along the rotation and across it.
+  [[nodiscard]] double curveRotation() const;
 };
 
 inline bool isStraight(Pattern pattern) { return pattern <= Pattern::kHexagons; }
@@ -37,6 +40,9 @@ class FieldMaker {
   };
   /// The values of i + j that the islands over a box can have.
   [[nodiscard]] Phases phasesOver(const Box& box) const;
+  /// Of an island's lines against the layer's rotation, before any restriction.
+  [[nodiscard]] double plainTurnOf(std::int32_t phase) const;
+  [[nodiscard]] double turnOf(std::int32_t phase) const;
   [[nodiscard]] kernels::LineFamily familyOf(std::int32_t phase) const;
 
   const HatchSettings* hatch_;

@@ -4,6 +4,7 @@
 #include <random>
 
 #include "host/analysis/heat.hpp"
+#include "host/lasers/islands.hpp"
 #include "host/lasers/reach.hpp"
 #include "host/lasers/schedule.hpp"
 
@@ -16,6 +17,34 @@ using Order = std::vector<std::uint32_t>;
 constexpr std::size_t kCandidates = 512;
 constexpr std::size_t kRecentIslands = 4;
 constexpr int kHeatCellsAcross = 64;
+
+/// Each island of a fill is known by the cells under a few of its marks.
+constexpr std::size_t kProbes = 16;
+
+/// The islands of one fill. A curve's may each be several blocks.
+struct Islands {
+  Islands(std::span<const Block> blocks, const Machine& machine, const LayerPlan& layer) : motion(machine) {
+    for (std::size_t first = 0, end = 1; first < blocks.size(); first = end++) {
+      Block& whole = wholes.emplace_back(blocks[first]);
+      Bounds& box = boxes.emplace_back(boundsOf(layer.pointsOf(whole)));
+      for (; end < blocks.size() && inOneCurve(whole, blocks[end]); ++end) {
+        const auto points = layer.pointsOf(blocks[end]);
+        whole.duration += motion.transitTime(distanceBetween(layer.pointsOf(blocks[end - 1]).back(), points.front())) +
+                          blocks[end].duration;
+        box.add(boundsOf(points));
+      }
+      pieces.push_back(blocks.subspan(first, end - first));
+      entries.push_back(vecOf(layer.pointsOf(whole).front()));
+      exits.push_back(vecOf(layer.pointsOf(blocks[end - 1]).back()));
+    }
+  }
+
+  Motion motion;
+  std::vector<std::span<const Block>> pieces;
+  std::vector<Block> wholes;  ///< the first piece, with the duration of them all
+  std::vector<Bounds> boxes;
+  std::vector<Vec> entries, exits;
+};
 
 template <class Key>
 Order sortedBy(std::size_t count, const Key& key) {
@@ -65,41 +94,53 @@ Order farthestFirst(std::span<const Vec> centres) {
   return greedy(centres.size(), nearness, [](std::uint32_t /*island*/) {});
 }
 
-Order coldestFirst(std::span<const Block> islands, std::span<const Vec> centres, const PlanHeader& plan,
-                   const LayerPlan& layer, const HatchSettings& hatch) {
-  Bounds extent;
-  for (const Block& island : islands) extent.add(boundsOf(layer.pointsOf(island)));
-  HeatSheet sheet(extent, std::min(hatch.islandLength, hatch.islandWidth) / 2, kHeatCellsAcross, plan.job.heat);
-  // Each island is known by the cells under a few of its marks.
-  constexpr std::size_t kProbes = 16;
-  std::vector<std::array<std::size_t, kProbes>> cells(centres.size());
-  for (std::size_t i = 0; i < islands.size(); ++i) {
-    const auto points = layer.pointsOf(islands[i]);
+std::array<Vec, kProbes> probesOf(std::span<const Block> pieces, const LayerPlan& layer) {
+  std::array<Vec, kProbes> probes;
+  if (isPairs(pieces[0].kind)) {
+    const auto points = layer.pointsOf(pieces[0]);
     for (std::size_t probe = 0; probe < kProbes; ++probe) {
       const std::size_t first = 2 * (points.size() / 2 * (2 * (probe / 4) + 1) / 8);
       const double share = (static_cast<double>(probe % 4) + 0.5) / 4;
-      cells[i][probe] = sheet.cellAt(vecOf(points[first]) + (vecOf(points[first + 1]) - vecOf(points[first])) * share);
-      sheet.makeSolid(cells[i][probe]);
+      probes[probe] = vecOf(points[first]) + (vecOf(points[first + 1]) - vecOf(points[first])) * share;
     }
+    return probes;
+  }
+  std::vector<PlatePoint> points;
+  for (const Block& piece : pieces) std::ranges::copy(layer.pointsOf(piece), std::back_inserter(points));
+  for (std::size_t probe = 0; probe < kProbes; ++probe)
+    probes[probe] = vecOf(points[points.size() * (2 * probe + 1) / (2 * kProbes)]);
+  return probes;
+}
+
+Order coldestFirst(const Islands& islands, const PlanHeader& plan, const LayerPlan& layer, const HatchSettings& hatch) {
+  Bounds extent;
+  for (const Bounds& box : islands.boxes) extent.add(box);
+  HeatSheet sheet(extent, std::min(hatch.islandLength, hatch.islandWidth) / 2, kHeatCellsAcross, plan.job.heat);
+  std::vector<std::array<std::size_t, kProbes>> cells(islands.pieces.size());
+  for (std::size_t i = 0; i < cells.size(); ++i) {
+    std::ranges::transform(probesOf(islands.pieces[i], layer), cells[i].begin(),
+                           [&](Vec probe) { return sheet.cellAt(probe); });
+    for (const std::size_t cell : cells[i]) sheet.makeSolid(cell);
   }
   const auto warmth = [&](std::uint32_t island, std::span<const std::uint32_t> /*done*/) {
     double sum = 0;
     for (const std::size_t cell : cells[island]) sum += sheet.rise(cell);
     return sum;
   };
-  return greedy(centres.size(), warmth, [&](std::uint32_t index) {
-    const Block& island = islands[index];
-    const Beam& beam = plan.styles[island.style].beam;
-    for (const std::size_t cell : cells[index])
-      sheet.heat(cell, beam.power * island.markLength / beam.scanSpeed / kProbes);
-    sheet.advance(island.duration);
+  return greedy(cells.size(), warmth, [&](std::uint32_t island) {
+    double energy = 0;
+    for (Block piece : islands.pieces[island])
+      energy += islands.motion.measure(piece, layer.pointsOf(piece), plan.styles[piece.style].beam);
+    for (const std::size_t cell : cells[island]) sheet.heat(cell, energy / kProbes);
+    sheet.advance(islands.wholes[island].duration);
   });
 }
 
-Order chosenOrder(std::span<const Block> islands, const PlanHeader& plan, const LayerPlan& layer,
-                  const HatchSettings& hatch) {
+Order chosenOrder(const Islands& all, const PlanHeader& plan, const LayerPlan& layer, const HatchSettings& hatch,
+                  int ownLayer) {
+  const std::span<const Block> islands = all.wholes;
   std::vector<Vec> centres;
-  for (const Block& island : islands) centres.push_back(boundsOf(layer.pointsOf(island)).centre());
+  for (const Bounds& box : all.boxes) centres.push_back(box.centre());
   switch (hatch.islandOrder) {
     case IslandOrder::kCheckerboard: {
       const std::int32_t colours = hatch.pattern == Pattern::kHexagons ? 3 : 2;
@@ -109,7 +150,7 @@ Order chosenOrder(std::span<const Block> islands, const PlanHeader& plan, const 
     }
     case IslandOrder::kRandom:
       return shuffled(islands.size(),
-                      static_cast<std::uint64_t>(hatch.seed) << 32 | static_cast<std::uint64_t>(layer.header.number));
+                      static_cast<std::uint64_t>(hatch.seed) << 32 | static_cast<std::uint64_t>(ownLayer));
     case IslandOrder::kAgainstGas: {
       const Vec gas = vecOf(directionOf(plan.job.machine.gasDirection));
       return sortedBy(islands.size(), [&](std::uint32_t i) { return -dot(centres[i], gas); });
@@ -117,7 +158,7 @@ Order chosenOrder(std::span<const Block> islands, const PlanHeader& plan, const 
     case IslandOrder::kFarthest:
       return farthestFirst(centres);
     case IslandOrder::kHeat:
-      return coldestFirst(islands, centres, plan, layer, hatch);
+      return coldestFirst(all, plan, layer, hatch);
     case IslandOrder::kRows:
       break;
   }
@@ -125,14 +166,17 @@ Order chosenOrder(std::span<const Block> islands, const PlanHeader& plan, const 
 }
 
 /// If neighbours would be scanned too far apart in time, tries sweeps along each axis and diagonal instead.
-Order keepNeighboursClose(Order order, std::span<const Block> islands, const HatchSettings& hatch, double most) {
+Order keepNeighboursClose(Order order, const Islands& all, const HatchSettings& hatch, double most) {
+  const std::span<const Block> islands = all.wholes;
   std::vector<AdjacentTimes> times(islands[0].style + 1, {0, most, hatch.pattern == Pattern::kHexagons});
   const auto adjacent = findAdjacent(islands, times);
   const auto lateIn = [&](const Order& candidate) {
     std::vector<double> ends(islands.size(), Bounds::kFar);
     double time = 0;
     std::size_t late = 0;
+    std::uint32_t last = candidate[0];
     for (const std::uint32_t island : candidate) {
+      time += all.motion.transitTime(lengthOf(all.entries[island] - all.exits[std::exchange(last, island)]));
       for (const std::uint32_t other : adjacent[island]) late += time - ends[other] > most ? 1 : 0;
       ends[island] = time += islands[island].duration;
     }
@@ -155,14 +199,16 @@ Order keepNeighboursClose(Order order, std::span<const Block> islands, const Hat
 
 }  // namespace
 
-void orderIslands(std::span<Block> islands, const PlanHeader& plan, const LayerPlan& layer,
-                  const HatchSettings& hatch) {
-  if (islands.size() < 2 || (hatch.islandOrder == IslandOrder::kRows && !hatch.maxTimeBetweenAdjacent)) return;
-  Order order = chosenOrder(islands, plan, layer, hatch);
+void orderIslands(std::span<Block> blocks, const PlanHeader& plan, const LayerPlan& layer, const HatchSettings& hatch,
+                  int ownLayer) {
+  if (blocks.size() < 2 || (hatch.islandOrder == IslandOrder::kRows && !hatch.maxTimeBetweenAdjacent)) return;
+  const std::vector<Block> before(blocks.begin(), blocks.end());
+  const Islands islands(before, plan.job.machine, layer);
+  Order order = chosenOrder(islands, plan, layer, hatch, ownLayer);
   if (hatch.maxTimeBetweenAdjacent)
     order = keepNeighboursClose(std::move(order), islands, hatch, *hatch.maxTimeBetweenAdjacent);
-  const std::vector<Block> before(islands.begin(), islands.end());
-  for (std::size_t i = 0; i < order.size(); ++i) islands[i] = before[order[i]];
+  auto next = blocks.begin();
+  for (const std::uint32_t island : order) next = std::ranges::copy(islands.pieces[island], next).out;
 }
 
 void sortByLine(std::span<PlatePoint> points, Direction lines, double space) {

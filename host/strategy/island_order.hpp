@@ -6,8 +6,9 @@
 
 namespace burin {
 
-/// Reorders the measured blocks of one field, which come in rows.
-void orderIslands(std::span<Block> islands, const PlanHeader& plan, const LayerPlan& layer, const HatchSettings& hatch);
+/// Reorders the measured blocks of one fill, which come in rows. `ownLayer` is the part's.
+void orderIslands(std::span<Block> blocks, const PlanHeader& plan, const LayerPlan& layer, const HatchSettings& hatch,
+                  int ownLayer);
 
 /// Sorts a hatch block's vectors by line and along it, so that each line is finished before the next begins.
 void sortByLine(std::span<PlatePoint> points, Direction lines, double space);
