@@ -28,11 +28,31 @@ void mergeJobs(Json& job, Json other) {
   job.update(other, true);
 }
 
+/// Whether a strategy names every key, as `burin info` and a plan do.
+bool isSpelledOut(const Json& job) {
+  static const Json kWhole = jobToJson(Job())["strategy"];
+  const auto namesAll = [&](const char* pointer) {
+    const Json::json_pointer path(pointer);
+    const Json::json_pointer own = Json::json_pointer("/strategy") / path;
+    return job.contains(own) && job[own].is_object() && job[own].size() >= kWhole[path].size();
+  };
+  return namesAll("") && namesAll("/hatch") && namesAll("/contour");
+}
+
 class JobLoader {
  public:
   std::vector<fs::path> files;
   std::vector<std::string> warnings;
   std::map<std::string, std::string> pathFaults;  ///< by the path that leads nowhere
+  std::map<std::string, KeySource> sources;
+
+  void noteSource(const Json& value, const std::string& key, KeySource source) {
+    sources[key] = source;
+    if (!value.is_structured()) return;
+    for (const auto& item : value.items()) {
+      if (value.is_object() || item.value().is_object()) noteSource(item.value(), key + "." + item.key(), source);
+    }
+  }
 
   void resolveParts(Json& job, const fs::path& folder, const std::string& origin, bool guessedCodePage) {
     if (!job.contains("parts") || !job["parts"].is_array()) return;
@@ -71,6 +91,8 @@ class JobLoader {
     Json base = Json::object();
     include(base, job.value("include", Json()), path.parent_path(), file.name(), depth);
     job.erase("include");
+    const KeySource own = depth == 0 ? KeySource::kJob : KeySource::kIncluded;
+    noteSources(job, isStep || isSpelledOut(job) ? KeySource::kProgram : own);
     mergeJobs(base, std::move(job));
     return base;
   }
@@ -84,10 +106,23 @@ class JobLoader {
   }
 
  private:
+  /// In the order of merging, by which parts are numbered.
+  void noteSources(const Json& job, KeySource source) {
+    for (const auto& item : job.items()) {
+      if (item.key() != "parts" || !item.value().is_array()) {
+        noteSource(item.value(), item.key(), source);
+        continue;
+      }
+      for (const Json& part : item.value()) noteSource(part, fmt::format("parts.{}", partCount_++), source);
+    }
+  }
+
   Json loadIncluded(const std::string& name, const fs::path& folder, const std::string& origin, int depth) {
     for (const EmbeddedFile& file : embeddedFiles()) {
-      if (sameWord(file.path, fmt::format("{}{}.json", kProfileFolder, trimmed(name))))
-        return parseJobText({name, std::string(file.contents)});
+      if (!sameWord(file.path, fmt::format("{}{}.json", kProfileFolder, trimmed(name)))) continue;
+      Json profile = parseJobText({name, std::string(file.contents)});
+      noteSources(profile, KeySource::kProgram);
+      return profile;
     }
     const fs::path path = resolveJobPath(folder, name);
     if (std::error_code ignored; fs::is_regular_file(path, ignored)) return loadFile(path, depth + 1);
@@ -96,6 +131,8 @@ class JobLoader {
     throw InputError("{}: include: \"{}\" is neither a file nor a profile; the profiles are {}", origin,
                      printable(name), fmt::join(profileNames(), ", "));
   }
+
+  std::size_t partCount_ = 0;
 };
 
 std::string keyOf(const std::string& setting) {
@@ -103,6 +140,10 @@ std::string keyOf(const std::string& setting) {
   std::erase(key, ']');
   std::ranges::replace(key, '[', '.');
   return key;
+}
+
+Json valueOfSetting(const std::string& setting) {
+  return parseSettingValue(std::string(trimmed(setting.substr(setting.find('=') + 1))));
 }
 
 void addKeys(const Json& json, const std::string& prefix, std::set<std::string>& keys) {
@@ -138,7 +179,7 @@ void applySetting(Json& job, const std::string& setting) {
       throw InputError("--set {}: {} has no key \"{}\"", key, key.substr(0, start - 1), step);
     }
   }
-  Json value = parseSettingValue(std::string(trimmed(setting.substr(equals + 1))));
+  Json value = valueOfSetting(setting);
   if (place->is_object() && value.is_object()) {
     place->update(value, true);
   } else {
@@ -175,11 +216,17 @@ LoadedJob loadJob(const JobRequest& request) {
   }
   if (!parts.empty()) mergeJobs(job, {{"parts", parts}});
   for (const std::string& setting : request.settings) {
-    if (keyOf(setting) != "include") applySetting(job, setting);
+    const std::string key = keyOf(setting);
+    if (key == "include") continue;
+    applySetting(job, setting);
+    loader.noteSource(valueOfSetting(setting), key, KeySource::kCommandLine);
+    for (std::size_t dot = key.find('.'); dot != std::string::npos; dot = key.find('.', dot + 1))
+      loader.sources[key.substr(0, dot)] = KeySource::kCommandLine;
   }
   loader.resolveParts(job, {}, "", false);
   try {
-    LoadedJob loaded{jobFromJson(job), std::move(loader.files), {}, std::move(loader.warnings), {}};
+    LoadedJob loaded{jobFromJson(job),         std::move(loader.files), {}, std::move(loader.warnings), {},
+                     std::move(loader.sources)};
     addKeys(job, "", loaded.given);
     for (const PartSettings& part : loaded.job.parts) {
       loaded.files.emplace_back(part.file);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <set>
 #include <string>
 #include <vector>
@@ -16,12 +17,26 @@ struct JobRequest {
   std::vector<std::string> settings;  ///< KEY=VALUE
 };
 
+/// Who set a key. Each overrides those before it.
+enum class KeySource : std::uint8_t {
+  kProgram,  ///< a default, a shipped profile, or a job that a program spelled out
+  kIncluded,
+  kJob,
+  kCommandLine,
+};
+
 struct LoadedJob {
   Job job;                      ///< its paths are absolute
   std::vector<fs::path> files;  ///< everything that it was read from or names
   std::set<std::string> given;  ///< the keys that were set, and the objects round them, as --set spells them
   std::vector<std::string> warnings;
-  std::vector<std::string> pathFaults;  ///< why files of parts will not open; a job can be described without them
+  std::vector<std::string> pathFaults;       ///< why files of parts will not open; a job can be described without them
+  std::map<std::string, KeySource> sources;  ///< of those given, and of those that a null took back
+
+  [[nodiscard]] KeySource sourceOf(const std::string& key) const {
+    const auto found = sources.find(key);
+    return found == sources.end() ? KeySource::kProgram : found->second;
+  }
 };
 
 /// Merges profiles, job files, further parts and settings, in that order.

@@ -74,7 +74,8 @@ const char* describe(Key& key, ContourSettings& contour) {
   key("move_start", contour.moveStart, kAny, "Start each loop at another vertex on each layer.");
   key("inward_spike_rounding", contour.inwardSpikeRounding, kAny,
       "Go round the part's inner corners in an arc; otherwise in a mitre.");
-  key("outward_spike_radius", contour.outwardSpikeRadius, kOffset, "Round the outer corners to this radius.");
+  key("outward_spike_radius", contour.outwardSpikeRadius, kOffset,
+      "Round the outer corners to this radius. Walls and pins too narrow for it keep their contours.");
   key("beam", contour.beam, kAny, "Differences from the beam beside this contour object.");
   return "contour";
 }
@@ -145,8 +146,9 @@ const char* describe(Key& key, Can& can) {
 
 template <class Key>
 const char* describe(Key& key, ThinWalls& walls) {
-  key("enabled", walls.enabled, kAny, "Scan the centre lines of features that the first contour's inset erases.");
-  key("beam", walls.beam, kAny, "Differences from the strategy's beam.");
+  key("enabled", walls.enabled, kAny,
+      "Scan the centre lines of thin features, and fill all other gaps that contours and patterns leave.");
+  key("beam", walls.beam, kAny, "For thin walls in the core: differences from the strategy's beam.");
   return "thin_wall";
 }
 
@@ -161,9 +163,9 @@ template <class Key>
 void describe(Key& key, LayerStrategy& strategy) {
   describe(key, static_cast<Exposure&>(strategy));
   key("initial_layer_rotation", strategy.initialLayerRotation, kAngle, "Rotation of layer 1.");
-  key("interlayer_rotation", strategy.interlayerRotation, kAngle, "Added for each later layer.");
+  key("interlayer_rotation", strategy.interlayerRotation, kAngle, "Added for each later layer of a part.");
   key("restriction_angle", strategy.restrictionAngle, {0, 89},
-      "Rotations that put lines within this angle of the gas flow are skipped.");
+      "Rotations that put lines within this angle of the gas flow are skipped, or else turned out of it.");
   key("downskin", strategy.downskin, kAny, "Zones above faces that look down, from the face inwards.");
   key("upskin", strategy.upskin, kAny, "Zones below faces that look up, from the face inwards.");
   key("support", strategy.support, kAny, "For the parts marked as support.");
@@ -173,7 +175,7 @@ void describe(Key& key, LayerStrategy& strategy) {
   key("can", strategy.can, kAny, "A closed, dense shell for SLS/HIP. The strategy's own settings are then the core's.");
   key("region_overlap", strategy.regionOverlap, kOffset, "Width that the hatches of neighbouring regions share.");
   key("sliver_width", strategy.sliverWidth, kOffset,
-      "A piece of a region that is narrower on average joins its neighbour.");
+      "A piece of a region that is nowhere this wide joins its neighbour.");
   key("thin_wall", strategy.thinWall, kAny, "Thin walls.");
   key("cleanup", strategy.cleanup, kAny, "If present, a last pass merges needless moves and drops short ones.");
 }

@@ -134,22 +134,31 @@ Measured measurePlan(const fs::path& path, LayerRange range, int sample) {
 /// Variants mostly share their warnings.
 class WarnsOnce final : public Listener {
  public:
-  explicit WarnsOnce(Listener& next) : next_(next) {}
+  WarnsOnce(Listener& next, std::ptrdiff_t jobs) : next_(next), jobsLeft_(jobs) {}
   void warn(const std::string& message) override {
     if (told_.insert(message).second) next_.warn(message);
   }
   void checkpoint() override { next_.checkpoint(); }
 
+  /// A key is idle only if no variant has a use for it, which the last one settles.
+  void survey(const LoadedJob& loaded, const Build& build, LayerRange range) {
+    for (const std::string& message : surveyJob(loaded, build, range, &keyUse_).warnings) warn(message);
+    if (--jobsLeft_ > 0) return;
+    for (const std::string& message : keyUse_.warnings()) warn(message);
+  }
+
  private:
   Listener& next_;
+  std::ptrdiff_t jobsLeft_;
   std::set<std::string> told_;
+  KeyUse keyUse_;
 };
 
 Measured measureJob(const JobRequest& job, kernels::Backend& backend, LayerRange range, int sample,
-                    Listener& listener) {
+                    WarnsOnce& listener) {
   const LoadedJob loaded = loadJob(job);
   const std::unique_ptr<Build> build = openBuild(loaded);
-  for (const std::string& message : surveyJob(loaded, *build, build->clamp(range)).warnings) listener.warn(message);
+  listener.survey(loaded, *build, build->clamp(range));
   listener.checkpoint();
   FindingWarner warner(build->header(), listener);
   Measured measured;
@@ -221,7 +230,7 @@ Json compareVariants(const CompareRequest& request, const HatchOptions& options,
   const std::vector<Variant> variants = listVariants(request);
   std::unique_ptr<kernels::Backend> backend;
   Listener quiet;
-  WarnsOnce warnOnce(listener);
+  WarnsOnce warnOnce(listener, std::ranges::count(variants, fs::path(), &Variant::plan));
   Json rows = Json::array();
   for (const Variant& variant : variants) {
     if (variant.plan.empty() && !backend) backend = openBackend(options.backend, listener);

@@ -7,6 +7,7 @@
 #include "host/profile.hpp"
 #include "io/files/checksum.hpp"
 #include "io/files/output.hpp"
+#include "io/job/hazards.hpp"
 #include "io/job/idle_settings.hpp"
 #include "io/plan/plan_reader.hpp"
 #include "io/run/finding_warner.hpp"
@@ -147,10 +148,14 @@ std::unique_ptr<Build> openBuild(const LoadedJob& loaded) {
   return std::make_unique<Build>(loaded.job, openPart);
 }
 
-Survey surveyJob(const LoadedJob& loaded, const Build& build, LayerRange range) {
+Survey surveyJob(const LoadedJob& loaded, const Build& build, LayerRange range, KeyUse* ofVariants) {
   Survey found = survey(build, range);
   found.warnings.insert(found.warnings.begin(), loaded.warnings.begin(), loaded.warnings.end());
   std::ranges::move(idleSettings(loaded, build), std::back_inserter(found.warnings));
+  std::ranges::move(hazardsOf(loaded, build), std::back_inserter(found.warnings));
+  KeyUse own;
+  (ofVariants != nullptr ? *ofVariants : own).add(loaded, build);
+  std::ranges::move(own.warnings(), std::back_inserter(found.warnings));
   return found;
 }
 

@@ -4,6 +4,7 @@
 #include "host/build/pipeline.hpp"
 #include "host/build/survey.hpp"
 #include "io/files/work_folder.hpp"
+#include "io/job/idle_keys.hpp"
 #include "io/job/job_file.hpp"
 #include "io/plan/records.hpp"
 #include "io/run/listener.hpp"
@@ -39,8 +40,9 @@ struct HatchResult {
 /// Loads a job and opens its files. Throws InputError if it has no parts.
 std::unique_ptr<Build> openBuild(const LoadedJob& loaded);
 
-/// All that can be said of a job before it is planned.
-Survey surveyJob(const LoadedJob& loaded, const Build& build, LayerRange range);
+/// All that can be said of a job before it is planned. With `ofVariants`, idle keys are added to that and not warned
+/// of: another variant may use them.
+Survey surveyJob(const LoadedJob& loaded, const Build& build, LayerRange range, KeyUse* ofVariants = nullptr);
 
 std::unique_ptr<kernels::Backend> openBackend(kernels::BackendChoice choice, Listener& listener,
                                               std::optional<int> localRank = std::nullopt);

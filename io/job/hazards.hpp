@@ -1,0 +1,14 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "host/build/build.hpp"
+#include "io/job/job_file.hpp"
+
+namespace burin {
+
+/// A warning for each key that would spoil the build: solid left unmelted, or a restriction that cannot be kept.
+std::vector<std::string> hazardsOf(const LoadedJob& loaded, const Build& build);
+
+}  // namespace burin
