@@ -219,15 +219,15 @@ double Motion::measurePairs(Block& block, std::span<const PlatePoint> points, co
   const double rampTime = beam.scanSpeed * jumps_.inverseAcceleration;
   const double shortestGap = flying ? 2 * rampTime : markDelay_ + jumpDelay_;
   const double lag = offDelay_ - onDelay_;
-  // Mostly the delays only add the same time to every mark. The kernel knows all else but the run-outs, and a power
-  // that follows the speed into the next mark.
+  // Mostly the delays only add the same time to every mark. The kernel knows the rest, unless the laser stays on into a
+  // run-in, or with a power that follows the speed into the next mark.
   const bool uniform = followsSpeed ? onDelay_ == 0 && offDelay_ == 0 : lag >= 0 && lag <= shortestGap;
-  const bool summed = followsSpeed ? !flying && offDelay_ <= shortestGap : !flying || lag < 0;
+  const bool summed = followsSpeed ? offDelay_ <= (flying ? rampTime : shortestGap) : !flying || lag < 0;
   const kernels::MoveLimits limits{beam.scanSpeed, flying ? 0 : jumps_.inverseAcceleration};
-  const kernels::PathSums sums =
-      uniform || !summed
-          ? kernels::measureMoves(points, limits, jumps_)
-          : kernels::measureDelayedMoves(points, limits, jumps_, {onDelay_, offDelay_, markDelay_, jumpDelay_});
+  const kernels::Delays delays = flying ? kernels::Delays{onDelay_, offDelay_, rampTime, rampTime, rampTime}
+                                        : kernels::Delays{onDelay_, offDelay_, markDelay_, jumpDelay_, 0};
+  const kernels::PathSums sums = uniform || !summed ? kernels::measureMoves(points, limits, jumps_)
+                                                    : kernels::measureDelayedMoves(points, limits, jumps_, delays);
   block.markLength = sums.markLength;
   block.jumpLength = static_cast<float>(sums.jumpLength);
   const double marks = block.vectors();

@@ -107,6 +107,12 @@ HWY_INLINE double leastLitTime(const Delays& delays) {
   return std::clamp(delays.laserOff - delays.laserOn, 0.0, delays.mark + delays.jump);
 }
 
+/// How far the spot travels meanwhile.
+HWY_INLINE double leastLitLength(const Delays& delays, double speed) {
+  if (delays.braking == 0 || delays.laserOff <= delays.laserOn) return 0;
+  return speed * (1 - (delays.laserOn + delays.laserOff) / (2 * delays.braking)) * (delays.laserOff - delays.laserOn);
+}
+
 /// A vector's worth of marks and of the jumps after them.
 template <bool kDelayed>
 struct MoveSums {
@@ -176,7 +182,7 @@ struct MoveSums {
     }
   }
 
-  /// Leaves out leastLitTime(), so that the lanes beyond the last mark add nothing.
+  /// Leaves out the least time and length, so that the lanes beyond the last mark add nothing.
   HWY_INLINE void addLit(hn::Vec<Wide> markTime, hn::Vec<Wide> jumpTime, MoveLimits marks, MoveLimits jumps) {
     const Wide d;
     const auto gap = hn::Add(jumpTime, hn::Set(d, delays.mark + delays.jump));
@@ -186,7 +192,13 @@ struct MoveSums {
     const auto on = hn::Set(d, delays.laserOn);
     auto length = hn::Sub(travelBy(markTime, markTime, marks.speed, marks.inverseAcceleration),
                           travelBy(on, markTime, marks.speed, marks.inverseAcceleration));
-    if (delays.laserOff > delays.mark) {
+    if (delays.braking > 0) {
+      const auto latest = hn::Set(d, std::min(delays.laserOn, delays.laserOff));
+      const auto from = hn::Min(hn::Max(hn::Sub(on, markTime), hn::Zero(d)), latest);
+      const auto lost = hn::Mul(hn::Add(from, latest), hn::Set(d, 0.5 / delays.braking));
+      const auto speed = hn::Mul(hn::Set(d, marks.speed), hn::Sub(hn::Set(d, 1), lost));
+      length = hn::Add(length, hn::Mul(speed, hn::Sub(latest, from)));
+    } else if (delays.laserOff > delays.mark) {
       const auto inJumpBy = [&](hn::Vec<Wide> afterMark) HWY_ATTR {
         return travelBy(hn::Sub(afterMark, hn::Set(d, delays.mark)), jumpTime, std::min(marks.speed, jumps.speed),
                         jumps.inverseAcceleration);
@@ -222,7 +234,8 @@ HWY_INLINE PathSums sumMoves(std::span<const PlatePoint> points, MoveLimits mark
   const std::size_t markCount = points.size() / 2;
   const double rest =
       static_cast<double>(markCount - 1) * leastLitTime(delays) + std::max(delays.laserOff - delays.laserOn, 0.0);
-  return {markLength, jumpLength, time, total(d, sums.litTimes) + rest, total(d, sums.litLengths)};
+  return {markLength, jumpLength, time, total(d, sums.litTimes) + rest,
+          total(d, sums.litLengths) + static_cast<double>(markCount) * leastLitLength(delays, marks.speed)};
 }
 
 PathSums measureMovesLanes(std::span<const PlatePoint> points, MoveLimits marks, MoveLimits jumps) {

@@ -34,13 +34,14 @@ struct PathSums {
 /// In seconds. The scanner pauses for `mark` after each mark, and for `jump` after each jump.
 struct Delays {
   double laserOn, laserOff, mark, jump;
+  double braking;  ///< if above 0, marks end at full speed, and the spot takes this long to stop
 };
 
 /// Sums the moves from each point to the next, taken as marks and jumps in turn.
 PathSums measureMoves(std::span<const PlatePoint> points, MoveLimits marks, MoveLimits jumps);
 
 /// The same for pairs of points, with a laser that follows the marks late. The lit length holds only if the laser
-/// goes off within the two pauses.
+/// goes off within the two pauses, or while the spot is braking.
 PathSums measureDelayedMoves(std::span<const PlatePoint> points, MoveLimits marks, MoveLimits jumps,
                              const Delays& delays);
 

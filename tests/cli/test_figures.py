@@ -2,8 +2,8 @@
 
 import json
 import math
-import os
 import random
+import re
 from pathlib import Path
 
 import h5py
@@ -79,8 +79,9 @@ def test_energy_has_the_same_bits_on_every_instruction_set():
     job["strategy"] = {"beam": {"power_mode": "constant_power_density", "density_weight": 0.5}}
     hatch(job)
     widest = stated_energy()
-    burin("hatch", "job.json", "-o", "plan.h5", env={**os.environ, "BURIN_SIMD": "scalar"})
-    assert stated_energy() == widest
+    for name in re.search(r"--simd \S*{(.*?)}", burin("hatch", "--help").stdout)[1].split(","):
+        hatch(job, "plan.h5", "--simd", name)
+        assert stated_energy() == widest
 
 
 @pytest.mark.parametrize("side", [1, 2.4, 2.6, 3.7])
