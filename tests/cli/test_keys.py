@@ -175,9 +175,7 @@ def test_a_part_gets_the_same_vectors_beside_finer_layers():
 
     def vectors(*parts):
         layers = layers_of(hatch({"parts": parts, "strategy": strategy}))
-        found = [
-            marks_of(points, blocks[(blocks["part"] == 0) & (blocks["kind"] == 0)]) for points, blocks, _ in layers
-        ]
+        found = [marks_of(points, blocks[blocks["part"] == 0]) for points, blocks, _ in layers]
         return [marks.tobytes() for marks in found if len(marks)]
 
     assert vectors(coarse, prism("a.cli", box(0, 0, 3, 3), 8, 0.03)) == vectors(coarse)
