@@ -195,6 +195,26 @@ def safety(bench: Bench) -> list[Row]:
     return rows
 
 
+def check(bench: Bench) -> list[Row]:
+    work: list[tuple[str, Path, list[str]]] = [(name, bench.plate(name), []) for name in LAYERS]
+    for name, file, settings in (
+        ("real part Zusammenbau", REAL_PARTS["Zusammenbau"], []),
+        ("a mesh with skins", "oasis/stl/Spiral_lattice_cone_1.stl", ["include=generic-steel"]),
+    ):
+        if (SHARED / file).exists():
+            work.append((name, SHARED / file, settings))
+        else:
+            print(f"skipped: {SHARED / file} is not there")
+    rows = []
+    plan = bench.scratch / "plan.h5"
+    for name, source, settings in work:
+        run(bench.hatch(source, *settings, output=plan))
+        hatching, own = bench.seconds(bench.hatch(source, *settings), [bench.burin, "check", plan, "--threads", 1])
+        detail = f"{own:.2f} s; hatch {hatching:.2f} s"
+        rows.append(Row(f"check of {name}", own / hatching, "x hatch", at_most=5, detail=detail))
+    return rows
+
+
 def ranks(bench: Bench) -> list[Row]:
     if shutil.which("mpirun") is None:
         print("skipped: there is no mpirun")
@@ -207,5 +227,5 @@ def ranks(bench: Bench) -> list[Row]:
 
 SECTIONS: dict[str, Section] = {
     each.__name__: each
-    for each in (meshes, pyslm, writing, kernel, threads, memory, growth, skins, lasers, safety, ranks)
+    for each in (meshes, pyslm, writing, kernel, threads, memory, growth, skins, lasers, safety, check, ranks)
 }

@@ -190,6 +190,7 @@ Exit status: 0 done, 2 bad usage or input, 1 any other failure.)");
     addCommon(check);
     check.add_flag("--no-geometry", arguments_.skipGeometry,
                    "Do not compare the marks with the inputs, which takes the longest");
+    check.add_flag("--json", arguments_.json, "Print every fault, and what was and was not checked, as JSON");
 
     CLI::App& report = addCommand(Command::kReport, "report", "Write a page for looking through a plan",
                                   "burin report plan.h5 -o report.html");

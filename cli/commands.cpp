@@ -2,6 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "cli/check_summary.hpp"
 #include "cli/console.hpp"
 #include "cli/summaries.hpp"
 #include "io/exports/export.hpp"
@@ -88,15 +89,9 @@ int info(const Arguments& arguments, Listener& listener) {
 }
 
 int check(const Arguments& arguments, Listener& listener) {
-  constexpr std::size_t kMostShown = 200;
   const PlanReader plan(arguments.inputs[0]);
   const CheckResult result = checkPlan(plan, arguments.hatch.layers, !arguments.skipGeometry, listener);
-  std::string text;
-  for (const std::string& fault : std::span(result.faults).first(std::min(result.faults.size(), kMostShown)))
-    text += printable(fault) + "\n";
-  print(fmt::format("{}{}: {} in {} layers (checksums, fields, timing, order, plume{})\n", text, printable(plan.name()),
-                    result.faults.empty() ? "no faults" : fmt::format("{} FAULTS", result.faults.size()), result.layers,
-                    result.checkedGeometry ? ", gaps, double exposure, marks outside the parts" : ""));
+  print(arguments.json ? dumpJson(describeCheck(plan, result), 1) + "\n" : summaryOf(result, plan.name()));
   if (result.faults.empty()) listener.checkpoint();
   return result.faults.empty() ? 0 : 1;
 }

@@ -7,8 +7,7 @@
 
 namespace burin {
 
-/// Looks for unscanned gaps, double exposure and marks outside their part, by sampling points against the raw loops
-/// of the input. It uses none of the repair, offset or hatching code. Returns the first of each for each part.
+/// The texts of the faults that checkGeometry() finds in a layer that was just planned from this build.
 std::vector<std::string> checkCoverage(const Build& build, const LayerPlan& layer);
 
 }  // namespace burin

@@ -16,15 +16,16 @@ class RuleCheck {
  public:
   RuleCheck(const PlanHeader& plan, const LayerPlan& layer) : plan_(plan), layer_(layer), motion_(plan.job.machine) {}
 
-  std::vector<std::string> run() {
+  std::vector<Fault> run() {
     if (const auto bad = std::ranges::find_if_not(layer_.points, isOnSomePlate); bad != layer_.points.end()) {
-      return {fmt::format("point {} is ({}, {}), which is on no plate", bad - layer_.points.begin(), bad->x, bad->y)};
+      return {{kWildPoint,
+               fmt::format("point {} is ({}, {}), which is on no plate", bad - layer_.points.begin(), bad->x, bad->y)}};
     }
     checkFields();
     checkTimes();
     checkStages();
     checkPlume();
-    std::vector<std::string> faults;
+    std::vector<Fault> faults;
     for (auto& [kind, fault] : faults_) faults.push_back(std::move(fault));
     return faults;
   }
@@ -34,9 +35,11 @@ class RuleCheck {
 
   void report(const char* kind, const Block& block, const std::string& what) {
     const PlatePoint place = layer_.points[block.first];
-    faults_.try_emplace(kind, fmt::format("{}: block {} of part \"{}\", laser {}, at ({:.3f}, {:.3f}), {}", kind,
-                                          &block - layer_.blocks.data(), plan_.parts[block.part].name, block.laser,
-                                          place.x, place.y, what));
+    faults_.try_emplace(kind, Fault{kind,
+                                    fmt::format("{}: block {} of part \"{}\", laser {}, at ({:.3f}, {:.3f}), {}", kind,
+                                                &block - layer_.blocks.data(), plan_.parts[block.part].name,
+                                                block.laser, place.x, place.y, what),
+                                    block.part, vecOf(place)});
   }
 
   void checkFields() {
@@ -73,8 +76,9 @@ class RuleCheck {
       end = std::max(end, block.end());
     }
     if (!(std::abs(end - layer_.header.scanTime) <= kTimeSlack)) {
-      faults_.try_emplace("timing", fmt::format("timing: scan_time is {:.6f} s, but the last block ends at {:.6f} s",
-                                                layer_.header.scanTime, end));
+      faults_.try_emplace(
+          "timing", Fault{"timing", fmt::format("timing: scan_time is {:.6f} s, but the last block ends at {:.6f} s",
+                                                layer_.header.scanTime, end)});
     }
   }
 
@@ -116,12 +120,12 @@ class RuleCheck {
   const PlanHeader& plan_;
   const LayerPlan& layer_;
   Motion motion_;
-  std::map<std::string, std::string> faults_;
+  std::map<std::string, Fault> faults_;
 };
 
 }  // namespace
 
-std::vector<std::string> checkRules(const PlanHeader& plan, const LayerPlan& layer) {
+std::vector<Fault> findBrokenRules(const PlanHeader& plan, const LayerPlan& layer) {
   return RuleCheck(plan, layer).run();
 }
 

@@ -24,6 +24,8 @@ namespace {
 using h5::checked;
 using h5::Handle;
 
+constexpr const char* kRelativeInputs = "relative_inputs";
+
 struct Column {
   const char* name;
   std::size_t offset;
@@ -193,6 +195,10 @@ void writeTables(hid_t file, const PlanHeader& header, const Provenance& provena
   std::vector<InputCells> inputs;
   for (const Provenance::Input& input : provenance.inputs) inputs.push_back({input.path.c_str(), input.checksum});
   writeTable(file, "inputs", inputType(), inputs);
+  // Not a column of /inputs, whose rows scripts unpack as pairs.
+  std::vector<const char*> relative;
+  for (const Provenance::Input& input : provenance.inputs) relative.push_back(input.relativePath.c_str());
+  writeTable(file, kRelativeInputs, h5::textType(), relative);
   std::vector<const char*> warnings;
   for (const std::string& warning : provenance.warnings) warnings.push_back(inUtf8(warning));
   writeTable(file, "warnings", h5::textType(), warnings);
@@ -207,6 +213,12 @@ void readTables(hid_t file, PlanHeader& header, Provenance& provenance) {
   readTable<InputCells>(file, "inputs", inputType(), [&](const InputCells& row) {
     provenance.inputs.push_back({textOf(row.path), row.checksum});
   });
+  if (checked(H5Lexists(file, kRelativeInputs, H5P_DEFAULT)) > 0) {
+    auto input = provenance.inputs.begin();
+    readTable<const char*>(file, kRelativeInputs, h5::textType(), [&](const char* row) {
+      if (input != provenance.inputs.end()) (input++)->relativePath = textOf(row);
+    });
+  }
   readTable<const char*>(file, "warnings", h5::textType(),
                          [&](const char* row) { provenance.warnings.push_back(textOf(row)); });
 }

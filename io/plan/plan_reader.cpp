@@ -6,6 +6,7 @@
 #include "io/files/code_pages.hpp"
 #include "io/files/input_file.hpp"
 #include "io/job/job_json.hpp"
+#include "io/plan/input_places.hpp"
 #include "io/plan/layout.hpp"
 
 namespace burin {
@@ -106,7 +107,12 @@ void PlanReader::open() {
 
 std::vector<fs::path> PlanReader::files() const {
   std::vector<fs::path> paths{name_};
-  for (const Provenance::Input& input : provenance_.inputs) paths.emplace_back(input.path);
+  for (const Provenance::Input& input : provenance_.inputs) {
+    paths.emplace_back(input.path);
+    for (const fs::path& place : placesOfInput(name_, input)) {
+      if (place != input.path && isTheInput(place, input)) paths.push_back(place);
+    }
+  }
   return paths;
 }
 

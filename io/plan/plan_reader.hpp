@@ -18,7 +18,7 @@ class PlanReader {
   [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] const PlanHeader& header() const { return header_; }
   [[nodiscard]] const Provenance& provenance() const { return provenance_; }
-  /// The plan and its inputs: what no output may replace.
+  /// The plan and its inputs, where they were and where they are: what no output may replace.
   [[nodiscard]] std::vector<fs::path> files() const;
   /// Of all that is in the file.
   [[nodiscard]] std::uint64_t checksum() const { return checksum_; }

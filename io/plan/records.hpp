@@ -16,6 +16,7 @@ struct Provenance {
   struct Input {
     std::string path;
     std::uint64_t checksum = 0;
+    std::string relativePath{};  ///< from the plan's folder; older plans have none
   };
 
   std::string version, backend;

@@ -9,6 +9,7 @@
 #include "io/files/output.hpp"
 #include "io/job/hazards.hpp"
 #include "io/job/idle_settings.hpp"
+#include "io/plan/input_places.hpp"
 #include "io/plan/plan_reader.hpp"
 #include "io/run/finding_warner.hpp"
 #include "io/run/teamwork.hpp"
@@ -177,6 +178,7 @@ HatchResult hatchToFile(const JobRequest& request, const fs::path& outputName, c
   const fs::path output = resolveOutput(outputName);
   Prepared prepared(request, options);
   checkOutputPath(output, prepared.loaded.files);
+  for (Provenance::Input& input : prepared.provenance.inputs) input.relativePath = pathFromPlan(output, input.path);
   const Survey found = surveyJob(prepared.loaded, *prepared.build, prepared.range);
   for (const std::string& message : found.warnings) listener.warn(message);
   listener.checkpoint();

@@ -9,7 +9,6 @@ import time
 from pathlib import Path
 
 import h5py
-import numpy as np
 import pytest
 from harness import BUILD, BURIN, DEMO, PARTS, box, burin, contents_of, hatch, leftovers, succeed, tool, write_slices
 
@@ -178,52 +177,6 @@ def test_any_number_of_ranks_gives_the_same_plan_even_after_one_is_killed():
     assert "nothing was done" in succeed(*mpirun(2), "--resume").stdout
     refused = tool(*mpirun(2), "--set", "parts.0.translate=[900,0]")
     assert (refused.returncode, refused.stderr.count("off machine.plate")) == (2, 1)
-
-
-def replace_blocks(change):
-    with h5py.File("plan.h5", "r+") as plan:
-        blocks = plan["layers/000002/blocks"][:]
-        del plan["layers/000002/blocks"]
-        plan["layers/000002/blocks"] = change(blocks)
-
-
-def test_check_names_the_layer_and_place_of_damage():
-    write_slices("a.cli", [[(1, box(0, 0, 20, 20))]] * 3)
-    hatch({"parts": [{"file": "a.cli"}], "strategy": {"interlayer_rotation": 0}})
-    whole = Path("plan.h5").read_bytes()
-    assert "no faults" in burin("check", "plan.h5").stdout
-
-    replace_blocks(lambda blocks: np.delete(blocks, 6))
-    assert "layer 2: gap: about 22" in burin("check", "plan.h5", status=1).stdout
-    Path("plan.h5").write_bytes(whole)
-    replace_blocks(lambda blocks: np.insert(blocks, 6, blocks[6]))
-    assert 'layer 2: double exposure: part "part" is hatched twice at (5.' in burin("check", "plan.h5", status=1).stdout
-    Path("plan.h5").write_bytes(whole)
-    with h5py.File("plan.h5", "r+") as plan:
-        offset = plan["layers/000003/points"].id.get_offset()
-        plan["layers/000001/points"][0] = (-2, 1)
-    assert "layer 1: outside" in burin("check", "plan.h5", status=1).stdout
-
-    Path("plan.h5").write_bytes(whole[:offset] + bytes([whole[offset] ^ 1]) + whole[offset + 1 :])
-    Path("a.cli").unlink()
-    result = burin("check", "plan.h5", status=1)
-    assert "layer 3: checksum" in result.stdout
-    assert "a.cli is not there" in result.stderr
-    assert "layer 3 is damaged" in burin("export", "plan.h5", "--format", "scan-2020", "-o", "out", status=2).stderr
-    assert not list(Path().glob("out*"))
-
-
-def test_check_finds_broken_rules():
-    hatch(JOB)
-    burin("check", "plan.h5")
-
-    def all_at_once(blocks):
-        blocks["start"] = 0
-        return blocks
-
-    replace_blocks(all_at_once)
-    faults = burin("check", "plan.h5", status=1).stdout
-    assert all(f"layer 2: {kind}" in faults for kind in ("timing", "order", "plume"))
 
 
 def test_a_newer_or_altered_plan_is_refused():

@@ -1,0 +1,23 @@
+#pragma once
+
+#include "host/check/given_lines.hpp"
+
+namespace burin::checking {
+
+/// One part of the input at one height. Its copies share it.
+struct InputPart {
+  const BuildEntry* entry;
+  std::uint32_t part;
+  Solid solid;
+  GivenLines lines;
+};
+
+struct Collision {
+  std::uint32_t first, second;  ///< rows of the parts
+  Vec place;
+};
+
+/// The first few pairs of parts that lie on each other. Parts may touch, and sheets may cross and reach into solids.
+std::vector<Collision> findCollisions(std::span<InputPart> parts);
+
+}  // namespace burin::checking

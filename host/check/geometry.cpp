@@ -1,0 +1,180 @@
+#include "host/check/geometry.hpp"
+
+#include <fmt/core.h>
+
+#include "host/build/level.hpp"
+#include "host/check/collisions.hpp"
+#include "host/check/doubles.hpp"
+#include "host/check/fill.hpp"
+#include "host/check/rim.hpp"
+#include "host/interrupt.hpp"
+
+namespace burin {
+namespace checking {
+namespace {
+
+struct Wording {
+  const char* kind;
+  const char* text;
+};
+
+constexpr std::array<Wording, static_cast<std::size_t>(Flaw::kCount)> kWordings{{
+    {"gap", "part \"{}\" lacks a contour"},
+    {"gap", "part \"{}\" lacks a hatch line"},
+    {"gap", "part \"{}\" lacks a ring"},
+    {"gap", "a thin wall of part \"{}\" has no line"},
+    {"gap", "a wall of part \"{}\" has a void along its middle"},
+    {"gap", "part \"{}\" is out of every mark's reach"},
+    {"gap", "part \"{}\" lacks a line of its input"},
+    {"double exposure", "part \"{}\" is hatched twice"},
+    {"double exposure", "a line of part \"{}\" is scanned twice"},
+    {"outside", "a mark lies outside part \"{}\""},
+    {"beam", "a mark of part \"{}\" has another power or speed than its input gives"},
+}};
+
+Fault faultAt(const char* kind, const std::string& what, std::uint32_t part, Vec place) {
+  return {kind, fmt::format("{}: {} at ({:.3f}, {:.3f})", kind, what, place.x, place.y), part, place};
+}
+
+/// By height, since older plans have no empty layers in a gap between parts.
+const Height* heightAt(const BuildEntry& entry, double z) {
+  const auto height = std::ranges::lower_bound(entry.heights, z - 1e-6, {}, &Height::z);
+  return height != entry.heights.end() && height->z - z <= kSameHeight ? &*height : nullptr;
+}
+
+/// Adds every part of an entry, also those that have nothing at this height.
+void readInput(const Build& build, const BuildEntry& entry, double z, std::vector<InputPart>& parts) {
+  SliceLayer slices;
+  if (const Height* height = heightAt(entry, z))
+    slices = readPlaced(entry, *entry.source, height->firstSlice, height->endSlice);
+  const std::size_t first = parts.size();
+  bool hasSolid = false;
+  const SlicePart nothing;
+  for (std::uint32_t part = 0; part < entry.source->info().partNames.size(); ++part) {
+    const auto found = std::ranges::lower_bound(slices.parts, part, {}, &SlicePart::part);
+    const bool hasLoops = !entry.finished() && found != slices.parts.end() && found->part == part;
+    parts.push_back({&entry, part, Solid(hasLoops ? *found : nothing, entry.settings->grow), {}});
+    hasSolid = hasSolid || !parts.back().solid.empty();
+  }
+  const InputHatches rule = entry.finished() ? InputHatches::kKeep : entry.settings->inputHatches;
+  for (const SlicePart& slice : slices.parts) {
+    for (std::uint32_t path = 0; path < slice.paths.size(); ++path) {
+      const PathTag tag = slice.tags[path];
+      const bool strokes = tag.role == PathRole::kStrokes;
+      if ((isLoop(tag.role) && !entry.finished()) || (strokes && rule == InputHatches::kDrop)) continue;
+      const Beam* beam = entry.finished() ? &build.header().styles[entry.sourceStyles[tag.style]].beam : nullptr;
+      parts.at(first + slice.part + tag.part)
+          .lines.add(slice.paths[path], tag.role, !strokes || rule == InputHatches::kKeep || !hasSolid, beam);
+    }
+  }
+}
+
+class LayerCheck {
+ public:
+  LayerCheck(const Build& build, std::span<const Style> styles, const LayerPlan& layer, bool guaranteed,
+             GeometryScope& scope)
+      : build_(build), styles_(styles), layer_(layer), guaranteed_(guaranteed), scope_(scope) {
+    blocks_.fill(build.header().parts.size(), [&](const auto& put) {
+      for (const Block& block : layer.blocks) put(block.part, &block);
+    });
+  }
+
+  std::vector<Fault> run() {
+    std::vector<InputPart> parts;
+    for (const BuildEntry& entry : build_.entries()) readInput(build_, entry, layer_.header.z, parts);
+    for (InputPart& part : parts) checkPart(part);
+    for (const auto& [first, second, place] : findCollisions(parts)) {
+      faults_.push_back(faultAt("double exposure",
+                                fmt::format(R"(part "{}" overlaps part "{}")", nameOfPart(first), nameOfPart(second)),
+                                first, place));
+    }
+    return std::move(faults_);
+  }
+
+ private:
+  [[nodiscard]] const std::string& nameOfPart(std::uint32_t row) const { return build_.header().parts[row].name; }
+
+  [[nodiscard]] std::vector<LineFrames::Frame> framesOf(const BuildEntry& entry, const LayerStrategy& strategy) const {
+    std::vector<LineFrames::Frame> frames;
+    const auto add = [&](LineFrames::Frame frame) {
+      if (std::isfinite(frame.rotation) && std::ranges::count(frames, frame) == 0) frames.push_back(frame);
+    };
+    if (const Height* height = heightAt(entry, layer_.header.z); guaranteed_ && height != nullptr) {
+      add({height->ownLayer, build_.rotationOf(strategy, height->ownLayer)});
+      return frames;
+    }
+    // Older releases turned every part by the build's layers.
+    const auto number = static_cast<int>(layer_.header.number);
+    if (entry.strategy == &build_.job().strategy || strategy.restrictionAngle > 0)
+      add({number, layer_.header.rotation});
+    add({number, std::fmod(strategy.initialLayerRotation + (number - 1) * strategy.interlayerRotation, 360)});
+    return frames;
+  }
+
+  void noteScope(const InputPart& part, const Promise& promise) {
+    (part.entry->finished() ? scope_.finishedPaths : scope_.givenLines) |= !part.lines.empty();
+    if (part.solid.empty()) return;
+    scope_.solids = true;
+    scope_.bound |= promise.filled && promise.bounded;
+    if (!promise.filled || !promise.bounded)
+      (promise.filled ? scope_.unbounded : scope_.unfilled).insert(part.entry->partRow(part.part, 0));
+  }
+
+  void checkPart(InputPart& part) {
+    const BuildEntry& entry = *part.entry;
+    const auto number = static_cast<int>(layer_.header.number);
+    const Promise promise(build_, entry, number, guaranteed_);
+    noteScope(part, promise);
+    LineFrames frames{framesOf(entry, *promise.strategy), {}, {}};
+    if (const double angle = promise.strategy->restrictionAngle; angle > 0)
+      frames.nearestAllowed = {build_.job().machine.gasDirection - angle, build_.job().machine.gasDirection + angle};
+    for (std::size_t copy = 0; copy < entry.copies.size(); ++copy) {
+      stopIfRequested();
+      const std::uint32_t row = entry.partRow(part.part, copy);
+      if (part.solid.empty() && part.lines.areExactly(layer_, blocks_[row], styles_, entry.copies[copy])) continue;
+      frames.shift = inMm(entry.copies[copy]);
+      const Marks marks(layer_, blocks_[row], styles_, promise, frames);
+      Subject subject{promise, part.solid, marks};
+      part.lines.compare(subject, styles_);
+      GapSearch search(subject);
+      StrayCheck strays(subject);
+      if (!part.solid.empty()) checkRim(subject, search);
+      checkFill(subject, search, strays);
+      checkDoubles(subject);
+      strays.finish();
+      for (std::size_t flaw = 0; flaw < kWordings.size(); ++flaw) {
+        const std::optional<Vec>& place = subject.flaws.placeOf(static_cast<Flaw>(flaw));
+        if (!place) continue;
+        const std::string what = fmt::format(fmt::runtime(kWordings[flaw].text), nameOfPart(row));
+        faults_.push_back(faultAt(kWordings[flaw].kind, what, row, *place + frames.shift));
+      }
+    }
+  }
+
+  const Build& build_;
+  std::span<const Style> styles_;
+  const LayerPlan& layer_;
+  bool guaranteed_;
+  GeometryScope& scope_;
+  Buckets<const Block*> blocks_;
+  std::vector<Fault> faults_;
+};
+
+}  // namespace
+}  // namespace checking
+
+void GeometryScope::add(const GeometryScope& other) {
+  solids |= other.solids;
+  givenLines |= other.givenLines;
+  finishedPaths |= other.finishedPaths;
+  bound |= other.bound;
+  unfilled.insert(other.unfilled.begin(), other.unfilled.end());
+  unbounded.insert(other.unbounded.begin(), other.unbounded.end());
+}
+
+std::vector<Fault> checkGeometry(const Build& build, std::span<const Style> styles, const LayerPlan& layer,
+                                 bool guaranteed, GeometryScope& scope) {
+  return checking::LayerCheck(build, styles, layer, guaranteed, scope).run();
+}
+
+}  // namespace burin

@@ -1,0 +1,232 @@
+#include "host/check/solid.hpp"
+
+#include "host/interrupt.hpp"
+
+namespace burin::checking {
+namespace {
+
+/// Far under the 10 nm grid of the input, and far over the rounding of doubles.
+constexpr double kOnLine = 1e-9, kBeside = 2e-8, kNoLength = 1e-7;
+
+using Cut = std::pair<std::uint32_t, double>;
+
+/// Adds the distances along `line` at which `other` meets it, if it comes to its straight line at all.
+bool addCuts(std::uint32_t id, const Line& line, const Line& other, std::vector<Cut>& cuts) {
+  const double start = line.sideOf(other.from);
+  const double end = line.sideOf(other.to());
+  if (std::min(start, end) > kOnLine || std::max(start, end) < -kOnLine) return false;
+  const auto add = [&](Vec place) {
+    const double distance = dot(line.along, place - line.from);
+    if (distance > -kNoLength && distance < line.length + kNoLength)
+      cuts.emplace_back(id, std::clamp(distance, 0.0, line.length));
+  };
+  if (std::abs(start) <= kOnLine) add(other.from);
+  if (std::abs(end) <= kOnLine) add(other.to());
+  if (std::min(std::abs(start), std::abs(end)) > kOnLine) add(other.at(other.length * start / (start - end)));
+  return true;
+}
+
+/// The signed distance to the nearest of some edges. Of two that meet at the nearest point, the one that the place is
+/// more squarely beside tells the side.
+struct NearestEdge {
+  double least = Bounds::kFar, side = 0;
+
+  void offer(const Line& edge, Vec place) {
+    constexpr double kTie = 1e-12;
+    const double distance = edge.squaredDistance(place);
+    if (distance > least + kTie) return;
+    const double own = edge.sideOf(place);
+    if (distance < least - kTie || std::abs(own) > std::abs(side)) side = own;
+    least = std::min(least, distance);
+  }
+  [[nodiscard]] double depth() const { return std::copysign(std::sqrt(least), side); }
+};
+
+}  // namespace
+
+Solid::Solid(const SlicePart& part, double grow) : grow_(grow) {
+  sides_.reserve(part.paths.points.size());
+  for (std::uint32_t path = 0; path < part.paths.size(); ++path) {
+    if (isLoop(part.tags[path].role) && part.paths[path].size() > 2) addLoop(part.paths[path], part.tags[path].role);
+  }
+  if (sides_.empty()) return;
+  std::vector<Line> lines;
+  lines.reserve(sides_.size());
+  for (const Side& side : sides_) lines.push_back(Line::between(side.from, side.to));
+  edges_ = LineIndex(std::move(lines));
+  sortIntoBands();
+  dropBuriedEdges();
+}
+
+void Solid::addLoop(Path loop, PathRole role) {
+  // Unsigned, so that a sum may wrap on its way to a total that fits.
+  std::uint64_t sum = 0;
+  for (std::size_t i = 2; i < loop.size(); ++i)
+    sum += static_cast<std::uint64_t>(turnOf(loop[0], loop[i - 1], loop[i]));
+  const auto area = static_cast<std::int64_t>(sum);
+  const bool reversed = (role == PathRole::kOuter && area < 0) || (role == PathRole::kHole && area > 0);
+  const std::size_t first = sides_.size();
+  GridPoint from = reversed ? loop.front() : loop.back();
+  for (std::size_t i = 0; i < loop.size(); ++i) {
+    const GridPoint to = loop[reversed ? loop.size() - 1 - i : i];
+    if (to != from) sides_.push_back({inMm(from), inMm(to)});
+    from = to;
+  }
+  if (sides_.size() > first) loopEnds_.push_back(size32(sides_));
+}
+
+void Solid::sortIntoBands() {
+  double rise = edges_.box().size().y;
+  for (const Side& side : sides_) rise += std::abs(side.to.y - side.from.y);
+  const Bounds& box = edges_.box();
+  bandGrid_ = CellGrid({box.low, {box.low.x, box.high.y}}, 4 * rise / static_cast<double>(sides_.size()));
+  std::vector<Span> extents;
+  std::uint32_t first = 0;
+  for (const std::uint32_t end : loopEnds_) {
+    constexpr double kRounding = 0.001;
+    Bounds loop;
+    for (; first < end; ++first) loop.add(sides_[first].from);
+    extents.push_back({loop.low.x - kRounding, loop.high.x + kRounding});
+  }
+  bands_.fill(bandGrid_.size(), [&](const auto& put) {
+    std::size_t loop = 0;
+    for (std::uint32_t id = 0; id < sides_.size(); ++id) {
+      if (id == loopEnds_[loop]) ++loop;
+      const BandEntry entry{static_cast<float>(extents[loop].low), static_cast<float>(extents[loop].high), id};
+      const auto [low, high] = std::minmax(sides_[id].from.y, sides_[id].to.y);
+      for (std::size_t band = bandGrid_.rowOf(low), last = bandGrid_.rowOf(high); band <= last; ++band)
+        put(band, entry);
+    }
+  });
+}
+
+bool Solid::holds(Vec place) const {
+  if (sides_.empty()) return false;
+  int winding = 0;
+  const auto x = static_cast<float>(place.x);
+  for (const BandEntry& entry : bands_[bandGrid_.rowOf(place.y)]) {
+    if (x < entry.left || x > entry.right) continue;
+    const auto& [from, to] = sides_[entry.side];
+    const int rises = static_cast<int>(from.y <= place.y) - static_cast<int>(to.y <= place.y);
+    winding += rises * cross(to - from, place - from) > 0 ? rises : 0;
+  }
+  return winding > 0;
+}
+
+std::vector<Cut> Solid::findCuts() const {
+  std::vector<std::uint32_t> next(sides_.size());
+  std::iota(next.begin(), next.end(), 1U);
+  std::uint32_t first = 0;
+  for (const std::uint32_t end : loopEnds_) next[end - 1] = std::exchange(first, end);
+
+  std::vector<Cut> cuts;
+  for (std::size_t bucket = 0; bucket < edges_.buckets().size(); ++bucket) {
+    const std::span<const std::uint32_t> ids = edges_.buckets()[bucket];
+    // A chain that never turns back cannot meet itself.
+    std::size_t chain = 1;
+    while (chain < ids.size() && next[ids[chain - 1]] == ids[chain] &&
+           dot(edges_[ids[0]].along, edges_[ids[chain]].along) > 0.01)
+      ++chain;
+    for (std::size_t i = chain; i < ids.size(); ++i) {
+      for (const std::uint32_t other : ids.first(i)) {
+        const Line& a = edges_[ids[i]];
+        const Line& b = edges_[other];
+        const bool joined = next[other] == ids[i] || next[ids[i]] == other;
+        if (other == ids[i] || (joined && dot(a.along, b.along) > -0.999)) continue;
+        if (addCuts(ids[i], a, b, cuts)) addCuts(other, b, a, cuts);
+      }
+    }
+  }
+  std::ranges::sort(cuts);
+  return cuts;
+}
+
+void Solid::dropBuriedEdges() {
+  const std::vector<Cut> cuts = findCuts();
+
+  // Between two cuts, a loop is an edge all along or nowhere.
+  std::vector<Line> kept;
+  kept.reserve(sides_.size());
+  links_.reserve(sides_.size());
+  auto cut = cuts.begin();
+  std::uint32_t first = 0;
+  for (const std::uint32_t end : loopEnds_) {
+    stopIfRequested();
+    const std::uint32_t firstKept = size32(kept);
+    bool known = false;
+    bool isEdge = false;
+    const auto offer = [&](const Line& piece) {
+      if (piece.length < kNoLength) return;
+      if (!std::exchange(known, true))
+        isEdge = holds(piece.movedLeft(kBeside).middle()) && !holds(piece.movedLeft(-kBeside).middle());
+      if (isEdge) kept.push_back(piece);
+    };
+    for (; first < end; ++first) {
+      double start = 0;
+      for (; cut != cuts.end() && cut->first == first; ++cut) {
+        offer(edges_[first].part(start, cut->second));
+        start = cut->second;
+        known = false;
+      }
+      offer(edges_[first].part(start, edges_[first].length));
+    }
+    links_.resize(kept.size(), {LineIndex::kNone, LineIndex::kNone});
+    for (std::uint32_t id = firstKept; id < kept.size(); ++id) {
+      const std::uint32_t following = id + 1 < kept.size() ? id + 1 : firstKept;
+      const Vec step = kept[following].from - kept[id].to();
+      if (dot(step, step) > squared(3 * kNoLength)) continue;
+      links_[id].after = following;
+      links_[following].before = id;
+    }
+  }
+  if (!cuts.empty() || kept.size() != sides_.size()) edges_ = LineIndex(std::move(kept));
+}
+
+double Solid::depthAt(Vec place, double range) const {
+  const double radius = range + std::abs(grow_);
+  const double moved = lengthOf(place - clear_.centre);
+  if (moved + radius <= clear_.radius) return grow_ + (clear_.inside ? 1 : -1) * (clear_.radius - moved);
+  NearestEdge nearest;
+  edges_.forEachIn(boxAround(place, radius), [&](std::uint32_t id) { nearest.offer(edges_[id], place); });
+  if (nearest.least <= radius * radius) {
+    const double depth = nearest.depth();
+    clear_ = {place, std::abs(depth), depth > 0};
+    return grow_ + depth;
+  }
+  clear_ = {place, radius, moved < clear_.radius + radius ? clear_.inside : holds(place)};
+  return grow_ + (clear_.inside ? radius : -radius);
+}
+
+double Solid::depthAmong(std::span<const std::uint32_t> edges, Vec place) const {
+  NearestEdge nearest;
+  for (const std::uint32_t id : edges) nearest.offer(edges_[id], place);
+  return grow_ + nearest.depth();
+}
+
+bool Solid::followEdges(Vec place, double radius, std::uint32_t& edge) const {
+  if (edge == LineIndex::kNone) return false;
+  constexpr int kMostSteps = 6;
+  const bool forwards = dot(edges_[edge].along, place - edges_[edge].from) > 0;
+  double last = Bounds::kFar;
+  std::uint32_t at = edge;
+  for (int step = 0; step < kMostSteps && at != LineIndex::kNone; ++step) {
+    const double distance = edges_[at].squaredDistance(place);
+    if (distance <= radius * radius) {
+      edge = at;
+      return true;
+    }
+    if (distance >= std::exchange(last, distance)) break;
+    at = forwards ? after(at) : before(at);
+  }
+  return false;
+}
+
+bool Solid::findEdge(Vec place, double radius, std::uint32_t& edge) const {
+  if (radius <= 0) return false;
+  if (followEdges(place, radius, edge)) return true;
+  const std::uint32_t found = edges_.nearest(place, radius);
+  if (found != LineIndex::kNone) edge = found;
+  return found != LineIndex::kNone;
+}
+
+}  // namespace burin::checking
