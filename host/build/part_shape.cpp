@@ -10,6 +10,7 @@
 #include "host/strategy/curves.hpp"
 #include "host/strategy/mending.hpp"
 #include "host/strategy/rim_cover.hpp"
+#include "host/strategy/rotation.hpp"
 
 namespace burin {
 namespace {
@@ -164,7 +165,9 @@ void ShapeMaker::addFill(const Territory& territory, const Ground& ground, const
   }
   const Box box = boxOf(area.loops.points);
   shape.box.add(box);
-  if (!ground.spacing.soundInside)
+  // A restriction may turn every other island of a chessboard, which slants its seams.
+  const bool slanted = hatch.pattern == Pattern::kChess && Restriction{shape.frame.gasDirection, shape.frame.restrictionAngle, 90}.forbids(shape.frame.rotation);
+  if (!ground.spacing.soundInside || slanted)
     shape.doubts.push_back(
         {vecOf(box.centre()), vecOf(box.centre()), static_cast<double>(std::max(box.width(), box.height()))});
   Block block = ground.fill;

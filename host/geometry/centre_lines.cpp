@@ -51,6 +51,14 @@ class Network {
     return trails;
   }
 
+  [[nodiscard]] std::vector<Vec> leaves() const {
+    std::vector<Vec> leaves;
+    for (std::size_t node = 0; node < nodes_.size(); ++node) {
+      if (nodes_[node].degree < 2) leaves.push_back(places_[node]);
+    }
+    return leaves;
+  }
+
   [[nodiscard]] const std::vector<Vec>& places() const { return places_; }
 
  private:
@@ -105,8 +113,9 @@ std::vector<Vec> strokeThrough(Path outer, Vec centre) {
 
 }  // namespace
 
-std::vector<std::vector<Vec>> centreLines(PathsView component, double halfWidth) {
+std::vector<std::vector<Vec>> centreLines(PathsView component, double halfWidth, std::vector<Vec>* looseEnds) {
   Network network(chordalAxis(component, 2 * halfWidth));
+  if (looseEnds != nullptr) *looseEnds = network.leaves();
   network.prune(1.5 * halfWidth);
   std::vector<std::vector<Vec>> lines = network.takeTrails();
   for (std::vector<Vec>& line : lines) line = simplifyLine(line, kStraightness);
@@ -121,6 +130,7 @@ std::vector<std::vector<Vec>> centreLines(PathsView component, double halfWidth)
   if (!network.places().empty()) {
     mean = std::ranges::min(network.places(), {}, [&](Vec place) { return lengthOf(place - mean); });
   }
+  if (looseEnds != nullptr) looseEnds->push_back(mean);
   return {strokeThrough(component[0], mean)};
 }
 

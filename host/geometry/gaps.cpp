@@ -3,84 +3,102 @@
 #include <numbers>
 
 #include "host/geometry/loop_index.hpp"
+#include "host/geometry/near_capsules.hpp"
 #include "host/geometry/simplify.hpp"
+#include "kernels/vectorised.hpp"
 #include "kernels/workspace.hpp"
 
 namespace burin {
 namespace {
 
-/// The capsules that reach each square on the way down a quadtree, one list after another.
-class NearCapsules {
- public:
-  struct Item {
-    Vec from, along;
-    double inverse, radius;
+constexpr std::size_t kSamplesAcross = 16;
+constexpr std::size_t kSampleCount = kSamplesAcross * kSamplesAcross;
+/// For what float32 loses of a long mark.
+constexpr double kFloatError = 30;
 
-    [[nodiscard]] double shareAt(Vec point) const { return std::clamp(dot(point - from, along) * inverse, 0.0, 1.0); }
-    [[nodiscard]] double squaredDistanceTo(Vec point) const {
-      const Vec away = point - from - along * shareAt(point);
-      return dot(away, away);
-    }
-  };
-  struct List {
-    std::uint32_t first = 0, end = 0;
-    [[nodiscard]] bool empty() const { return first == end; }
-  };
-
-  void clear() {
-    items_.clear();
-    lists_.clear();
-  }
-  void add(const Capsule& capsule) {
-    const Vec along = capsule.to - capsule.from;
-    lists_.push_back(size32(items_));
-    items_.push_back({capsule.from, along, dot(along, along) > 0 ? 1 / dot(along, along) : 0, capsule.radius});
-  }
-  [[nodiscard]] List all() const { return {0, size32(items_)}; }
-
-  /// Those of a list that reach a circle, in place of any later list. Calls `visit(item, squared distance)` for each.
-  template <class Visit>
-  List narrow(List list, Vec centre, double radius, const Visit& visit) {
-    if (const std::size_t room = 2 * std::size_t{list.end} - list.first; lists_.size() < room) lists_.resize(2 * room);
-    std::uint32_t end = list.end;
-    for (std::uint32_t place = list.first; place < list.end; ++place) {
-      const Item& item = items_[lists_[place]];
-      const double squared = item.squaredDistanceTo(centre);
-      lists_[end] = lists_[place];
-      end += squared <= (radius + item.radius) * (radius + item.radius) ? 1 : 0;
-      visit(item, squared);
-    }
-    return {list.end, end};
-  }
-
- private:
-  Buffer<Item> items_;
-  Buffer<std::uint32_t> lists_;
+/// The middles of the small squares of one cell, about its centre, and what is known of each.
+struct alignas(64) CellSamples {
+  using Values = std::array<float, kSampleCount>;
+  Values x, y;
+  Values beyondMarks;  ///< not above 0 if one mark covers its square
+  Values toEdge;       ///< squared
+  Values winding;      ///< less that of the base point
 };
 
-/// Quarters a square until one mark covers it, it lies outside the area or the doubts, or its centre is bare.
+struct FloatSegment {
+  float fromX, fromY, alongX, alongY, inverse;
+
+  FloatSegment(const NearCapsules::Item& item, Vec centre)
+      : fromX(static_cast<float>(item.from.x - centre.x)),
+        fromY(static_cast<float>(item.from.y - centre.y)),
+        alongX(static_cast<float>(item.along.x)),
+        alongY(static_cast<float>(item.along.y)),
+        inverse(static_cast<float>(std::min(item.inverse, 1e6))) {}
+
+  [[nodiscard, gnu::always_inline]] float squaredDistanceTo(float x, float y) const {
+    float share = ((x - fromX) * alongX + (y - fromY) * alongY) * inverse;
+    share = share < 0 ? 0 : share;
+    share = share > 1 ? 1 : share;
+    const float awayX = x - fromX - share * alongX;
+    const float awayY = y - fromY - share * alongY;
+    return awayX * awayX + awayY * awayY;
+  }
+};
+
+BURIN_VECTORISED void coverSamples(FloatSegment mark, float squaredSpare, std::size_t firstRow, std::size_t endRow,
+                                   CellSamples& samples) {
+  for (std::size_t i = firstRow * kSamplesAcross; i < endRow * kSamplesAcross; ++i) {
+    const float beyond = mark.squaredDistanceTo(samples.x[i], samples.y[i]) - squaredSpare;
+    samples.beyondMarks[i] = beyond < samples.beyondMarks[i] ? beyond : samples.beyondMarks[i];
+  }
+}
+
+/// Counts the edge where it crosses the way from `base` to a sample. The two edges at a vertex judge it by the same
+/// arithmetic, so exactly one of them counts a way through it.
+BURIN_VECTORISED void passEdge(FloatSegment edge, PlatePoint from, PlatePoint to, PlatePoint base, float baseSide,
+                               CellSamples& samples) {
+  for (std::size_t i = 0; i < kSampleCount; ++i) {
+    const float squared = edge.squaredDistanceTo(samples.x[i], samples.y[i]);
+    samples.toEdge[i] = squared < samples.toEdge[i] ? squared : samples.toEdge[i];
+    const float wayX = samples.x[i] - base.x;
+    const float wayY = samples.y[i] - base.y;
+    const float fromSide = wayX * from.y - wayY * from.x > 0 ? 1.0F : 0.0F;
+    const float toSide = wayX * to.y - wayY * to.x > 0 ? 1.0F : 0.0F;
+    const float side = edge.alongX * (samples.y[i] - edge.fromY) - edge.alongY * (samples.x[i] - edge.fromX);
+    samples.winding[i] += side * baseSide < 0 ? fromSide - toSide : 0.0F;
+  }
+}
+
+/// Quarters a square until it lies outside the doubts or the area, or is one cell. There it samples all at once, and
+/// goes on quartering only what no mark surely covers, until that has a bare centre or is covered after all.
 class GapSearch {
  public:
   std::vector<Gap> run(PathsView area, std::span<const Capsule> doubts, std::span<const Capsule> marks,
                        double cellSide) {
-    gaps_.clear();
-    cellSide_ = cellSide;
-    for (NearCapsules* capsules : {&doubts_, &marks_, &edges_}) capsules->clear();
     Bounds extent;
     for (const Capsule& doubt : doubts) {
-      doubts_.add(doubt);
       for (const Vec end : {doubt.from, doubt.to}) extent.add(Bounds{end, end}.grown(doubt.radius));
     }
-    for (const Capsule& mark : marks) marks_.add(mark);
-    forEachEdge(area, [&](GridPoint from, GridPoint to) { edges_.add({vecOf(from), vecOf(to), kEdgeDepth}); });
-    index_.reset(area);
     const Box box = boxOf(area.allPoints());
     const Vec low{std::max<double>(extent.low.x, box.minX), std::max<double>(extent.low.y, box.minY)};
     const Vec high{std::min<double>(extent.high.x, box.maxX), std::min<double>(extent.high.y, box.maxY)};
     if (low.x > high.x || low.y > high.y) return {};
+    gaps_.clear();
+    cellSide_ = cellSide;
+    const auto middleOf = [&](std::size_t place) {
+      return static_cast<float>(((static_cast<double>(place) + 0.5) / kSamplesAcross - 0.5) * cellSide);
+    };
+    for (std::size_t i = 0; i < kSampleCount; ++i) {
+      samples_.x[i] = middleOf(i % kSamplesAcross);
+      samples_.y[i] = middleOf(i / kSamplesAcross);
+    }
+    outline_.clear();
+    forEachEdge(area, [&](GridPoint from, GridPoint to) { outline_.push_back({vecOf(from), vecOf(to), kEdgeDepth}); });
+    index_.reset(area);
     double half = cellSide / 2;
     while (2 * half < std::max(high.x - low.x, high.y - low.y)) half *= 2;
-    search({low + Vec{half, half}, half, doubts_.all(), marks_.all(), edges_.all(), false});
+    const Vec corner{std::floor(low.x), std::floor(low.y)};
+    search({corner + Vec{half, half}, half, doubts_.reset(doubts), marks_.reset(marks), edges_.reset(outline_), false});
     return gaps_;
   }
 
@@ -92,69 +110,114 @@ class GapSearch {
     bool deep;  ///< all of it is kEdgeDepth inside
 
     [[nodiscard]] double radius() const { return std::numbers::sqrt2 * half; }
+    [[nodiscard]] Square quarter(int number) const {
+      const Vec away{number % 2 == 0 ? -half : half, number < 2 ? -half : half};
+      return {centre + away * 0.5, half / 2, doubts, marks, edges, deep};
+    }
   };
 
-  /// How far inside the area the centre of a square is. Only its size is right where that cannot rule the square out.
-  double depthOf(Square& square) {
-    const NearCapsules::Item* nearest = nullptr;
-    double least = Bounds::kFar;
-    square.edges = edges_.narrow(square.edges, square.centre, square.radius(), [&](const auto& edge, double squared) {
-      if (squared < least) nearest = &edge;
-      least = std::min(least, squared);
-    });
-    const double distance = square.edges.empty() ? Bounds::kFar : std::sqrt(least);
-    if (distance + kEdgeDepth <= square.radius() && 2 * square.half > cellSide_) return distance;
-    // Beside an edge, and not at its end, its left is inside. That fails only in a needle that is thinner than
-    // rounding.
-    const double share = square.edges.empty() ? 0 : nearest->shareAt(square.centre);
-    const bool outside =
-        (share > 0 && share < 1 && cross(nearest->along, square.centre - nearest->from) < 0 && distance < kEdgeDepth);
-    return outside ||
-                   std::max(std::abs(square.centre.x), std::abs(square.centre.y)) > 2 * kMaxCoordinateMm * kGridPerMm ||
-                   index_.windingAt(toGrid(square.centre)) <= 0
-               ? -distance
-               : distance;
+  int windingAt(Vec place) {
+    const bool onGrid = std::max(std::abs(place.x), std::abs(place.y)) < 2 * kMaxCoordinateMm * kGridPerMm;
+    return onGrid ? index_.windingAt(toGrid(place)) : 0;
   }
 
-  /// Below the size of a cell, returns the first bare point.
-  std::optional<Vec> search(Square square) {
-    const double radius = square.radius();
-    const bool inCell = 2 * square.half < cellSide_;
-    if (!inCell) {
-      square.doubts = doubts_.narrow(square.doubts, square.centre, radius, [](const auto&, double) {});
-      if (square.doubts.empty()) return std::nullopt;
+  [[nodiscard]] double distanceToEdge(NearCapsules::List edges, Vec place) const {
+    double least = Bounds::kFar;
+    edges_.forEachIn(edges, [&](const auto& edge) { least = std::min(least, edge.squaredDistanceTo(place)); });
+    return std::sqrt(least);
+  }
+
+  void search(Square square) {
+    const bool isCell = 2 * square.half <= cellSide_;
+    square.doubts = doubts_.narrow(square.doubts, square.centre, square.radius(), isCell);
+    if (square.doubts.empty()) return;
+    if (!square.deep) {
+      square.edges = edges_.narrow(square.edges, square.centre, square.radius(), isCell);
+      square.deep = square.edges.empty();
+      if (square.deep && windingAt(square.centre) <= 0) return;
     }
+    square.marks = marks_.narrow(square.marks, square.centre, square.radius(), isCell);
+    if (square.deep && square.marks.empty()) return gaps_.push_back({square.centre, square.centre, square.half});
+    if (isCell) return searchCell(square);
+    for (int quarter = 0; quarter < 4; ++quarter) search(square.quarter(quarter));
+  }
+
+  /// Returns the winding number of the base point, which is as clear of the edges as a few tries can find.
+  int measureEdges(const Square& cell) {
+    Vec base = cell.centre;
+    for (int tries = 1; tries < 50 && distanceToEdge(cell.edges, base) < kFloatError; ++tries)
+      base = vecOf(toGrid(cell.centre + Vec{spreadOver(tries), spreadOver(tries * tries)} * cell.half));
+    samples_.toEdge.fill(std::numeric_limits<float>::max());
+    samples_.winding.fill(0);
+    edges_.forEachIn(cell.edges, [&](const auto& edge) {
+      passEdge({edge, cell.centre}, toPlate(edge.from - base), toPlate(edge.from + edge.along - base),
+               toPlate(base - cell.centre), cross(edge.along, base - edge.from) > 0 ? 1.0F : -1.0F, samples_);
+    });
+    return windingAt(base);
+  }
+
+  void searchCell(const Square& cell) {
+    const double half = cell.half / kSamplesAcross;
+    const double radius = std::numbers::sqrt2 * half + kFloatError;
+    const auto rowFrom = [&, perRow = 0.5 / half](double y) {
+      return static_cast<std::size_t>(
+          std::clamp((y - cell.centre.y + cell.half) * perRow + 0.5, 0.0, double{kSamplesAcross}));
+    };
+    samples_.beyondMarks.fill(1);
+    marks_.forEachIn(cell.marks, [&](const auto& mark) {
+      const auto spare = static_cast<float>(mark.radius - radius);
+      const double low = mark.from.y + std::min(mark.along.y, 0.0);
+      if (spare > 0)
+        coverSamples({mark, cell.centre}, spare * spare, rowFrom(low - spare),
+                     rowFrom(low + std::abs(mark.along.y) + spare), samples_);
+    });
+    const auto winding = static_cast<float>(cell.deep ? 0 : measureEdges(cell));
+    // A square is too shallow if its middle is less than this inside, or further than this outside.
+    const auto shallow = static_cast<float>(kEdgeDepth - radius);
+    const std::size_t before = gaps_.size();
+    for (std::size_t i = 0; i < kSampleCount; ++i) {
+      if (samples_.beyondMarks[i] <= 0) continue;
+      if (!cell.deep &&
+          std::copysign(samples_.toEdge[i], winding + samples_.winding[i] - 0.5F) < shallow * std::abs(shallow))
+        continue;
+      const Vec middle = cell.centre + Vec{samples_.x[i], samples_.y[i]};
+      // One witness speaks for its neighbours.
+      if (std::ranges::any_of(std::span(gaps_).subspan(before),
+                              [&](const Gap& gap) { return lengthOf(gap.witness - middle) < cell.half / 2; }))
+        continue;
+      if (const std::optional<Vec> witness = witnessIn({middle, half, {}, cell.marks, cell.edges, cell.deep}))
+        gaps_.push_back({*witness, cell.centre, cell.half});
+    }
+  }
+
+  std::optional<Vec> witnessIn(Square square) {
+    const double radius = square.radius();
+    square.marks = marks_.narrow(square.marks, square.centre, radius, true);
     bool covered = false;
     bool touched = false;
-    square.marks = marks_.narrow(square.marks, square.centre, radius, [&](const auto& mark, double squared) {
-      const double spare = mark.radius - radius;
-      covered |= (spare > 0) & (squared <= spare * spare);
-      touched |= squared <= kSurely * kSurely * mark.radius * mark.radius;
+    marks_.forEachIn(square.marks, [&](const auto& mark) {
+      const double distance = std::sqrt(mark.squaredDistanceTo(square.centre));
+      covered = covered || distance + radius <= mark.radius;
+      touched = touched || distance <= kSurely * mark.radius;
     });
     if (covered) return std::nullopt;
     double depth = Bounds::kFar;
     if (!square.deep) {
-      depth = depthOf(square);
-      if (depth + radius < kEdgeDepth) return std::nullopt;
+      square.edges = edges_.narrow(square.edges, square.centre, radius, true);
       square.deep = square.edges.empty();
+      depth = distanceToEdge(square.edges, square.centre) * (windingAt(square.centre) > 0 ? 1 : -1);
+      if (depth + radius < kEdgeDepth) return std::nullopt;
     }
-    const bool isCell = 2 * square.half == cellSide_;
-    std::optional<Vec> witness;
-    if (!touched && depth >= kShallowestGap && (inCell || isCell || (square.deep && square.marks.empty())))
-      witness = square.centre;
-    for (int quarter = 0; quarter < 4 && !witness; ++quarter) {
-      Square child = square;
-      child.half = square.half / 2;
-      child.centre =
-          square.centre + Vec{quarter % 2 == 0 ? -child.half : child.half, quarter < 2 ? -child.half : child.half};
-      witness = search(child);
+    if (!touched && depth >= kShallowestGap) return square.centre;
+    for (int quarter = 0; quarter < 4; ++quarter) {
+      if (const std::optional<Vec> witness = witnessIn(square.quarter(quarter))) return witness;
     }
-    if (inCell || !witness) return witness;
-    gaps_.push_back({*witness, square.centre, square.half});
     return std::nullopt;
   }
 
+  CellSamples samples_{};
   NearCapsules doubts_, marks_, edges_;
+  std::vector<Capsule> outline_;
   LoopIndex index_;
   double cellSide_ = 0;
   std::vector<Gap> gaps_;

@@ -32,7 +32,8 @@ struct Gap {
 };
 
 /// Squares that hold every point that is kEdgeDepth inside the area, in one of the `doubts`, and in none of the
-/// `marks`. They are at most `cellSide` wide, unless they are bare throughout.
+/// `marks`. They are `cellSide` wide, an even number that is best about four reaches, unless they are bare throughout.
+/// One with several witnesses is listed for each.
 std::vector<Gap> findGaps(PathsView area, std::span<const Capsule> doubts, std::span<const Capsule> marks,
                           double cellSide);
 

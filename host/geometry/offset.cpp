@@ -192,6 +192,14 @@ Area offsetInwards(const Area& source, double distance, double arcTolerance) {
   return std::move(inset.area);
 }
 
+bool holdsCircle(PathsView piece, double radius) {
+  if (radius <= 0) return true;
+  const Box box = boxOf(piece[0]);
+  return std::min(box.width(), box.height()) >= 2 * radius &&
+         areaInMm2(piece) * kGridPerMm * kGridPerMm >= 3.14 * radius * radius &&
+         !offsetInwards(asArea(piece), radius).empty();
+}
+
 Area widened(const Paths& lines, double radius, double arcTolerance) {
   return Workspace<Offsetter>()->widen(lines, radius, arcTolerance);
 }

@@ -25,6 +25,9 @@ void insetAll(const Area& source, std::span<Inset> insets, double arcTolerance =
 /// The same for one distance; a negative one grows the area. Clusters are not kept.
 Area offsetInwards(const Area& source, double distance, double arcTolerance = kArcTolerance);
 
+/// Whether a circle fits into a connected area.
+bool holdsCircle(PathsView piece, double radius);
+
 /// All that is within `radius` of some open lines.
 Area widened(const Paths& lines, double radius, double arcTolerance = kArcTolerance);
 

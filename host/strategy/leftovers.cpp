@@ -52,9 +52,13 @@ void Leftovers::addVoids(PathsView outer, PathsView inner, const Band& band, con
   if (!voids.empty() && inner.size() > 0)
     voids = subtract(voids.view(), offsetInwards(asArea(inner), -band.halfTrack, band.halfTrack / 10).view());
   if (voids.empty()) return;
-  if (band.widerThanReach()) doubt(voids.view(), band.inner - band.outer - band.halfTrack);
-  if (!hatched.empty()) voids = subtract(voids.view(), hatched.view());
   voids = splitIntoComponents(voids.view());
+  for (std::uint32_t index = 0; band.widerThanReach() && index < voids.clusterCount(); ++index) {
+    // Round a point that is out of reach, a piece goes on until it comes within half a track.
+    if (holdsCircle(voids.cluster(index), band.reach - 1.12 * band.halfTrack))
+      doubt(voids.cluster(index), band.inner - band.outer - band.halfTrack);
+  }
+  if (!hatched.empty()) voids = splitIntoComponents(subtract(voids.view(), hatched.view()).view());
   for (std::uint32_t index = 0; index < voids.clusterCount(); ++index) {
     const PathsView piece = voids.cluster(index);
     // Its outline less its two ends, which are about twice its mean width.

@@ -27,6 +27,14 @@ Box gridBoxOf(const Bounds& bounds) {
   return boxOf(limited(bounds.low), limited(bounds.high));
 }
 
+/// Visits a line, or pairs of points, a few marks at a time.
+template <class Point, class Visit>
+void forEachRun(std::span<const Point> points, bool pairs, const Visit& visit) {
+  constexpr std::size_t kRunPoints = 32;
+  for (std::size_t first = 0; first + 1 < points.size(); first += pairs ? kRunPoints : kRunPoints - 1)
+    visit(points.subspan(first, std::min(kRunPoints, points.size() - first)));
+}
+
 std::vector<Capsule> circlesAround(std::span<const Gap> gaps) {
   std::vector<Capsule> circles;
   for (const Gap& gap : gaps) circles.push_back({gap.centre, gap.centre, std::numbers::sqrt2 * gap.halfSide});
@@ -36,6 +44,7 @@ std::vector<Capsule> circlesAround(std::span<const Gap> gaps) {
 Area squaresOf(std::span<const Gap> gaps) {
   Paths squares;
   for (const Gap& gap : gaps) {
+    if (&gap != gaps.data() && lengthOf(gap.centre - (&gap - 1)->centre) == 0) continue;
     const Box box = gridBoxOf(Bounds{gap.centre, gap.centre}.grown(gap.halfSide));
     squares.add(std::array<GridPoint, 4>{
         {{box.minX, box.minY}, {box.maxX, box.minY}, {box.maxX, box.maxY}, {box.minX, box.maxY}}});
@@ -47,13 +56,11 @@ Area squaresOf(std::span<const Gap> gaps) {
 Area grownSquarely(const Area& area, double by) { return offsetInwards(area, -by, by); }
 
 void fillPiece(PathsView piece, const Spacing& spacing, Leftovers& leftovers) {
-  const Area area = asArea(piece);
-  if (offsetInwards(area, 0.8 * spacing.pitch).empty())
-    return leftovers.addGap(piece, centreLines(piece, spacing.pitch / 2));
+  if (!holdsCircle(piece, 0.8 * spacing.pitch)) return leftovers.addGap(piece, centreLines(piece, spacing.pitch / 2));
   // Its voids are part of the same gap.
   const Findings counted = leftovers.findings;
   TaggedLines rings;
-  addRings(area, false, spacing, {}, rings, leftovers);
+  addRings(asArea(piece), false, spacing, {}, rings, leftovers);
   for (std::uint32_t ring = 0; ring < rings.paths.size(); ++ring) leftovers.addFillLine(rings.paths[ring]);
   leftovers.findings = counted;
   leftovers.addGap(piece, {});
@@ -65,13 +72,18 @@ Mender::Mender(const Area& solid, std::span<const Ground> grounds, std::span<con
     : solid_(solid), grounds_(grounds), doubts_(doubts), slack_(slack) {
   for (const Ground& ground : grounds) {
     if (!ground.spacing.filled) continue;
-    cellSide_ = std::min(cellSide_, 2 * std::round(std::max(ground.spacing.aim, kEdgeDepth)));
+    cellSide_ = std::min(cellSide_, 4 * std::round(std::max(ground.spacing.aim, kEdgeDepth)));
     margin_ = std::max(margin_, ground.spacing.aim + slack);
   }
+  // A gap's cell, the window round it and the tracks that reach into that all lie within this.
+  const double around = 1.5 * cellSide_ + 3 * margin_;
+  for (const Capsule& doubt : doubts) {
+    Bounds bounds{doubt.from, doubt.from};
+    bounds.add(doubt.to);
+    doubtBoxes_.push_back(gridBoxOf(bounds.grown(doubt.radius + around)));
+  }
   doubtTree_.build(0, size32(doubts), [&](BoxForest::Node& leaf) {
-    for (const Capsule& doubt : doubts.subspan(leaf.first, leaf.end - leaf.first)) {
-      for (const Vec end : {doubt.from, doubt.to}) leaf.box.add(gridBoxOf(Bounds{end, end}.grown(doubt.radius)));
-    }
+    for (std::uint32_t doubt = leaf.first; doubt < leaf.end; ++doubt) leaf.box.add(doubtBoxes_[doubt]);
   });
 }
 
@@ -87,9 +99,11 @@ const Spacing& Mender::spacingOf(std::uint32_t style) const {
       ->spacing;
 }
 
-/// A gap's cell, the window round it and the tracks that reach into that all lie within this.
-bool Mender::isNearDoubt(const Bounds& bounds) const {
-  return doubtTree_.anyLeaf(0, gridBoxOf(bounds.grown(2 * cellSide_ + 4 * margin_)), [](const auto&) { return true; });
+bool Mender::isNearDoubt(const Box& box) const {
+  return doubtTree_.anyLeaf(0, box, [&](const BoxForest::Node& leaf) {
+    return std::any_of(doubtBoxes_.begin() + leaf.first, doubtBoxes_.begin() + leaf.end,
+                       [&](const Box& doubt) { return doubt.meets(box); });
+  });
 }
 
 void Mender::addMark(Vec from, Vec to, const Spacing& spacing) {
@@ -99,24 +113,27 @@ void Mender::addMark(Vec from, Vec to, const Spacing& spacing) {
 
 void Mender::add(const TaggedLines& lines) {
   for (std::uint32_t index = 0; index < lines.paths.size(); ++index) {
-    const Path line = lines.paths[index];
-    const Box box = boxOf(line);
-    if (isPairs(lines.blocks[index].kind) ||
-        !isNearDoubt({vecOf(GridPoint{box.minX, box.minY}), vecOf(GridPoint{box.maxX, box.maxY})}))
-      continue;
+    if (isPairs(lines.blocks[index].kind)) continue;
     const Spacing& spacing = spacingOf(lines.blocks[index].style);
-    forEachSegment(line, false, [&](Segment mark) { addMark(vecOf(mark.from), vecOf(mark.to), spacing); });
+    forEachRun(lines.paths[index], false, [&](Path run) {
+      if (!isNearDoubt(boxOf(run))) return;
+      forEachSegment(run, false, [&](Segment mark) { addMark(vecOf(mark.from), vecOf(mark.to), spacing); });
+    });
   }
 }
 
 void Mender::add(const LayerPlan& layer, std::span<const Block> blocks, GridPoint shift) {
   const auto placeOf = [&](Vec onPlate) { return onPlate * kGridPerMm - vecOf(shift); };
   for (const Block& block : blocks) {
-    const Bounds bounds = boundsOf(layer.pointsOf(block));
-    if (block.kind == BlockKind::kStrokes || !isNearDoubt({placeOf(bounds.low), placeOf(bounds.high)})) continue;
+    if (block.kind == BlockKind::kStrokes) continue;
     const Spacing& spacing = spacingOf(block.style);
-    layer.forEachMark(
-        block, [&](PlatePoint from, PlatePoint to) { addMark(placeOf(vecOf(from)), placeOf(vecOf(to)), spacing); });
+    const bool pairs = isPairs(block.kind);
+    forEachRun(layer.pointsOf(block), pairs, [&](std::span<const PlatePoint> run) {
+      const Bounds bounds = boundsOf(run);
+      if (!isNearDoubt(boxOf(toGrid(placeOf(bounds.low)), toGrid(placeOf(bounds.high))))) return;
+      for (std::size_t i = 1; i < run.size(); i += pairs ? 2 : 1)
+        addMark(placeOf(vecOf(run[i - 1])), placeOf(vecOf(run[i])), spacing);
+    });
   }
 }
 
@@ -126,7 +143,7 @@ std::vector<Capsule> Mender::remainingDoubts() const {
 
 Area Mender::bareAround(std::span<const Gap> gaps, double inset) const {
   const Area squares = squaresOf(gaps);
-  const Area window = grownSquarely(squares, std::min(cellSide_, 2 * margin_) + inset);
+  const Area window = grownSquarely(squares, margin_ + inset);
   const Area wanted = offsetInwards(intersect(window.view(), solid_.view()), inset);
   if (wanted.empty()) return {};
   const Area around = grownSquarely(window, margin_);
@@ -173,7 +190,7 @@ void Mender::addStrokes(std::span<const Gap> gaps, Leftovers& leftovers) const {
   for (const Gap& gap : gaps) {
     // Two cells can witness one gap.
     const auto near = [&](const std::pair<double, double>& other) {
-      return lengthOf(gap.witness - Vec{other.first, other.second}) < cellSide_ / 2;
+      return lengthOf(gap.witness - Vec{other.first, other.second}) < cellSide_ / 4;
     };
     if (std::any_of(done.lower_bound({gap.witness.x - cellSide_, 0}), done.lower_bound({gap.witness.x + cellSide_, 0}),
                     near))

@@ -1,6 +1,7 @@
 #include "host/strategy/rim_cover.hpp"
 
 #include "host/geometry/overlay.hpp"
+#include "host/geometry/simplify.hpp"
 #include "host/profile.hpp"
 #include "host/strategy/thin_walls.hpp"
 
@@ -9,6 +10,21 @@ namespace {
 
 /// The first contour's inset as it would be with round inner corners and sharp outer ones.
 InsetSpec wallInset(const Exposure& exposure) { return {std::max(firstInset(exposure.contour), 0.0), false, 0}; }
+
+/// A mitre takes no more than its arc, but for a little within 1.42 insets of a corner that turns by over 8 degrees.
+void addInnerCorners(const Area& solid, double radius, std::vector<Capsule>& doubts) {
+  for (std::uint32_t index = 0; index < solid.loops.size(); ++index) {
+    const Path loop = solid.loops[index];
+    GridPoint before = loop[loop.size() - 2];
+    GridPoint corner = loop.back();
+    for (const GridPoint after : loop) {
+      const std::int64_t turn = turnOf(before, corner, after);
+      if (turn < 0 && -turn > -dotFrom(corner, before, after) / 7)
+        doubts.push_back({vecOf(corner), vecOf(corner), radius});
+      before = std::exchange(corner, after);
+    }
+  }
+}
 
 /// The nth contour from the outside, or else the last; or the hatch area, for want of any.
 InsetSpec trackInset(const Exposure& exposure, std::size_t number) {
@@ -36,12 +52,13 @@ RimCover::RimCover(const Area& solid, std::span<const Ground> grounds, bool same
   }
   const std::vector<InsetSpec> contours = contourInsets(exposure_.contour);
   const InsetSpec hatch = hatchInset(exposure_);
-  plain_ = !rim.mixed() && (contours.empty() ? !hatch.mitred && hatch.cornerRadius == 0 : contours[0].plain());
+  plain_ = !rim.mixed() && hatch.cornerRadius == 0 && (contours.empty() || contours[0].distance >= 0);
   proven_ = plain_ && closesWithFill(sameLines);
   if (!plain_ || reach_ == Bounds::kFar) return;
   for (std::size_t i = 1; i < contours.size(); ++i) {
     bands_.push_back({contours[i - 1].distance, contours[i].distance, spacing_.halfContourTrack, reach_});
-    insets.foresee(contours[i], bands_.back().watch());
+    insets.foresee({contours[i - 1].distance});
+    insets.foresee({contours[i].distance}, bands_.back().watch());
   }
   if (spacing_.contoured || !proven_) return;
   // The lines of a chessboard's islands go on each other's lattices, so along an edge its seams cost nothing.
@@ -82,22 +99,22 @@ void RimCover::addWalls(Leftovers& leftovers) {
     least = std::min(least, wallInset(*holder.exposure).distance);
     most = std::max(most, wallInset(*holder.exposure).distance);
   }
-  if (least < most) return addThinWalls(solid_.view(), rim_.inset(wallInset).view(), most, leftovers);
+  if (least < most) return addThinWalls(solid_.view(), rim_.inset(wallInset).view(), most, reach_, leftovers);
   const Inset& first = rim_.insets().foreseen(most);
   for (const std::uint32_t cluster : first.erasedClusters)
-    addThinWalls(solid_.cluster(cluster), first.area.cluster(cluster), most, leftovers);
+    addThinWalls(solid_.cluster(cluster), first.area.cluster(cluster), most, reach_, leftovers);
 }
 
 void RimCover::addPlainVoids(Leftovers& leftovers) {
   for (const Band& band : bands_) {
     const Inset& outer = rim_.insets().foreseen(band.outer);
     const Inset& inner = rim_.insets().foreseen(band.inner);
-    const InsetSpec hatch = hatchInset(exposure_);
-    if (hatch.distance <= band.outer + band.halfTrack && !band.widerThanReach()) continue;
+    const double hatch = hatchInset(exposure_).distance;
+    const bool allHatched = hatch <= band.outer + band.halfTrack;
+    if (allHatched && !band.widerThanReach()) continue;
     for (const std::uint32_t cluster : inner.erasedClusters) {
-      Area hatched;
-      if (hatch.distance < band.inner)
-        hatched = hatch.plain() ? asArea(rim_.hatchArea().cluster(cluster)) : asArea(solid_.cluster(cluster));
+      const Area hatched =
+          hatch < band.inner ? asArea((allHatched ? solid_ : rim_.hatchArea()).cluster(cluster)) : Area{};
       leftovers.addVoids(outer.area.cluster(cluster), inner.area.cluster(cluster), band, hatched);
     }
   }
@@ -121,18 +138,17 @@ void RimCover::addOtherVoids(Leftovers& leftovers) {
 void RimCover::addHatchDoubts(std::vector<Capsule>& doubts) const {
   if (reach_ == Bounds::kFar) return;
   const StageTimer timer(ProfileStage::kThinWalls);
-  if (!proven_) {
-    double depth = 0;
-    for (const Rim::Holder& holder : rim_.holders()) {
-      for (const InsetSpec& spec : {hatchInset(*holder.exposure), trackInset(*holder.exposure, ~std::size_t{0})})
-        depth = std::max(depth, spec.distance * (spec.mitred ? 1.42 : 1) + 3 * spec.cornerRadius);
-    }
-    double ofFill = 0;
-    for (const Ground& ground : grounds_) {
-      if (ground.spacing.filled) ofFill = std::max(ofFill, ground.spacing.ofPattern + ground.spacing.shortest);
-    }
-    return addDoubts(solid_.view(), depth + ofFill, doubts);
+  double depth = 0;
+  for (const Rim::Holder& holder : rim_.holders()) {
+    for (const InsetSpec& spec : {hatchInset(*holder.exposure), trackInset(*holder.exposure, ~std::size_t{0})})
+      depth = std::max(depth, spec.distance * (spec.mitred ? 1.42 : 1) + 3 * spec.cornerRadius);
   }
+  double ofFill = 0;
+  for (const Ground& ground : grounds_) {
+    if (ground.spacing.filled) ofFill = std::max(ofFill, ground.spacing.ofPattern + ground.spacing.shortest);
+  }
+  if (!proven_) return addDoubts(solid_.view(), depth + ofFill, doubts);
+  if (!exposure_.contour.inwardSpikeRounding) addInnerCorners(solid_, depth + reach_, doubts);
   if (spacing_.contoured || hatchedDepth_ <= kEdgeDepth) return;
   const Inset& hatched = rim_.insets().foreseen(hatchedDepth_);
   for (const std::uint32_t cluster : hatched.erasedClusters) {

@@ -7,7 +7,8 @@ namespace burin {
 
 /// Accounts for all of a solid that its fill alone does not cover. As the outline moves inwards from one contour to the
 /// next, the offsets tell where it falls back faster than a track is wide, and only there is anything left over.
-/// Where the insets are not plain ones, or the fill may not close with the contours, the whole rim is in doubt.
+/// Where insets differ, are rounded or lie outside, or the fill may not close with the contours, the whole rim is in
+/// doubt.
 class RimCover {
  public:
   /// Has the rim foresee the insets that it needs, and all the contours'.

@@ -154,8 +154,7 @@ bool isSliver(PathsView piece, LoopIndex& neighbour, double width) {
     along = along && isNear(from, 2 * width) &&
             (distanceBetween(from, to) < width || isNear(pointAlong(from, to, 0.5), 2 * width));
   });
-  return along && touches &&
-         (4 * area < std::numbers::pi * width * width || offsetInwards(asArea(piece), width / 2).empty());
+  return along && touches && !holdsCircle(piece, width / 2);
 }
 
 /// Moves the slivers of `from` that lie along `to` over to it.

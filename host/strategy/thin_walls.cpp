@@ -45,7 +45,7 @@ Watch thinWallWatch(double inset, double reach) {
   return {from, trail, 2 * (trail - (inset - from))};
 }
 
-void addThinWalls(PathsView solid, PathsView remaining, double inset, Leftovers& leftovers) {
+void addThinWalls(PathsView solid, PathsView remaining, double inset, double reach, Leftovers& leftovers) {
   Area covered;
   Area thin;
   if (remaining.size() > 0) {
@@ -58,16 +58,26 @@ void addThinWalls(PathsView solid, PathsView remaining, double inset, Leftovers&
   LineClipper solidClipper(solid);
   for (std::uint32_t index = 0; index < features.clusterCount(); ++index) {
     const PathsView feature = features.cluster(index);
-    leftovers.doubt(feature, inset);
     const Box box = boxOf(feature[0]);
     const bool attached = coveredClipper.hasEdgeIn(box.grown(2));
-    if (attached && std::max(box.width(), box.height()) < 2 * inset) continue;
-    std::vector<std::vector<Vec>> lines = centreLines(feature, inset);
+    // Round a point that is deep and out of reach, the feature goes on until it meets the edge or what is covered.
+    const bool mayBeBare = holdsCircle(feature, std::min(kShallowestGap, reach - (kReach + 0.12) * inset));
+    if (attached && std::max(box.width(), box.height()) < 2 * inset) {
+      if (mayBeBare) leftovers.doubt(feature, inset);
+      continue;
+    }
+    std::vector<Vec> looseEnds;
+    std::vector<std::vector<Vec>> lines = centreLines(feature, inset, &looseEnds);
     for (std::vector<Vec>& line : lines) {
       for (int end = 0; attached && end < 2; ++end) {
+        const Vec before = line.back();
         joinToContour(line, inset, coveredClipper, solidClipper);
+        if (lengthOf(line.back() - before) > 0) looseEnds.push_back(before);
         std::ranges::reverse(line);
       }
+    }
+    for (const Vec end : looseEnds) {
+      if (mayBeBare) leftovers.doubt(toGrid(end), toGrid(end), 2.5 * inset);
     }
     leftovers.addThinWall(feature, lines);
   }
