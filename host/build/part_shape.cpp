@@ -166,7 +166,9 @@ void ShapeMaker::addFill(const Territory& territory, const Ground& ground, const
   const Box box = boxOf(area.loops.points);
   shape.box.add(box);
   // A restriction may turn every other island of a chessboard, which slants its seams.
-  const bool slanted = hatch.pattern == Pattern::kChess && Restriction{shape.frame.gasDirection, shape.frame.restrictionAngle, 90}.forbids(shape.frame.rotation);
+  const bool slanted =
+      hatch.pattern == Pattern::kChess &&
+      Restriction{shape.frame.gasDirection, shape.frame.restrictionAngle, 90}.forbids(shape.frame.rotation);
   if (!ground.spacing.soundInside || slanted)
     shape.doubts.push_back(
         {vecOf(box.centre()), vecOf(box.centre()), static_cast<double>(std::max(box.width(), box.height()))});

@@ -80,8 +80,8 @@ class GapSearch {
       for (const Vec end : {doubt.from, doubt.to}) extent.add(Bounds{end, end}.grown(doubt.radius));
     }
     const Box box = boxOf(area.allPoints());
-    const Vec low{std::max<double>(extent.low.x, box.minX), std::max<double>(extent.low.y, box.minY)};
-    const Vec high{std::min<double>(extent.high.x, box.maxX), std::min<double>(extent.high.y, box.maxY)};
+    const Vec low{std::max(extent.low.x, box.minX - cellSide), std::max(extent.low.y, box.minY - cellSide)};
+    const Vec high{std::min(extent.high.x, box.maxX + cellSide), std::min(extent.high.y, box.maxY + cellSide)};
     if (low.x > high.x || low.y > high.y) return {};
     gaps_.clear();
     cellSide_ = cellSide;
@@ -95,9 +95,9 @@ class GapSearch {
     outline_.clear();
     forEachEdge(area, [&](GridPoint from, GridPoint to) { outline_.push_back({vecOf(from), vecOf(to), kEdgeDepth}); });
     index_.reset(area);
+    const Vec corner = Vec{std::floor(low.x / cellSide), std::floor(low.y / cellSide)} * cellSide;
     double half = cellSide / 2;
-    while (2 * half < std::max(high.x - low.x, high.y - low.y)) half *= 2;
-    const Vec corner{std::floor(low.x), std::floor(low.y)};
+    while (2 * half < std::max(high.x - corner.x, high.y - corner.y)) half *= 2;
     search({corner + Vec{half, half}, half, doubts_.reset(doubts), marks_.reset(marks), edges_.reset(outline_), false});
     return gaps_;
   }
@@ -137,7 +137,7 @@ class GapSearch {
       if (square.deep && windingAt(square.centre) <= 0) return;
     }
     square.marks = marks_.narrow(square.marks, square.centre, square.radius(), isCell);
-    if (square.deep && square.marks.empty()) return gaps_.push_back({square.centre, square.centre, square.half});
+    if (isCell && square.deep && square.marks.empty()) return gaps_.push_back({square.centre, square.centre});
     if (isCell) return searchCell(square);
     for (int quarter = 0; quarter < 4; ++quarter) search(square.quarter(quarter));
   }
@@ -186,7 +186,7 @@ class GapSearch {
                               [&](const Gap& gap) { return lengthOf(gap.witness - middle) < cell.half / 2; }))
         continue;
       if (const std::optional<Vec> witness = witnessIn({middle, half, {}, cell.marks, cell.edges, cell.deep}))
-        gaps_.push_back({*witness, cell.centre, cell.half});
+        gaps_.push_back({*witness, cell.centre});
     }
   }
 

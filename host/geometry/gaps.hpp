@@ -27,13 +27,13 @@ void addDoubts(PathsView loops, double radius, std::vector<Capsule>& doubts);
 
 struct Gap {
   Vec witness;  ///< a bare point
-  Vec centre;   ///< of a square that holds it, and may hold more
-  double halfSide = 0;
+  Vec cell;     ///< the centre of a cell that holds it, and may hold more
 };
 
-/// Squares that hold every point that is kEdgeDepth inside the area, in one of the `doubts`, and in none of the
-/// `marks`. They are `cellSide` wide, an even number that is best about four reaches, unless they are bare throughout.
-/// One with several witnesses is listed for each.
+/// The cells that hold any point that is kEdgeDepth inside the area, in one of the `doubts`, and in none of the
+/// `marks`; one with several witnesses is listed for each. Cells tile the grid from its origin, and their side is an
+/// even number, best about four reaches. Marks must be given up to 1.5 cells beyond the doubts. A doubt of no size at
+/// the centre of a cell names that cell alone.
 std::vector<Gap> findGaps(PathsView area, std::span<const Capsule> doubts, std::span<const Capsule> marks,
                           double cellSide);
 

@@ -35,21 +35,17 @@ void forEachRun(std::span<const Point> points, bool pairs, const Visit& visit) {
     visit(points.subspan(first, std::min(kRunPoints, points.size() - first)));
 }
 
-std::vector<Capsule> circlesAround(std::span<const Gap> gaps) {
-  std::vector<Capsule> circles;
-  for (const Gap& gap : gaps) circles.push_back({gap.centre, gap.centre, std::numbers::sqrt2 * gap.halfSide});
-  return circles;
+std::vector<Capsule> cellsOf(std::span<const Gap> gaps) {
+  std::vector<Capsule> cells;
+  for (const Gap& gap : gaps) {
+    if (cells.empty() || lengthOf(cells.back().from - gap.cell) > 0) cells.push_back({gap.cell, gap.cell, 0});
+  }
+  return cells;
 }
 
-Area squaresOf(std::span<const Gap> gaps) {
-  Paths squares;
-  for (const Gap& gap : gaps) {
-    if (&gap != gaps.data() && lengthOf(gap.centre - (&gap - 1)->centre) == 0) continue;
-    const Box box = gridBoxOf(Bounds{gap.centre, gap.centre}.grown(gap.halfSide));
-    squares.add(std::array<GridPoint, 4>{
-        {{box.minX, box.minY}, {box.maxX, box.minY}, {box.maxX, box.maxY}, {box.minX, box.maxY}}});
-  }
-  return unite(squares.view(), Area().view());
+std::array<GridPoint, 4> squareAround(Vec centre, double halfSide) {
+  const Box box = gridBoxOf(Bounds{centre, centre}.grown(halfSide));
+  return {{{box.minX, box.minY}, {box.maxX, box.minY}, {box.maxX, box.maxY}, {box.minX, box.maxY}}};
 }
 
 /// With square corners.
@@ -138,11 +134,13 @@ void Mender::add(const LayerPlan& layer, std::span<const Block> blocks, GridPoin
 }
 
 std::vector<Capsule> Mender::remainingDoubts() const {
-  return circlesAround(findGaps(solid_.view(), doubts_, marks_, cellSide_));
+  return cellsOf(findGaps(solid_.view(), doubts_, marks_, cellSide_));
 }
 
 Area Mender::bareAround(std::span<const Gap> gaps, double inset) const {
-  const Area squares = squaresOf(gaps);
+  Paths cells;
+  for (const Capsule& cell : cellsOf(gaps)) cells.add(squareAround(cell.from, cellSide_ / 2));
+  const Area squares = unite(cells.view(), Area().view());
   const Area window = grownSquarely(squares, margin_ + inset);
   const Area wanted = offsetInwards(intersect(window.view(), solid_.view()), inset);
   if (wanted.empty()) return {};
@@ -197,7 +195,8 @@ void Mender::addStrokes(std::span<const Gap> gaps, Leftovers& leftovers) const {
       continue;
     done.emplace(gap.witness.x, gap.witness.y);
     const Vec half{kShallowestGap / 2, 0};
-    const Area speck = squaresOf(std::array{Gap{gap.witness, gap.witness, half.x}});
+    Paths speck;
+    speck.add(squareAround(gap.witness, half.x));
     leftovers.addGap(speck.view(), {{gap.witness - half, gap.witness + half}});
   }
 }
@@ -217,7 +216,7 @@ void Mender::mend(double inset, Leftovers& leftovers) {
     add(leftovers.lines);
     added.add(leftovers.lines);
     leftovers.lines.clear();
-    gaps = findGaps(solid_.view(), circlesAround(gaps), marks_, cellSide_);
+    gaps = findGaps(solid_.view(), cellsOf(gaps), marks_, cellSide_);
   }
   leftovers.lines = std::move(added);
   if (!gaps.empty()) leftovers.findings.push_back({Oddity::kGapNotFilled, 0, 0, size32(gaps), toGrid(gaps[0].witness)});
