@@ -45,18 +45,36 @@ void checkAgainstOthers(Subject& subject, const Sheet& sheet) {
   });
 }
 
+/// Contours with no offset between them lie on each other on purpose.
+bool mayRepeat(const Promise& promise, Stage stage) {
+  return std::ranges::any_of(promise.regions, [&](const RegionPromise& region) {
+    const ContourSettings& contour = region.exposure->contour;
+    const bool before = contour.preCount > 1 && contour.preOffset < 2 * promise.tolerance;
+    const bool after = contour.postCount > 1 && contour.postOffset < 2 * promise.tolerance;
+    if (stage == Stage::kFill) return (before || after) && !promise.sameContours;
+    return stage == Stage::kPreContour ? before : after;
+  });
+}
+
 /// A contour, ring or centre line is doubled if places all along it lie on other marks of its stage.
 void checkRun(Subject& subject, const Marks::Run& run) {
   constexpr int kSamples = 7;
   const LineIndex& lines = subject.marks.lines();
   const Stage stage = run.block->stage;
-  for (const RegionPromise& region : subject.promise.regions) {
-    const ContourSettings& contour = region.exposure->contour;
-    const bool before = stage == Stage::kPreContour;
-    const bool repeats = (before ? contour.preCount : contour.postCount) > 1 &&
-                         (before ? contour.preOffset : contour.postOffset) < 2 * subject.promise.tolerance;
-    if (repeats && (stage != Stage::kFill || !subject.promise.sameContours)) return;
-  }
+  const auto isRepeated = [&](std::uint32_t id, Vec place) {
+    const auto repeatsIt = [&](std::uint32_t other) {
+      const Marks::Run& its = subject.marks.runOf(other);
+      const double alike = dot(lines[other].along, lines[id].along);
+      if (&its == &run) return alike > 0.99 && std::abs(static_cast<double>(other) - id) > 2;
+      // The two sides of a hair run opposite ways.
+      const bool eitherWay = stage == Stage::kFill || run.block->kind == BlockKind::kContour;
+      return its.block->stage == stage && (eitherWay ? std::abs(alike) : alike) > 0.99 &&
+             subject.given[static_cast<std::size_t>(&its - subject.marks.runs().data())] == 0;
+    };
+    return lines.nearest(place, kSameTrack / 2, repeatsIt) != LineIndex::kNone;
+  };
+  const std::uint32_t central = (run.first + run.end) / 2;
+  if (!isRepeated(central, lines[central].middle()) || mayRepeat(subject.promise, stage)) return;
   double length = 0;
   for (std::uint32_t id = run.first; id < run.end; ++id) length += lines[id].length;
   if (length < 2 * subject.promise.stitch + 4 * kSlack) return;
@@ -67,16 +85,7 @@ void checkRun(Subject& subject, const Marks::Run& run) {
     const double wanted = length * (sample + 0.5) / kSamples;
     while (id + 1 < run.end && passed + lines[id].length < wanted) passed += lines[id++].length;
     place = lines[id].at(wanted - passed);
-    const auto repeatsIt = [&](std::uint32_t other) {
-      const Marks::Run& its = subject.marks.runOf(other);
-      const double alike = dot(lines[other].along, lines[id].along);
-      if (&its == &run) return alike > 0.99 && std::abs(static_cast<double>(other) - id) > 2;
-      // The two sides of a hair run opposite ways.
-      const bool eitherWay = stage == Stage::kFill || run.block->kind == BlockKind::kContour;
-      return its.block->stage == stage && (eitherWay ? std::abs(alike) : alike) > 0.99 &&
-             subject.given[static_cast<std::size_t>(&its - subject.marks.runs().data())] == 0;
-    };
-    if (lines.nearest(place, kSameTrack / 2, repeatsIt) == LineIndex::kNone) return;
+    if (!isRepeated(id, place)) return;
   }
   subject.flaws.add(Flaw::kScannedTwice, place);
 }

@@ -21,6 +21,7 @@ class GapSearch {
   /// Searches around those parts of a border that are neither on a tile nor in the settled rim. `edge` may name one
   /// that is near.
   void follow(const Line& border, std::uint32_t edge = LineIndex::kNone);
+  [[nodiscard]] bool endedOnTile() const { return lastSheet_ != nullptr; }
   /// Searches all that is within `radius` of a line.
   void searchAround(const Line& line, double radius);
 

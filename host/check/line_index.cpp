@@ -2,54 +2,71 @@
 
 #include <bit>
 
-#include "kernels/buffer.hpp"
-
 namespace burin::checking {
+namespace {
+
+constexpr double kTouch = 1e-7;
+
+bool leadsOnTo(const Line& line, const Line& next) {
+  const Vec step = next.from - line.to();
+  return dot(step, step) < kTouch * kTouch;
+}
+
+/// Long chains are followed more than they are searched, so their cells can be wide, and quick to fill. And a few
+/// very long lines must not fill millions of cells.
+double cellSideFor(double lines, double chains, double length) {
+  const double wanted = std::clamp(length / chains / 24, 2 * length / lines, 12 * length / lines);
+  return std::max(std::clamp(wanted, 0.2, chains > lines / 8 ? 0.8 : 2.0), length / (2 * lines + 4000));
+}
+
+}  // namespace
 
 LineIndex::LineIndex(std::vector<Line> lines) : lines_(std::move(lines)) {
   if (lines_.empty()) return;
-  constexpr double kTouch = 1e-7;
   double length = 0;
   double chains = 0;
-  Vec last{Bounds::kFar, 0};
-  for (const Line& line : lines_) {
-    if (std::abs(line.from.x - last.x) + std::abs(line.from.y - last.y) > kTouch) {
-      ++chains;
-      box_.add(line.from);
-    }
-    box_.add(last = line.to());
-    length += line.length;
-  }
-  box_ = box_.grown(2 * kTouch);
-  const double count = size();
-  // Long chains are followed more than they are searched, so their cells can be wide, and quick to fill. And a few
-  // very long lines must not fill millions of cells.
-  const double wanted = std::clamp(length / chains / 32, 2 * length / count, 8 * length / count);
-  const double side = std::max(std::clamp(wanted, 0.15, chains > count / 8 ? 0.8 : 1.6), length / (2 * count + 4000));
-  grid_ = CellGrid(box_, side);
-  const std::size_t buckets =
-      std::bit_ceil(std::min(grid_.size(), static_cast<std::size_t>(8 * (count + length / side))));
-  mask_ = buckets - 1;
-  Buffer<std::array<std::uint32_t, 2>> entries(2 * lines_.size());
-  std::size_t used = 0;
+  std::vector<std::uint8_t> joined(size());
+  Bounds box;
   for (std::uint32_t id = 0; id < size(); ++id) {
-    lines_[id].forEachPart(0.99 * side, [&](const Line& part) {
-      if (used + 4 > entries.size()) entries.resize(2 * used + 4);
-      // Written without branches, since which cells differ cannot be predicted.
-      const auto [low, right, top] = grid_.cornersOf(part.box().grown(kTouch));
-      const auto add = [&](std::size_t cell, bool isNew) {
-        entries[used] = {static_cast<std::uint32_t>(cell & mask_), id};
-        used += static_cast<std::size_t>(isNew);
-      };
-      add(low, true);
-      add(low + right, right != 0);
-      add(low + top, top != 0);
-      add(low + right + top, right * top != 0);
-    });
+    const Line& line = lines_[id];
+    box.add(line.from);
+    length += line.length;
+    if (id + 1 < size() && leadsOnTo(line, lines_[id + 1])) {
+      joined[id] = 1;
+    } else {
+      ++chains;
+      box.add(line.to());
+    }
   }
-  entries.resize(used);
-  buckets_.fill(buckets, [&](const auto& put) {
-    for (const auto& [bucket, id] : entries) put(bucket, id);
+  box_ = box.grown(2 * kTouch);
+  const double side = cellSideFor(size(), chains, length);
+  grid_ = CellGrid(box_, side);
+  mask_ = std::bit_ceil(std::min(grid_.size(), static_cast<std::size_t>(8 * (chains + length / side)))) - 1;
+
+  std::vector<std::pair<std::uint32_t, Stretch>> entries;
+  entries.reserve(static_cast<std::size_t>(3 * (chains + length / side)));
+  const auto enter = [&](const Bounds& own, Stretch stretch) {
+    grid_.forEachRow(own, [&](std::size_t first, std::size_t last) {
+      for (std::size_t cell = first; cell <= last; ++cell) entries.emplace_back(cell & mask_, stretch);
+    });
+  };
+  for (std::uint32_t first = 0, end = 1; first < size(); first = end++) {
+    const Line& line = lines_[first];
+    if (line.length > side) {
+      line.forEachPart(side, [&](const Line& part) { enter(part.box().grown(kTouch), {first, end}); });
+      continue;
+    }
+    Bounds own{line.from, line.from};
+    for (double sum = line.length; joined[end - 1] != 0; ++end) {
+      const Line& next = lines_[end];
+      if ((sum += next.length) > side || dot(line.along, next.along) < kStraight) break;
+      own.add(next.from);
+    }
+    own.add(lines_[end - 1].to());
+    enter(own.grown(2 * kTouch), {first, end});
+  }
+  buckets_.fill(mask_ + 1, [&](const auto& put) {
+    for (const auto& [bucket, stretch] : entries) put(bucket, stretch);
   });
 }
 

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <array>
 #include <optional>
 
 #include "host/check/buckets.hpp"
@@ -23,14 +22,6 @@ class CellGrid {
   [[nodiscard]] std::size_t size() const { return columns_ * (static_cast<std::size_t>(last_.y) + 1); }
 
   [[nodiscard]] std::size_t rowOf(double y) const { return stepsTo(y - low_.y, last_.y); }
-
-  /// The cell of a box's low corner, and what to add to it for those to the right and above.
-  [[nodiscard]] std::array<std::size_t, 3> cornersOf(const Bounds& box) const {
-    const std::size_t column = stepsTo(box.low.x - low_.x, last_.x);
-    const std::size_t row = stepsTo(box.low.y - low_.y, last_.y);
-    return {row * columns_ + column, stepsTo(box.high.x - low_.x, last_.x) - column,
-            (stepsTo(box.high.y - low_.y, last_.y) - row) * columns_};
-  }
 
   /// Calls `visit(first, last)` with the cells of each row that a box meets.
   template <class Visit>
@@ -58,6 +49,13 @@ class LineIndex {
  public:
   static constexpr std::uint32_t kNone = ~0U;
 
+  /// The cosine of 25 degrees.
+  static constexpr double kStraight = 0.906;
+  /// Lines that join end to start, and are all that straight on from the first.
+  struct Stretch {
+    std::uint32_t first, end;
+  };
+
   LineIndex() = default;
   explicit LineIndex(std::vector<Line> lines);
 
@@ -66,7 +64,7 @@ class LineIndex {
   [[nodiscard]] std::uint32_t size() const { return static_cast<std::uint32_t>(lines_.size()); }
   [[nodiscard]] const Bounds& box() const { return box_; }
   /// Any two lines that meet share one of these.
-  [[nodiscard]] const Buckets<std::uint32_t>& buckets() const { return buckets_; }
+  [[nodiscard]] const Buckets<Stretch>& buckets() const { return buckets_; }
 
   /// Visits every line that meets the box, perhaps more than once, and some others.
   template <class Visit>
@@ -80,7 +78,9 @@ class LineIndex {
     grid_.forEachRow(box, [&](std::size_t first, std::size_t last) {
       for (std::size_t end = 0; first <= last; first = end + 1) {
         end = std::min(last, first | mask_);
-        for (const std::uint32_t id : buckets_.range(first & mask_, end & mask_)) visit(id);
+        for (const Stretch stretch : buckets_.range(first & mask_, end & mask_)) {
+          for (std::uint32_t id = stretch.first; id < stretch.end; ++id) visit(id);
+        }
       }
     });
   }
@@ -107,7 +107,7 @@ class LineIndex {
   Bounds box_;
   CellGrid grid_;
   std::size_t mask_ = 0;
-  Buckets<std::uint32_t> buckets_;
+  Buckets<Stretch> buckets_;
 };
 
 }  // namespace burin::checking

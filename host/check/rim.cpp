@@ -48,6 +48,9 @@ class RimCheck {
     bool needed;       ///< for the proof of the rim, even where the part is too thin for it
     const Track* previous;
     std::uint32_t line = LineIndex::kNone, blocker = LineIndex::kNone;
+    double mitre = 0;          ///< how far two marks may run on to meet in a point, and still pass for an arc
+    std::uint32_t runEnd = 0;  ///< of `line`
+    bool atCorner = false;     ///< `line` reaches the end of the last edge
     double missing = 0;
     std::array<double, 2> trims{};  ///< at the ends of the edge at hand
   };
@@ -63,9 +66,8 @@ class RimCheck {
 
   bool followMarks(Walk& walk, Vec place) const {
     if (walk.line == LineIndex::kNone) return false;
-    const Marks::Run& run = subject_.marks.runOf(walk.line);
-    for (const std::uint32_t id : {walk.line + 1, walk.line, walk.line + 2, run.first}) {
-      if (id >= run.end || !lines_[id].isWithin(walk.tolerance, place)) continue;
+    for (std::uint32_t id = walk.line; id < std::min(walk.line + 3, walk.runEnd); ++id) {
+      if (!lines_[id].isWithin(walk.tolerance, place)) continue;
       walk.line = id;
       return true;
     }
@@ -76,8 +78,10 @@ class RimCheck {
     const std::uint32_t found = lines_.nearest(place, walk.tolerance, [&](std::uint32_t id) {
       return subject_.marks.runOf(id).block->stage == walk.track.stage;
     });
-    if (found != LineIndex::kNone) walk.line = found;
-    return found != LineIndex::kNone;
+    if (found == LineIndex::kNone) return false;
+    walk.line = found;
+    walk.runEnd = subject_.marks.runOf(found).end;
+    return true;
   }
 
   [[nodiscard]] Walk walkOf(Track track) const {
@@ -87,6 +91,7 @@ class RimCheck {
 
   void walkTrack(std::size_t index) {
     Walk walk = walkOf(region_.contours[index]);
+    walk.mitre = std::sqrt(2 * std::abs(walk.offset) * walk.tolerance);
     walk.previous = index > 0 ? &region_.contours[index - 1] : nullptr;
     walk.needed = index == 0 || walk.track.inset - walk.previous->inset > promise_.leastReach;
     double trim = 0;
@@ -96,36 +101,39 @@ class RimCheck {
       if (before + 1 != id || id == 0) {
         trim = trimAt(before, id, walk.offset);
         walk.missing = 0;
+        walk.atCorner = false;
         thin_.endVoid();
       }
-      if (proving_ && (before == LineIndex::kNone || trim < -kSlack)) walkFan(walk, id);
-      const double start = trim;
-      trim = trimAt(id, solid_.after(id), walk.offset);
-      walk.trims = {start, trim};
-      const Line edge = edges_[id].part(std::max(start, 0.0), edges_[id].length - std::max(trim, 0.0));
-      if (!takeWholeMark(walk, edge)) walkEdge(walk, edge);
+      walk.trims[0] = trim;
+      walk.trims[1] = trim = trimAt(id, solid_.after(id), walk.offset);
+      if (walk.atCorner && takeWholeMark(walk, edges_[id])) continue;
+      if (proving_ && (before == LineIndex::kNone || walk.trims[0] < -kSlack)) walkFan(walk, id);
+      walkEdge(walk, id, edges_[id].part(std::max(walk.trims[0], 0.0), edges_[id].length - std::max(trim, 0.0)));
     }
   }
 
-  /// Most edges have one mark of each contour, the next after the last edge's or after a step round the corner.
+  /// Most edges have one mark of each contour, which follows the last edge's at once or after an arc round the corner.
   bool takeWholeMark(Walk& walk, const Line& edge) {
-    if (walk.line == LineIndex::kNone) return false;
-    const std::uint32_t end = std::min(walk.line + 3, subject_.marks.runOf(walk.line).end);
-    for (std::uint32_t id = walk.line + 1; id < end; ++id) {
-      const Vec from = lines_[id].from - edge.from;
-      const Vec to = lines_[id].to() - edge.from;
-      const auto endsAt = [&](double beyond, double trim) {
-        return beyond >= -walk.tolerance && beyond <= walk.tolerance - std::min(trim, 0.0);
-      };
-      if (!endsAt(dot(edge.along, to) - edge.length, walk.trims[1]) || !endsAt(-dot(edge.along, from), walk.trims[0]) ||
-          std::max(std::abs(cross(edge.along, from) - walk.offset), std::abs(cross(edge.along, to) - walk.offset)) >
-              walk.tolerance)
-        continue;
-      if (lines_[id - 1].length < kRimStep) subject_.accounted[id - 1] = 1;
-      subject_.accounted[walk.line = id] = 1;
-      walk.missing = 0;
-      thin_.endVoid();
-      return true;
+    const double tolerance = walk.tolerance;
+    const double radius = std::abs(walk.offset);
+    const double start = std::max(walk.trims[0], 0.0);
+    const double end = edge.length - std::max(walk.trims[1], 0.0);
+
+    const double mitre = walk.mitre;
+    for (std::uint32_t id = walk.line + 1; id < walk.runEnd; ++id) {
+      const Line& line = lines_[id];
+      const Vec from{dot(edge.along, line.from - edge.from), edge.sideOf(line.from) - walk.offset};
+      const Vec to = from + Vec{dot(edge.along, line.along), cross(edge.along, line.along)} * line.length;
+      if (std::max(std::abs(from.y), std::abs(to.y)) <= tolerance && to.x >= end - tolerance) {
+        if (from.x > start + tolerance || from.x < start - mitre - tolerance || to.x > end + mitre + tolerance)
+          return false;
+        std::fill(subject_.accounted.begin() + walk.line + 1, subject_.accounted.begin() + id + 1, 1);
+        walk.line = id;
+        return true;
+      }
+      if (walk.trims[0] >= 0 || line.length > 2 * mitre ||
+          std::abs(lengthOf(line.to() - edge.from) - radius) > tolerance)
+        return false;
     }
     return false;
   }
@@ -178,18 +186,21 @@ class RimCheck {
     }
   }
 
-  void walkEdge(Walk& walk, const Line& edge) {
+  void walkEdge(Walk& walk, std::uint32_t id, const Line& edge) {
     const Line path = edge.movedLeft(walk.offset);
     const double own = std::abs(walk.offset) - kNearer;
     for (double at = 0; at <= path.length;) {
       const Vec place = path.at(at);
       bool marked = followMarks(walk, place);
+      if (!marked && walk.atCorner) walk.blocker = solid_.after(id);
       // Where a mark has just ended, the part has mostly become too thin.
       const bool blocked = !marked && solid_.findEdge(place, own, walk.blocker);
       marked = marked || (!blocked && findMark(walk, place));
+      walk.atCorner = marked;
       if (marked) {
         const Line& line = lines_[walk.line];
-        if (path.isWithin(2 * walk.tolerance, line.from) && path.isWithin(2 * walk.tolerance, line.to()))
+        const Line wide = path.part(-walk.mitre, path.length + walk.mitre);
+        if (wide.isWithin(walk.tolerance, line.from) && wide.isWithin(walk.tolerance, line.to()))
           subject_.accounted[walk.line] = 1;
         at += line.runWithin(walk.tolerance, place, path.along) + kSlack / 2;
         walk.missing = 0;
@@ -264,16 +275,16 @@ class RimCheck {
     if (!promise_.filled) return;
     const double offset = search_.settledDepth() + kSlack / 2 - solid_.grow();
     // Beside whole contours, a tile that covers part of this border leads the search to the rest of it.
-    const double skipped = proving_ ? 2 * promise_.leastReach : 0;
+    const double spacing = proving_ ? 3 * promise_.leastReach : 0;
     double since = Bounds::kFar;
     for (std::uint32_t id = 0; id < edges_.size(); ++id) {
       if (id % 1024 == 0) stopIfRequested();
       if (solid_.before(id) + 1 != id) since = Bounds::kFar;
       since += edges_[id].length;
-      if (since < skipped) continue;
+      if (since < (search_.endedOnTile() ? 3 * spacing : spacing)) continue;
       since = 0;
       const Line border = edges_[id].movedLeft(offset);
-      const bool brief = proving_ && border.length < 2 * skipped;
+      const bool brief = proving_ && border.length < 2 * spacing;
       search_.follow(brief ? border.part(border.length / 2, border.length / 2) : border);
     }
   }

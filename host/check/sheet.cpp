@@ -14,20 +14,22 @@ double Sheet::runOnTiles(Vec place, Vec heading, double most) const {
   const double start = rowOf(place);
   const double forwards = dot(along, heading);
   const double sideways = cross(along, heading);
-  const double perRow = space / std::max(std::abs(sideways), 1e-12);
   auto index = static_cast<int>(std::floor(start + 0.5));
-  double rowEnd = (0.5 + (sideways > 0 ? index - start : start - index)) * perRow;
-  for (double run = 0;; index += sideways > 0 ? 1 : -1, rowEnd += perRow) {
-    const Span* span = spanAt(index, u + forwards * run, overhang);
-    if (span == nullptr) return run;
-    const int alike = sideways > 0 ? lastAlike(index) - index : index - firstAlike(index);
-    index += sideways > 0 ? alike : -alike;
-    rowEnd += alike * perRow;
-    const double end = std::min(rowEnd, most);
-    const double limit = (forwards > 0 ? span->high + overhang : span->low - overhang) - u;
-    if (forwards > 0 ? forwards * end > limit : forwards * end < limit) return forwards != 0 ? limit / forwards : run;
+  const Span* span = spanAt(index, u, overhang);
+  if (span == nullptr) return 0;
+  const double perRow = space / std::max(std::abs(sideways), 1e-12);
+  const int step = sideways > 0 ? 1 : -1;
+  for (double run = 0;;) {
+    if (plain || (index >= 1 && index + 1 < rowCount && lastAlike(index - 1) > index))
+      index = step > 0 ? lastAlike(index) : firstAlike(index);
+    const double end = std::min((0.5 + step * (index - start)) * perRow, most);
+    const double there = u + forwards * end;
+    const double within = std::min(std::max(there, span->low - overhang), span->high + overhang);
+    if (within != there)
+      return std::abs(forwards) > 1e-9 ? std::clamp((within - u) / forwards, run, std::max(run, end)) : run;
     run = end;
-    if (run >= most) return run;
+    index += step;
+    if (run >= most || (span = spanAt(index, there, overhang)) == nullptr) return run;
   }
 }
 

@@ -76,7 +76,9 @@ struct Sheet {
   }
   /// The line of a row that comes within `margin` of `u`, if any.
   [[nodiscard]] const Span* spanAt(int index, double u, double margin) const {
-    const std::span<const Span> spans = rowFrom(index, u - margin);
+    std::span<const Span> spans = row(index);
+    if (spans.size() == 1) return spans[0].low - margin <= u && u <= spans[0].high + margin ? spans.data() : nullptr;
+    spans = rowFrom(index, u - margin);
     return !spans.empty() && spans.front().low <= u + margin ? spans.data() : nullptr;
   }
 

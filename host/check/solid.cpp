@@ -79,38 +79,43 @@ void Solid::sortIntoBands() {
   double rise = edges_.box().size().y;
   for (const Side& side : sides_) rise += std::abs(side.to.y - side.from.y);
   const Bounds& box = edges_.box();
-  bandGrid_ = CellGrid({box.low, {box.low.x, box.high.y}}, 4 * rise / static_cast<double>(sides_.size()));
-  std::vector<Span> extents;
+  bandGrid_ = CellGrid({box.low, {box.low.x, box.high.y}}, 6 * rise / static_cast<double>(sides_.size()));
+
+  std::vector<std::pair<std::size_t, BandEntry>> entries;
   std::uint32_t first = 0;
   for (const std::uint32_t end : loopEnds_) {
     constexpr double kRounding = 0.001;
     Bounds loop;
-    for (; first < end; ++first) loop.add(sides_[first].from);
-    extents.push_back({loop.low.x - kRounding, loop.high.x + kRounding});
+    for (std::uint32_t id = first; id < end; ++id) loop.add(sides_[id].from);
+    const auto enter = [&](std::size_t band, std::uint32_t from, std::uint32_t to) {
+      entries.push_back(
+          {band, {static_cast<float>(loop.low.x - kRounding), static_cast<float>(loop.high.x + kRounding), from, to}});
+    };
+    std::size_t band = bandGrid_.rowOf(sides_[first].from.y);
+    for (std::uint32_t id = first; id < end; ++id) {
+      for (const std::size_t target = bandGrid_.rowOf(sides_[id].to.y); band != target;
+           band = band < target ? band + 1 : band - 1)
+        enter(band, std::exchange(first, id), id + 1);
+    }
+    enter(band, std::exchange(first, end), end);
   }
   bands_.fill(bandGrid_.size(), [&](const auto& put) {
-    std::size_t loop = 0;
-    for (std::uint32_t id = 0; id < sides_.size(); ++id) {
-      if (id == loopEnds_[loop]) ++loop;
-      const BandEntry entry{static_cast<float>(extents[loop].low), static_cast<float>(extents[loop].high), id};
-      const auto [low, high] = std::minmax(sides_[id].from.y, sides_[id].to.y);
-      for (std::size_t band = bandGrid_.rowOf(low), last = bandGrid_.rowOf(high); band <= last; ++band)
-        put(band, entry);
-    }
+    for (const auto& [band, entry] : entries) put(band, entry);
   });
 }
 
-bool Solid::holds(Vec place) const {
-  if (sides_.empty()) return false;
+int Solid::windingAt(Vec place) const {
+  if (sides_.empty()) return 0;
   int winding = 0;
   const auto x = static_cast<float>(place.x);
   for (const BandEntry& entry : bands_[bandGrid_.rowOf(place.y)]) {
     if (x < entry.left || x > entry.right) continue;
-    const auto& [from, to] = sides_[entry.side];
-    const int rises = static_cast<int>(from.y <= place.y) - static_cast<int>(to.y <= place.y);
-    winding += rises * cross(to - from, place - from) > 0 ? rises : 0;
+    for (const auto& [from, to] : std::span(sides_).subspan(entry.first, entry.end - entry.first)) {
+      const int rises = static_cast<int>(from.y <= place.y) - static_cast<int>(to.y <= place.y);
+      if (rises != 0 && rises * cross(to - from, place - from) > 0) winding += rises;
+    }
   }
-  return winding > 0;
+  return winding;
 }
 
 std::vector<Cut> Solid::findCuts() const {
@@ -120,29 +125,49 @@ std::vector<Cut> Solid::findCuts() const {
   for (const std::uint32_t end : loopEnds_) next[end - 1] = std::exchange(first, end);
 
   std::vector<Cut> cuts;
-  for (std::size_t bucket = 0; bucket < edges_.buckets().size(); ++bucket) {
-    const std::span<const std::uint32_t> ids = edges_.buckets()[bucket];
-    // A chain that never turns back cannot meet itself.
-    std::size_t chain = 1;
-    while (chain < ids.size() && next[ids[chain - 1]] == ids[chain] &&
-           dot(edges_[ids[0]].along, edges_[ids[chain]].along) > 0.01)
-      ++chain;
-    for (std::size_t i = chain; i < ids.size(); ++i) {
-      for (const std::uint32_t other : ids.first(i)) {
-        const Line& a = edges_[ids[i]];
-        const Line& b = edges_[other];
-        const bool joined = next[other] == ids[i] || next[ids[i]] == other;
-        if (other == ids[i] || (joined && dot(a.along, b.along) > -0.999)) continue;
-        if (addCuts(ids[i], a, b, cuts)) addCuts(other, b, a, cuts);
+  const auto compare = [&](LineIndex::Stretch one, LineIndex::Stretch other) {
+    for (std::uint32_t a = one.first; a < one.end; ++a) {
+      for (std::uint32_t b = other.first; b < other.end; ++b) {
+        const bool joined = next[a] == b || next[b] == a;
+        if (a == b || (joined && dot(edges_[a].along, edges_[b].along) > -0.999)) continue;
+        if (addCuts(a, edges_[a], edges_[b], cuts)) addCuts(b, edges_[b], edges_[a], cuts);
       }
+    }
+  };
+  for (std::size_t bucket = 0; bucket < edges_.buckets().size(); ++bucket) {
+    const std::span<const LineIndex::Stretch> stretches = edges_.buckets()[bucket];
+    // A chain that never turns by a right angle cannot meet itself.
+    const auto goesOn = [&](std::size_t i) {
+      return next[stretches[i - 1].end - 1] == stretches[i].first &&
+             dot(edges_[stretches[0].first].along, edges_[stretches[i].first].along) > 0.5;
+    };
+    std::size_t chain = 1;
+    while (chain < stretches.size() && goesOn(chain)) ++chain;
+    for (std::size_t i = chain; i < stretches.size(); ++i) {
+      for (const LineIndex::Stretch other : stretches.first(i)) compare(stretches[i], other);
     }
   }
   std::ranges::sort(cuts);
   return cuts;
 }
 
+/// If no loops meet, each is an edge all along or nowhere. False unless all are.
+bool Solid::keepAllEdges() {
+  std::uint32_t first = 0;
+  links_.resize(sides_.size());
+  for (const std::uint32_t end : loopEnds_) {
+    if (windingAt(edges_[first].movedLeft(kBeside).middle()) != 1) return false;
+    for (std::uint32_t id = first; id < end; ++id) links_[id] = {id - 1, id + 1};
+    links_[first].before = end - 1;
+    links_[end - 1].after = std::exchange(first, end);
+  }
+  return true;
+}
+
 void Solid::dropBuriedEdges() {
   const std::vector<Cut> cuts = findCuts();
+  if (cuts.empty() && keepAllEdges()) return;
+  links_.clear();
 
   // Between two cuts, a loop is an edge all along or nowhere.
   std::vector<Line> kept;
@@ -179,7 +204,7 @@ void Solid::dropBuriedEdges() {
       links_[following].before = id;
     }
   }
-  if (!cuts.empty() || kept.size() != sides_.size()) edges_ = LineIndex(std::move(kept));
+  edges_ = LineIndex(std::move(kept));
 }
 
 double Solid::depthAt(Vec place, double range) const {

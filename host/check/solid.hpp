@@ -22,7 +22,7 @@ class Solid {
   [[nodiscard]] std::uint32_t after(std::uint32_t edge) const { return links_[edge].after; }
 
   /// By the winding number of the raw loops, whatever `grow` is.
-  [[nodiscard]] bool holds(Vec place) const;
+  [[nodiscard]] bool holds(Vec place) const { return windingAt(place) > 0; }
   /// Negative outside. It is right within `range` of 0, and else at least that far on the right side. Where growing
   /// closes a notch, it is too small.
   [[nodiscard]] double depthAt(Vec place, double range) const;
@@ -38,10 +38,10 @@ class Solid {
   struct Side {
     Vec from, to;
   };
-  /// A loop winds round nothing that is beyond its own ends, which most in a band are.
+  /// Successive sides in a band of heights. Their loop winds round nothing left or right of itself.
   struct BandEntry {
     float left, right;
-    std::uint32_t side;
+    std::uint32_t first, end;
   };
   struct Links {
     std::uint32_t before, after;
@@ -49,7 +49,9 @@ class Solid {
 
   void addLoop(Path loop, PathRole role);
   void sortIntoBands();
+  [[nodiscard]] int windingAt(Vec place) const;
   [[nodiscard]] std::vector<std::pair<std::uint32_t, double>> findCuts() const;
+  bool keepAllEdges();
   void dropBuriedEdges();
 
   double grow_;
