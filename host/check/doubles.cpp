@@ -7,17 +7,6 @@ namespace {
 
 constexpr double kSameTrack = 0.001;
 
-void checkRows(Subject& subject, const Sheet& sheet) {
-  for (int row = 0; row < sheet.rowCount; row = sheet.lastAlike(row) + 1) {
-    const std::span<const Span> spans = sheet.row(row);
-    for (std::size_t i = 1; i < spans.size(); ++i) {
-      const Span both{spans[i].low, std::min(spans[i - 1].high, spans[i].high)};
-      if (both.length() > subject.promise.stitch + kSameTrack)
-        subject.flaws.add(Flaw::kHatchedTwice, sheet.placeOf(both.middle(), row));
-    }
-  }
-}
-
 bool isHatchedBy(const Sheet& sheet, Vec place) {
   const double row = std::clamp<double>(std::round(sheet.rowOf(place)), -1, sheet.rowCount);
   return sheet.spanAt(static_cast<int>(row), dot(sheet.along, place), 0) != nullptr;
@@ -95,7 +84,8 @@ void checkRun(Subject& subject, const Marks::Run& run) {
 void checkDoubles(Subject& subject) {
   for (const Sheet& sheet : subject.marks.sheets()) {
     stopIfRequested();
-    checkRows(subject, sheet);
+    if (sheet.doubled.length() > subject.promise.stitch + kSameTrack)
+      subject.flaws.add(Flaw::kHatchedTwice, sheet.placeOf(sheet.doubled.middle(), sheet.doubledRow));
     checkAgainstOthers(subject, sheet);
   }
   for (std::size_t index = 0; index < subject.marks.runs().size(); ++index) {

@@ -128,7 +128,7 @@ class SheetCheck {
         continue;
       }
       const double spare = solid_.depthAt(place, least + sheet_->space) - least;
-      if (spare >= 0 && at - start + spare >= shortest_)
+      if (spare >= 0 && std::min(at + spare, wanted.length) - start >= shortest_)
         return subject_.flaws.add(Flaw::kLostLine, wanted.at((start + at) / 2));
       at += std::max(std::abs(spare), kSlack);
       if (spare < 0) start = at;

@@ -33,7 +33,9 @@ struct Line {
 
   static Line between(Vec from, Vec to) {
     const double length = lengthOf(to - from);
-    return {from, length > 0 ? (to - from) * (1 / length) : Vec{1, 0}, length};
+    // A dot points along x. No branch, so that successive roots and divisions overlap.
+    constexpr double kTiny = 1e-100;
+    return {from, (to - from + Vec{kTiny, 0}) * (1 / (length + kTiny)), length};
   }
 
   [[nodiscard]] Vec at(double distance) const { return from + along * distance; }

@@ -30,9 +30,13 @@ Marks::Marks(const LayerPlan& layer, std::span<const Block* const> blocks, std::
       hatches.push_back(block);
       continue;
     }
-    layer.forEachMark(*block, [&](PlatePoint from, PlatePoint to) {
-      lines.push_back(Line::between(vecOf(from) - frames.shift, vecOf(to) - frames.shift));
-    });
+    const std::span<const PlatePoint> points = layer.pointsOf(*block);
+    const std::size_t step = isPairs(block->kind) ? 2 : 1;
+    const Vec shift = frames.shift;
+    lines.resize(lines.size() + block->vectors());
+    const std::span<Line> own = std::span(lines).last(block->vectors());
+    for (std::size_t i = 0; i < own.size(); ++i)
+      own[i] = Line::between(vecOf(points[i * step]) - shift, vecOf(points[i * step + 1]) - shift);
     endRun(*block);
   }
 

@@ -60,7 +60,10 @@ class RimCheck {
     if (first == LineIndex::kNone || second == LineIndex::kNone) return 0;
     const Line& a = edges_[first];
     const Line& b = edges_[second];
-    const double trim = offset * cross(a.along, b.along) / std::max(1 + dot(a.along, b.along), 1e-9);
+    const double cosine = dot(a.along, b.along);
+    // The tangent of half the turn, without a division for the many gentle ones.
+    const double trim =
+        offset * cross(a.along, b.along) * (cosine > 0.99 ? 0.75 - cosine / 4 : 1 / std::max(1 + cosine, 1e-9));
     return trim <= std::min({a.length / 2, b.length / 2, promise_.leastReach / 2}) ? trim : 0;
   }
 

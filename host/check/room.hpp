@@ -19,7 +19,10 @@ class Room {
   /// Whether that point's nearest edge is its own.
   [[nodiscard]] bool isClear(const Line& edge, double along, double depth, double slack) const {
     const double radius = std::abs(depth - solid_.grow()) - slack;
-    return radius <= 0 || edges_.nearest(inside(edge, along, depth), radius) == LineIndex::kNone;
+    const Vec place = inside(edge, along, depth);
+    // Beyond a hair, its far side is no nearer than its near one.
+    return radius <= 0 ||
+           (edges_.nearest(place, radius) == LineIndex::kNone && solid_.holds(place) == (depth > solid_.grow()));
   }
 
   /// Whether a contour must pass there, however corners are rounded and hairs are mended.

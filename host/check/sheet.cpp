@@ -174,6 +174,14 @@ void SheetMaker::sortIntoRows(Sheet& sheet, std::int64_t first) const {
   for (int row = sheet.rowCount - 1; row >= 0; --row) {
     const std::span<Span> spans = sheet.rows.edit(static_cast<std::size_t>(row));
     if (spans.size() > 1) std::ranges::sort(spans, {}, &Span::low);
+    for (std::size_t i = 1; i < spans.size(); ++i) {
+      if (const Span both{spans[i].low, std::min(spans[i - 1].high, spans[i].high)};
+          both.length() > sheet.doubled.length()) {
+        sheet.doubled = both;
+        sheet.doubledRow = row;
+      }
+      spans[i].high = std::max(spans[i].high, spans[i - 1].high);
+    }
     if (spans.size() != 1 || model == nullptr ||
         std::max(std::abs(spans[0].low - model->low), std::abs(spans[0].high - model->high)) > kInLine / 2) {
       lastAlike = row;

@@ -43,7 +43,9 @@ struct Sheet {
   Span extent;          ///< of all lines, along them
   int rowCount = 0;
   bool plain = false;  ///< every row has one line, over the whole extent, and the next two are empty
-  Buckets<Span> rows;  ///< each sorted by its start
+  Buckets<Span> rows;  ///< each sorted by start; a line within another is lengthened, so that they are by end too
+  Span doubled;        ///< the longest stretch that two lines share
+  int doubledRow = 0;
   /// For each row, the last of those that follow with just one line of the same extent.
   std::vector<int> alikeUntil;
   std::optional<Island> island;

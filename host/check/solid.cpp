@@ -50,9 +50,8 @@ Solid::Solid(const SlicePart& part, double grow) : grow_(grow) {
     if (isLoop(part.tags[path].role) && part.paths[path].size() > 2) addLoop(part.paths[path], part.tags[path].role);
   }
   if (sides_.empty()) return;
-  std::vector<Line> lines;
-  lines.reserve(sides_.size());
-  for (const Side& side : sides_) lines.push_back(Line::between(side.from, side.to));
+  std::vector<Line> lines(sides_.size());
+  std::ranges::transform(sides_, lines.begin(), [](const Side& side) { return Line::between(side.from, side.to); });
   edges_ = LineIndex(std::move(lines));
   sortIntoBands();
   dropBuriedEdges();
