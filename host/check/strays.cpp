@@ -81,7 +81,7 @@ void StrayCheck::trace(const Line& line) {
       if (run >= 2 * outset_ || run >= line.length - at || !solid_.findEdge(place, beside, lastEdge_))
         lastEdge_ = LineIndex::kNone;
     }
-    if (at + run >= line.length) return;
+    if (at + std::max(run, 0.0) >= line.length) return;
     at = std::min(at + std::max(run, kSlack), line.length);
   }
 }
