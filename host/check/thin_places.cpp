@@ -8,8 +8,10 @@ ThinPlaces::ThinPlaces(Subject& subject) : subject_(subject), promise_(subject.p
 
 void ThinPlaces::checkWall(const Line& stretch) {
   const Solid& solid = subject_.solid;
-  // Older releases let the last pass drop short centre lines.
-  const bool due = promise_.strategy->thinWall.enabled && (promise_.guaranteed || promise_.shortestKept == 0);
+  // Older releases had no centre lines for what these settings erase.
+  const bool plain =
+      promise_.shortestKept == 0 && promise_.cornerRadius == 0 && !promise_.mitred && promise_.sameContours;
+  const bool due = promise_.strategy->thinWall.enabled && (promise_.guaranteed || plain);
   if (!due || thinnest_ <= 0 || solid.grow() != 0 || subject_.flaws.has(Flaw::kLostWall)) return;
   const LineIndex& lines = subject_.marks.lines();
   const double depth = 2 * promise_.tolerance;
