@@ -95,7 +95,7 @@ void LayerPlanner::placeCopy(const PartShape& shape, std::size_t copy) {
     block.part = shape.entry->partRow(shape.part + block.part, copy);
     if (shape.entry->settings->laser != 0) block.laser = static_cast<std::uint8_t>(shape.entry->settings->laser);
   }
-  finishCopy(build_, shape, copy, firstBlock, plan_);
+  finishCopy(shape, copy, firstBlock, plan_);
   measureAndOrder(firstBlock, shape);
 }
 

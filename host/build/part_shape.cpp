@@ -133,10 +133,7 @@ void ShapeMaker::addFills(std::span<const Territory> territories, PartShape& sha
   const Area& whole = rim_.hatchArea();
   if (territories.size() == 1) return addFill(territories[0], shape.grounds[0], whole, shape, leftovers);
   std::vector<Area> shares = divideAmong(territories, whole, gridLength(shape.strategy->sliverWidth));
-  double borderDoubt = 0;
-  for (const Ground& ground : shape.grounds) {
-    if (ground.spacing.filled) borderDoubt = std::max(borderDoubt, ground.spacing.ofPattern + ground.spacing.shortest);
-  }
+  const double borderDoubt = reachOfFills(shape.grounds);
   for (std::size_t i = 0; i < shares.size(); ++i) {
     // Any border between unlike hatches belongs to a share that is unlike the last.
     if (i + 1 < shares.size() && !sameLines(territories[i].exposure->hatch, territories.back().exposure->hatch))
@@ -199,8 +196,7 @@ void ShapeMaker::addInputLines(const Outline& outline, const Territory& territor
   }
 }
 
-void finishCopy(const Build& /*build*/, const PartShape& shape, std::size_t copy, std::size_t firstBlock,
-                LayerPlan& layer) {
+void finishCopy(const PartShape& shape, std::size_t copy, std::size_t firstBlock, LayerPlan& layer) {
   const GridPoint shift = shape.entry->copies[copy];
   const std::optional<Cleanup>& cleanup = shape.strategy->cleanup;
   const std::vector<Vec> dropped = cleanup ? cleanUp(layer, firstBlock, *cleanup) : std::vector<Vec>{};

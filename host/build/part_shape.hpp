@@ -62,6 +62,6 @@ class ShapeMaker {
 };
 
 /// Cleans up one copy, whose blocks are the layer's from `firstBlock` on and not yet measured, and fills its gaps.
-void finishCopy(const Build& build, const PartShape& shape, std::size_t copy, std::size_t firstBlock, LayerPlan& layer);
+void finishCopy(const PartShape& shape, std::size_t copy, std::size_t firstBlock, LayerPlan& layer);
 
 }  // namespace burin

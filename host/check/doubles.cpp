@@ -55,6 +55,9 @@ void checkRun(Subject& subject, const Marks::Run& run) {
       const Marks::Run& its = subject.marks.runOf(other);
       const double alike = dot(lines[other].along, lines[id].along);
       if (&its == &run) return alike > 0.99 && std::abs(static_cast<double>(other) - id) > 2;
+      // In the band that regions share, both may follow the same curve.
+      if (stage == Stage::kFill && its.region != run.region && subject.promise.strategy->regionOverlap > 0)
+        return false;
       // The two sides of a hair run opposite ways.
       const bool eitherWay = stage == Stage::kFill || run.block->kind == BlockKind::kContour;
       return its.block->stage == stage && (eitherWay ? std::abs(alike) : alike) > 0.99 &&

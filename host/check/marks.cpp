@@ -15,9 +15,8 @@ Marks::Marks(const LayerPlan& layer, std::span<const Block* const> blocks, std::
   const auto endRun = [&](const Block& block) {
     if (lines.size() == runOfLine_.size()) return;
     const RegionPromise& region = regionOf(block);
-    // A thin wall's beam may be wider than any other of its region.
-    const double wider = styles[block.style].beam.diameter - region.exposure->beam.diameter;
-    const double reach = region.reach + (block.region == Region::kThinWall ? std::max(wider, 0.0) : 0);
+    const double reach =
+        block.region == Region::kThinWall ? promise.reachOfThinWall(styles[block.style].beam) : region.reach;
     runs_.push_back({&block, &region, reach, size32(runOfLine_), size32(lines)});
     runOfLine_.resize(lines.size(), size32(runs_) - 1);
   };

@@ -81,6 +81,16 @@ Promise::Promise(const Build& build, const BuildEntry& entry, int layer, bool is
   }
 }
 
+double Promise::reachOfThinWall(const Beam& beam) const {
+  double reach = regions[0].reach;
+  for (const RegionPromise& region : regions) {
+    if (region.name == nameOf(Region::kCore) || region.name == nameOf(Region::kSmall) ||
+        region.name == nameOf(Region::kLarge))
+      reach = std::max(reach, region.reach + std::max(beam.diameter - region.exposure->beam.diameter, 0.0));
+  }
+  return reach;
+}
+
 const RegionPromise& Promise::regionOf(const Style& style) const {
   for (const RegionPromise& region : regions) {
     if (style.name == region.name || style.name == region.name + " contour") return region;

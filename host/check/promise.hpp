@@ -37,6 +37,8 @@ struct Promise {
 
   /// The region that a style belongs to; the first if it names none.
   [[nodiscard]] const RegionPromise& regionOf(const Style& style) const;
+  /// Of a line in thin_wall's own beam, which does not tell the region that it lies in.
+  [[nodiscard]] double reachOfThinWall(const Beam& beam) const;
 
   const LayerStrategy* strategy;
   std::vector<RegionPromise> regions;  ///< all that the layer may have

@@ -254,6 +254,10 @@ class RimCheck {
   /// Which region holds a stretch of the edge is not known, so it must have the contours of any one.
   void sampleMixedContours() {
     const double longest = std::max(1.0, 8 * promise_.hatchDepth) + 3 * promise_.shortestKept;
+    // The far side of a wall may be held by the region that takes most room.
+    double deepest = 0;
+    for (const RegionPromise& region : promise_.regions)
+      deepest = std::max(deepest, region.contours.empty() ? region.hatchInset : region.contours.back().inset);
     double missing = 0;
     for (std::uint32_t id = 0; id < edges_.size(); ++id) {
       stopIfRequested();
@@ -262,7 +266,7 @@ class RimCheck {
         const auto isThere = [&](const Track& track) {
           return lines_.nearest(room_.inside(part, part.length / 2, track.inset), 2 * promise_.tolerance) !=
                      LineIndex::kNone ||
-                 !room_.suffices(part, part.length / 2, track.inset);
+                 !room_.suffices(part, part.length / 2, track.inset) || !room_.suffices(part, part.length / 2, deepest);
         };
         const bool whole = std::ranges::any_of(promise_.regions, [&](const RegionPromise& region) {
           return std::ranges::all_of(region.contours, isThere);

@@ -4,18 +4,21 @@
 
 namespace burin::checking {
 
-namespace {
-
-Line lineAcross(const Sheet& sheet, Span span, int row, int last) {
-  return {sheet.placeOf(span.middle(), row), leftOf(sheet.along), (last - row) * sheet.space};
+void StrayCheck::checkAcross(const Sheet& sheet, Span span, int row, int last) {
+  // Most plain sheets are far from every edge, and finish() comes back to the others.
+  if (!sheet.plain || solid_.grow() < 0 || !solid_.holds(sheet.placeOf(span.middle(), row)))
+    traceMiddles(sheet, span, row, last);
 }
 
-}  // namespace
+void StrayCheck::traceMiddles(const Sheet& sheet, Span span, int row, int last) {
+  if (!firstOutside({sheet.placeOf(span.middle(), row), leftOf(sheet.along), (last - row) * sheet.space})) return;
+  // A slit may lie between two rows.
+  for (; row <= last; ++row) trace({sheet.placeOf(span.middle(), row), sheet.along, 0});
+}
 
-void StrayCheck::checkAcross(const Sheet& sheet, Span span, int row, int last) {
-  const Line across = lineAcross(sheet, span, row, last);
-  // Most plain sheets are far from every edge, and finish() comes back to the others.
-  if (!sheet.plain || solid_.grow() < 0 || !solid_.holds(across.from)) trace(across);
+void StrayCheck::trace(const Line& line) {
+  if (subject_.flaws.has(Flaw::kOutside)) return;
+  if (const std::optional<Vec> place = firstOutside(line)) subject_.flaws.add(Flaw::kOutside, *place);
 }
 
 void StrayCheck::finish() {
@@ -65,10 +68,10 @@ bool StrayCheck::isBesideHair(Vec place) const {
 }
 
 /// Steps along a line by as much as is sure to be inside.
-void StrayCheck::trace(const Line& line) {
+std::optional<Vec> StrayCheck::firstOutside(const Line& line) {
   constexpr double kRange = 0.7;
   const double beside = outset_ + solid_.grow();
-  for (double at = 0; !subject_.flaws.has(Flaw::kOutside);) {
+  for (double at = 0;;) {
     const Vec place = line.at(at);
     double run = 0;
     if (beside > 0 && solid_.followEdges(place, beside, lastEdge_)) {
@@ -77,11 +80,11 @@ void StrayCheck::trace(const Line& line) {
       // Looking as far as the edge saves a winding number.
       const double range = std::clamp(line.length - at, std::min(subject_.promise.hatchDepth, kRange), kRange);
       run = solid_.depthAt(place, outset_ + range) + outset_;
-      if (run < 0 && !isBesideHair(place)) return subject_.flaws.add(Flaw::kOutside, place);
+      if (run < 0 && !isBesideHair(place)) return place;
       if (run >= 2 * outset_ || run >= line.length - at || !solid_.findEdge(place, beside, lastEdge_))
         lastEdge_ = LineIndex::kNone;
     }
-    if (at + std::max(run, 0.0) >= line.length) return;
+    if (at + std::max(run, 0.0) >= line.length) return std::nullopt;
     at = std::min(at + std::max(run, kSlack), line.length);
   }
 }
@@ -93,7 +96,7 @@ void StrayCheck::checkCrossings(const Sheet& sheet, std::span<const Line> chain)
   for (const Line& edge : chain) {
     const double ahead = dot(sheet.along, edge.from) - sheet.extent.middle();
     if (sheet.plain && ahead * (ahead + dot(sheet.along, edge.along) * edge.length) <= 0)
-      trace(lineAcross(sheet, sheet.extent, 0, sheet.rowCount - 1));
+      traceMiddles(sheet, sheet.extent, 0, sheet.rowCount - 1);
     const double start = end;
     end += cross(sheet.along, edge.along) * edge.length * perSpace;
     const double first = std::ceil(std::max(std::min(start, end), 0.0));

@@ -17,6 +17,8 @@ class StrayCheck {
  private:
   [[nodiscard]] bool isBesideHair(Vec place) const;
   void trace(const Line& line);
+  void traceMiddles(const Sheet& sheet, Span span, int row, int last);
+  std::optional<Vec> firstOutside(const Line& line);
   void checkCrossings(const Sheet& sheet, std::span<const Line> chain);
 
   Subject& subject_;

@@ -13,9 +13,11 @@ void ThinPlaces::checkWall(const Line& stretch) {
       promise_.shortestKept == 0 && promise_.cornerRadius == 0 && !promise_.mitred && promise_.sameContours;
   const bool due = promise_.strategy->thinWall.enabled && (promise_.guaranteed || plain);
   if (!due || thinnest_ <= 0 || solid.grow() != 0 || subject_.flaws.has(Flaw::kLostWall)) return;
+  // The last pass may drop the stroke of a speck.
+  if (stretch.length < 2 * promise_.shortestKept) return;
   const LineIndex& lines = subject_.marks.lines();
   const double depth = 2 * promise_.tolerance;
-  const double far = std::max(promise_.bounded ? 2 * promise_.mostReach : 0, 4 * thinnest_) + depth;
+  const double far = std::max(promise_.bounded ? 2 * promise_.mostReach : 0, 6 * thinnest_) + depth;
   stretch.forEachPart(far, [&](const Line& part) {
     const double middle = part.length / 2;
     const Vec place = room_.inside(part, middle, depth);
@@ -41,13 +43,14 @@ void ThinPlaces::checkVoid(const Line& stretch, double fitting, double next) {
   const double depth = fitting + half + promise_.tolerance + kSlack;
   if (depth >= next) return;
   stretch.forEachPart(pitch / 2, [&](const Line& part) {
-    if ((unsampled_ += part.length) < pitch * (hollow_ > 0 ? 0.5 : 2)) return;
-    const double length = std::min(std::exchange(unsampled_, 0), pitch);
+    if ((unsampled_ += part.length) < pitch * (hollow_ ? 0.5 : 2)) return;
+    unsampled_ = 0;
     const Vec place = room_.inside(part, part.length / 2, depth);
     const bool covered = subject_.solid.findEdge(place, std::abs(depth - subject_.solid.grow()) - kNearer, lastEdge_) ||
                          subject_.marks.anyWithin(half, place);
-    hollow_ = covered ? 0 : hollow_ + length;
-    if (hollow_ > longest) subject_.flaws.add(Flaw::kVoid, place);
+    if (!std::exchange(hollow_, !covered)) hollowFrom_ = place;
+    // As the crow flies: the way round the middle of a pin is no length of wall.
+    if (hollow_ && lengthOf(place - hollowFrom_) > longest) subject_.flaws.add(Flaw::kVoid, place);
   });
 }
 

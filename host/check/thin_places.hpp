@@ -13,14 +13,16 @@ class ThinPlaces {
   void checkWall(const Line& stretch);
   /// For successive stretches that have the contour at one inset, but no room for the next.
   void checkVoid(const Line& stretch, double fitting, double next);
-  void endVoid() { hollow_ = 0; }
+  void endVoid() { hollow_ = false; }
 
  private:
   Subject& subject_;
   const Promise& promise_;
   Room room_;
   double thinnest_ = Bounds::kFar;  ///< of the regions' first insets
-  double hollow_ = 0, unsampled_ = 0;
+  double unsampled_ = 0;
+  bool hollow_ = false;
+  Vec hollowFrom_;
   std::uint32_t lastLine_ = LineIndex::kNone, lastEdge_ = LineIndex::kNone;
 };
 

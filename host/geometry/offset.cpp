@@ -125,7 +125,8 @@ class Offsetter {
         const Wavefront::Outcome outcome =
             wavefront_.advance(insets[i].distance, arcTolerance, front.loops, insets[i].watch);
         front.outcome = {front.outcome.sound && outcome.sound, front.outcome.erased || outcome.erased,
-                         front.outcome.tied || outcome.tied};
+                         front.outcome.tied || outcome.tied,
+                         std::max(front.outcome.longestTrail, outcome.longestTrail)};
       }
     }
   }
@@ -138,8 +139,10 @@ class Offsetter {
     } else {
       resolved_.clear();
       const OverlayFindings findings = overlay(front.loops.view(), 1, resolved_, true);
-      front.outcome.erased = front.outcome.erased || findings.stray > 0 || resolved_.empty() ||
-                             findings.longestDropped > inset.watch.dropped;
+      front.outcome.erased =
+          front.outcome.erased || findings.stray > 0 || resolved_.empty() ||
+          findings.longestDropped > inset.watch.dropped ||
+          (findings.longestDropped > 0 && front.outcome.longestTrail + findings.longestDropped / 2 > inset.watch.both);
       // Winding numbers only fall as the front advances, so one above 1 would prove it wrong.
       if (!front.outcome.sound || findings.highestWinding > 1) {
         libraryInset(source, inset.distance, arcTolerance, out);

@@ -70,7 +70,7 @@ void Wavefront::start(Path loop) {
 BURIN_VECTORISED bool Wavefront::meetsNoEvent(double distance, double widestFan) const {
   const std::size_t count = loop_.size();
   // Counted, one test at a time, because GCC vectorises no other form of it.
-  const double fastest = watch_.trail / (distance - watch_.from);
+  const double fastest = watch_.trail / watch_.counted(distance);
   std::size_t passed = 0;
   for (std::size_t i = 0; i < count; ++i) {
     passed += static_cast<std::size_t>(shrink_[i] >= -widestFan);
@@ -89,6 +89,14 @@ BURIN_VECTORISED void Wavefront::moveVertices(double distance, GridPoint* __rest
   }
 }
 
+/// At least that of a right angle, which few vertices exceed.
+BURIN_VECTORISED double Wavefront::sharpestShrink() const {
+  const std::size_t count = loop_.size();
+  std::size_t acute = 0;
+  for (std::size_t i = 0; i < count; ++i) acute += static_cast<std::size_t>(shrink_[i] > 1);
+  return acute == 0 ? 1 : std::ranges::max(shrink_);
+}
+
 bool Wavefront::advanceDirectly(double distance, double widestFan, Paths& out) const {
   if (!meetsNoEvent(distance, widestFan)) return false;
   out.points.resize(out.points.size() + loop_.size());
@@ -103,8 +111,7 @@ void Wavefront::buildNodes(double widestFan) {
   std::uint32_t index = 0;
   const auto add = [&](Vector origin, Vector velocity, Vector normal, double shrink) {
     if (index == nodes_.size()) nodes_.resize(2 * nodes_.size());
-    nodes_[index] = {origin,      velocity,  normal,   shrink, -watch_.from * speedOf(shrink),
-                     kNoCollapse, index - 1, index + 1};
+    nodes_[index] = {origin, velocity, normal, shrink, 0, kNoCollapse, index - 1, index + 1};
     ++index;
   };
   for (std::size_t i = 0; i < loop_.size(); ++i) {
@@ -172,7 +179,7 @@ bool Wavefront::collapse(std::uint32_t node, double time, double distance) {
   nodes_[from.previous].next = to.next;
   nodes_[to.next].previous = from.previous;
   alive_ -= 2;
-  const double watched = std::max(time, watch_.from);
+  const double watched = watch_.counted(time);
   const double trail = std::max(from.trail + watched * speedOf(from.shrink), to.trail + watched * speedOf(to.shrink));
   const auto through = [&](Vector velocity, Vector normal, double shrink) {
     return Node{{place.x - time * velocity.x, place.y - time * velocity.y},
@@ -208,7 +215,10 @@ Wavefront::Outcome Wavefront::advance(double distance, double arcTolerance, Path
   outcome_ = {};
   watch_ = watch;
   const double widestFan = widestFanFor(distance, arcTolerance);
-  if (!advanceDirectly(distance, widestFan, out)) {
+  const double counted = watch.counted(distance);
+  if (advanceDirectly(distance, widestFan, out)) {
+    outcome_.longestTrail = counted * speedOf(sharpestShrink());
+  } else {
     buildNodes(widestFan);
     events_.clear();
     for (std::uint32_t node = 0; node < alive_; ++node) schedule(node, distance);
@@ -223,12 +233,12 @@ Wavefront::Outcome Wavefront::advance(double distance, double arcTolerance, Path
     std::uint32_t node = survivor_;
     for (GridPoint& point : out.pending()) {
       const Node& vertex = nodes_[std::exchange(node, nodes_[node].next)];
-      outcome_.erased = outcome_.erased || vertex.trail + distance * speedOf(vertex.shrink) > watch.trail;
+      outcome_.longestTrail = std::max(outcome_.longestTrail, vertex.trail + counted * speedOf(vertex.shrink));
       point = {roundToGrid(vertex.origin.x + distance * vertex.velocity.x),
                roundToGrid(vertex.origin.y + distance * vertex.velocity.y)};
     }
   }
-  if (!out.endTidyLoop()) outcome_.erased = true;
+  if (!out.endTidyLoop() || outcome_.longestTrail > watch.trail) outcome_.erased = true;
   return outcome_;
 }
 

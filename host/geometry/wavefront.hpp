@@ -10,9 +10,16 @@ namespace burin {
 
 /// When a front counts as having left something behind. In grid units; by default, only when a loop vanishes.
 struct Watch {
-  double from = 0;        ///< the inset at which the trails of vertices begin to count
+  double from = 0;        ///< the inset from which the trails of vertices count in full
   double trail = 1e30;    ///< a vertex came further than this, out of a tip
   double dropped = 1e30;  ///< a longer stretch of the front crossed another, in a wall
+  double both = 1e30;     ///< a trail and half of such a stretch are longer, where a tip runs into a wall
+  double early = 0;       ///< the weight of trails before `from`, by which a long needle counts however fine it is
+
+  /// How much of an advance counts.
+  [[nodiscard]] double counted(double inset) const {
+    return early * std::min(inset, from) + std::max(inset - from, 0.0);
+  }
 };
 
 /// Moves every edge of a loop to its left at unit speed, dropping each edge as it shrinks to nothing.
@@ -31,6 +38,7 @@ class Wavefront {
     bool sound = true;    ///< the ends of every dropped edge met, as they must
     bool erased = false;  ///< a tip, by the watch, or the whole loop was narrow enough to vanish
     bool tied = false;    ///< edges that faced each other ran on, tied to where they met
+    double longestTrail = 0;
   };
 
   /// Adds the loop as it stands after `distance`, if any is left. Arcs stray at most `arcTolerance` further in.
@@ -45,7 +53,7 @@ class Wavefront {
     Vector origin, velocity;
     Vector normal;  ///< zero for an edge that stands still
     double shrink;  ///< how fast the vertex eats into each of its edges: the tangent of half its turn
-    double trail;   ///< its watched way, with the vertices that merged into it, less time * its speed
+    double trail;   ///< its watched way, with the vertices that merged into it, less the counted time * its speed
     double collapseTime;
     std::uint32_t previous, next;
   };
@@ -53,6 +61,7 @@ class Wavefront {
   bool advanceDirectly(double distance, double widestFan, Paths& out) const;
   void measureLoop();
   bool meetsNoEvent(double distance, double widestFan) const;
+  double sharpestShrink() const;
   void moveVertices(double distance, GridPoint* moved) const;
   void buildNodes(double widestFan);
   void schedule(std::uint32_t node, double distance);

@@ -18,6 +18,14 @@ std::vector<GridPoint> onGrid(const std::vector<Vec>& line) {
 
 }  // namespace
 
+double reachOfFills(std::span<const Ground> grounds) {
+  double reach = 0;
+  for (const Ground& ground : grounds) {
+    if (ground.spacing.filled) reach = std::max(reach, ground.spacing.ofPattern + ground.spacing.shortest);
+  }
+  return reach;
+}
+
 Leftovers::Leftovers(std::span<const Ground> grounds, bool scanned) : grounds_(grounds), scanned_(scanned) {
   for (const Ground& ground : grounds.first(grounds.size() - 1)) cutter_.add(ground.area.view());
 }

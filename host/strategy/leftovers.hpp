@@ -18,6 +18,9 @@ struct Ground {
   std::optional<std::uint32_t> contourStyle;
 };
 
+/// How far a point well inside any of these fills can be from its lines, once short vectors are dropped.
+double reachOfFills(std::span<const Ground> grounds);
+
 /// Takes the pieces of a solid that contours and patterns leave over, with the lines that are to scan them. It cuts
 /// those by region, and counts the pieces.
 class Leftovers {

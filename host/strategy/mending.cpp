@@ -84,15 +84,12 @@ Mender::Mender(const Area& solid, std::span<const Ground> grounds, std::span<con
 }
 
 const Spacing& Mender::spacingOf(std::uint32_t style) const {
-  const auto own = std::ranges::find_if(grounds_, [&](const Ground& ground) {
-    return ground.spacing.filled &&
-           (ground.fill.style == style || ground.thinWall.style == style || ground.contourStyle == style);
-  });
-  if (own != grounds_.end()) return own->spacing;
-  return std::ranges::min_element(
-             grounds_, {},
-             [](const Ground& ground) { return ground.spacing.filled ? ground.spacing.aim : Bounds::kFar; })
-      ->spacing;
+  // Several regions may share the thin walls' style. The strictest counts, also for a style of no filled region.
+  const auto rank = [&](const Ground& ground) {
+    const bool own = ground.fill.style == style || ground.thinWall.style == style || ground.contourStyle == style;
+    return std::tuple(!ground.spacing.filled, !own, ground.spacing.aim);
+  };
+  return std::ranges::min_element(grounds_, {}, rank)->spacing;
 }
 
 bool Mender::isNearDoubt(const Box& box) const {

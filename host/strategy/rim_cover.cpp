@@ -66,7 +66,7 @@ RimCover::RimCover(const Area& solid, std::span<const Ground> grounds, bool same
   hatchedDepth_ = hatch.distance + ofPattern + spacing_.shortest / 2;
   spareReach_ = reach_ - ofPattern;
   if (hatchedDepth_ > kEdgeDepth)
-    insets.foresee({hatchedDepth_}, Watch{kEdgeDepth, spareReach_, 2 * (spareReach_ - (hatchedDepth_ - kEdgeDepth))});
+    insets.foresee({hatchedDepth_}, Watch{.from = kEdgeDepth, .trail = spareReach_, .both = spareReach_});
 }
 
 /// A point of the hatch area has the pattern's nearest line, or else the contour that cut that line off is nearer.
@@ -143,11 +143,7 @@ void RimCover::addHatchDoubts(std::vector<Capsule>& doubts) const {
     for (const InsetSpec& spec : {hatchInset(*holder.exposure), trackInset(*holder.exposure, ~std::size_t{0})})
       depth = std::max(depth, spec.distance * (spec.mitred ? 1.42 : 1) + 3 * spec.cornerRadius);
   }
-  double ofFill = 0;
-  for (const Ground& ground : grounds_) {
-    if (ground.spacing.filled) ofFill = std::max(ofFill, ground.spacing.ofPattern + ground.spacing.shortest);
-  }
-  if (!proven_) return addDoubts(solid_.view(), depth + ofFill, doubts);
+  if (!proven_) return addDoubts(solid_.view(), depth + reachOfFills(grounds_), doubts);
   if (!exposure_.contour.inwardSpikeRounding) addInnerCorners(solid_, depth + reach_, doubts);
   if (spacing_.contoured || hatchedDepth_ <= kEdgeDepth) return;
   const Inset& hatched = rim_.insets().foreseen(hatchedDepth_);

@@ -74,7 +74,7 @@ Watch Band::watch() const {
   Watch watch{outer + halfTrack, halfTrack + shortestVoid(), halfTrack + shortestVoid()};
   if (!widerThanReach()) return watch;
   watch.trail = std::min(watch.trail, reach);
-  watch.dropped = std::min(watch.dropped, 2 * (reach - (inner - watch.from)));
+  watch.both = reach;
   return watch;
 }
 

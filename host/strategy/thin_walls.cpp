@@ -42,7 +42,8 @@ void joinToContour(std::vector<Vec>& line, double inset, LineClipper& covered, L
 Watch thinWallWatch(double inset, double reach) {
   const double from = std::min(inset / 2, kEdgeDepth);
   const double trail = std::min(2 * inset, kSurely * reach);
-  return {from, trail, 2 * (trail - (inset - from))};
+  return {
+      .from = from, .trail = trail, .dropped = 2 * (trail - (inset - from)), .both = kSurely * reach, .early = 0.25};
 }
 
 void addThinWalls(PathsView solid, PathsView remaining, double inset, double reach, Leftovers& leftovers) {

@@ -27,7 +27,7 @@ def succeed(*words, **options):
 
 def burin(*words, status=0, **options):
     result = tool(BURIN, *words, **options)
-    assert result.returncode == status, result.stderr
+    assert result.returncode == status, result.stderr or result.stdout
     return result
 
 

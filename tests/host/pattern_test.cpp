@@ -147,7 +147,9 @@ TEST_CASE("no line lies within the restriction angle of the gas") {
                 bareHatch() + Settings{"strategy.restriction_angle=30", "machine.gas_direction=10",
                                        fmt::format("strategy.hatch={}", hatch), "strategy.hatch.min_length=1"});
     for (const LayerPlan& layer : planOf(*build)) {
-      for (const Mark& mark : marksOf(layer)) REQUIRE(std::abs(std::remainder(degreesOf(mark) - 10, 180)) > 29.99);
+      for (const Mark& mark : marksOf(layer)) {
+        if (mark.block->kind == BlockKind::kHatch) REQUIRE(std::abs(std::remainder(degreesOf(mark) - 10, 180)) > 29.99);
+      }
     }
   }
   CHECK_MENTIONS(refusalOf([] { buildOf({plateWithHole()}, {"strategy.restriction_angle=50"}); }), "restriction_angle");

@@ -178,13 +178,15 @@ TEST_CASE("the can has no leak in 3D") {
     for (const Mark& mark : marksOf(layers[static_cast<std::size_t>(layer)])) {
       if (mark.block->region != Region::kCore) continue;
       core += lengthOf(mark.to - mark.from);
+      // The line in a gap changes its beam only for a stretch of 50 um or more.
+      const double depth = mark.block->kind == BlockKind::kHatch ? 0.499 : 0.449;
       // No powder lies within the can's thickness of the core, in this layer or another.
       for (int other = layer - 5; other <= layer + 5; ++other) {
         REQUIRE((other >= 0 && other < 40));
         const double rise = 0.1 * std::max(std::abs(other - layer) - 1, 0);
         for (const Vec point : {mark.from, mark.to}) {
           REQUIRE(windingOf(solid[static_cast<std::size_t>(other)], point) == 1);
-          REQUIRE(std::hypot(distanceTo(solid[static_cast<std::size_t>(other)], point), rise) > 0.499);
+          REQUIRE(std::hypot(distanceTo(solid[static_cast<std::size_t>(other)], point), rise) > depth);
         }
       }
     }
@@ -254,9 +256,10 @@ TEST_CASE("every loop of the real thin-walled support is scanned", "[shared]") {
 
 TEST_CASE("the last pass merges needless moves within its tolerance, and counts what it drops") {
   const Loops loops{polar({}, 5, 2000)};
-  const LayerPlan before = planOf(loops, {"strategy.hatch.min_length=0"});
+  const Settings unmended{"strategy.hatch.min_length=0", "strategy.thin_wall.enabled=false"};
+  const LayerPlan before = planOf(loops, unmended);
   const LayerPlan after =
-      planOf(loops, {"strategy.hatch.min_length=0", R"(strategy.cleanup={"tolerance": 0.002, "min_length": 2.5})"});
+      planOf(loops, unmended + Settings{R"(strategy.cleanup={"tolerance": 0.002, "min_length": 2.5})"});
   CHECK(after.tally[Count::kVectors] + after.tally[Count::kMergedMoves] + after.tally[Count::kShortVectors] ==
         before.tally[Count::kVectors]);
   CHECK(after.tally[Count::kMergedMoves] > 3500);

@@ -110,7 +110,7 @@ double disagreement(const oracle::Spans& a, const oracle::Spans& b) {
 
 /// Returns the number of lines compared.
 std::size_t checkAgainstOracle(const Loops& loops, const Scan& scan, double slack = 5e-4) {
-  const LayerPlan layer = planOf(loops, scan.settings());
+  const LayerPlan layer = planOf(loops, scan.settings() + Settings{"strategy.thin_wall.enabled=false"});
   LineSpans expected = expectedSpans(loops, scan);
   LineSpans found;
   double offLine = 0;
