@@ -101,7 +101,8 @@ class SheetCheck {
     const bool enclosed = sheet.spanAt(row + 2 * side, dot(sheet.along, middle), -sheet.space) != nullptr ||
                           (promise_.filled && sheet.island && wanted.length > 10 * sheet.space &&
                            !sheet.island->holds(middle + leftOf(sheet.along) * (side * sheet.space), 0));
-    if (!whole || !enclosed || wanted.length < shortest_ + 3 * sheet.space) return;
+    // A speck of a region without a fill may take a short one.
+    if (!whole || !enclosed || wanted.length < shortest_ + (promise_.filled ? 3 : 10) * sheet.space) return;
     const Line central = wanted.part(wanted.length / 4, wanted.length * 3 / 4);
     if (!otherRegionAt(central.from) && !otherRegionAt(middle) && !otherRegionAt(central.to()))
       checkInHatchArea(central);

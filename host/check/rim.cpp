@@ -269,7 +269,10 @@ class RimCheck {
                  !room_.suffices(part, part.length / 2, track.inset) || !room_.suffices(part, part.length / 2, deepest);
         };
         const bool whole = std::ranges::any_of(promise_.regions, [&](const RegionPromise& region) {
-          return std::ranges::all_of(region.contours, isThere);
+          // A region without a fill has nothing to stand in for an inner contour that it lacks.
+          return std::ranges::all_of(region.contours, [&](const Track& track) {
+            return (!promise_.filled && track != region.contours.front()) || isThere(track);
+          });
         });
         missing = whole ? 0 : missing + part.length;
         if (missing > longest) subject_.flaws.add(Flaw::kLostContour, part.middle());

@@ -3,7 +3,14 @@
 namespace burin::checking {
 
 ThinPlaces::ThinPlaces(Subject& subject) : subject_(subject), promise_(subject.promise), room_(subject) {
-  for (const RegionPromise& region : promise_.regions) thinnest_ = std::min(thinnest_, region.firstInset);
+  // The last pass may drop the stroke of a speck.
+  shortestWall_ = 2 * promise_.shortestKept;
+  for (const RegionPromise& region : promise_.regions) {
+    thinnest_ = std::min(thinnest_, region.firstInset);
+    // In a region with no marks of its own, none is near a corner or a burr either.
+    if (region.contours.empty() && region.exposure->hatch.pattern == Pattern::kNone)
+      shortestWall_ = std::max(shortestWall_, 4 * region.firstInset);
+  }
 }
 
 void ThinPlaces::checkWall(const Line& stretch) {
@@ -13,8 +20,7 @@ void ThinPlaces::checkWall(const Line& stretch) {
       promise_.shortestKept == 0 && promise_.cornerRadius == 0 && !promise_.mitred && promise_.sameContours;
   const bool due = promise_.strategy->thinWall.enabled && (promise_.guaranteed || plain);
   if (!due || thinnest_ <= 0 || solid.grow() != 0 || subject_.flaws.has(Flaw::kLostWall)) return;
-  // The last pass may drop the stroke of a speck.
-  if (stretch.length < 2 * promise_.shortestKept) return;
+  if (stretch.length < shortestWall_) return;
   const LineIndex& lines = subject_.marks.lines();
   const double depth = 2 * promise_.tolerance;
   const double far = std::max(promise_.bounded ? 2 * promise_.mostReach : 0, 6 * thinnest_) + depth;

@@ -20,6 +20,7 @@ class ThinPlaces {
   const Promise& promise_;
   Room room_;
   double thinnest_ = Bounds::kFar;  ///< of the regions' first insets
+  double shortestWall_ = 0;
   double unsampled_ = 0;
   bool hollow_ = false;
   Vec hollowFrom_;

@@ -93,14 +93,23 @@ class Plan:
     def tolerance(self, index):
         return (self.strategy(index)["cleanup"] or {"tolerance": 0})["tolerance"] + SLACK
 
-    def lines(self, index, blocks=None):
+    def lines(self, index, blocks=None, near=None):
+        """`near` spares the time for lines that are more than 1 mm from its box."""
         points, every = self.layers[index]
+        low, high = np.reshape(near.bounds, (2, 2)) + [[-1], [1]] if near else (-np.inf, np.inf)
+
+        def meet(lines):
+            return np.all((lines.max(-2) >= low) & (lines.min(-2) <= high), -1)
+
         lines = []
         for block in every if blocks is None else blocks:
             own = points[block["first"] : block["first"] + block["count"]].astype(float)
+            if block["kind"] in (0, 3):
+                lines += list(own.reshape(-1, 2, 2)[meet(own.reshape(-1, 2, 2))])
+                continue
             # In halves, as GEOS takes a closed line for a polygon when it widens it, and can then lose its inside.
             halves = [own[: len(own) // 2 + 1], own[len(own) // 2 :]] if len(own) > 2 else [own]
-            lines += list(own.reshape(-1, 2, 2)) if block["kind"] in (0, 3) else halves
+            lines += filter(meet, halves)
         return MultiLineString(lines)
 
     def bare(self, index, solid, reach=None):
@@ -108,10 +117,9 @@ class Plan:
         strategy, (_, blocks) = self.strategy(index), self.layers[index]
         regions = regions_of(strategy, support=False) | regions_of(strategy, support=True)
         rest = solid.buffer(-EDGE_DEPTH - SLACK)
-        near = prep(solid.envelope.buffer(1))
         for style in np.unique(blocks["style"]):
             own = reach or reach_of(regions.get(self.names[style], strategy))
-            lines = filter(near.intersects, self.lines(index, blocks[blocks["style"] == style]).geoms)
+            lines = self.lines(index, blocks[blocks["style"] == style], solid).geoms
             radius = (own + self.tolerance(index)) * 1.005
             rest = rest.difference(unary_union([line.buffer(radius, 8) for line in lines]))
         return rest
@@ -186,7 +194,9 @@ class Grounds:
 
     def sized(self, index, chosen):
         pieces = polygons_of(self.solid(index))
-        return [unary_union([p for p in pieces if pick(chosen(p.area * f) for f in (0.98, 1.02))]) for pick in (all, any)]
+        return [
+            unary_union([p for p in pieces if pick(chosen(p.area * f) for f in (0.98, 1.02))]) for pick in (all, any)
+        ]
 
     def bounds(self, index, regions):
         depths = {}

@@ -190,6 +190,26 @@ def test_a_lost_wall_is_found(strategy):
     assert_found(cut, "gap", [(3, 1.5), (9, 1.5)], 0.45)
 
 
+@pytest.mark.parametrize(
+    ("layers", "strategy"),
+    [
+        ([[(1, circle(0.7 * n, 0, 0.1 + n / 500)) for n in range(20)]], {}),
+        (
+            [[(1, box(0, 0, 5, 3)), (0, box(1, 1.46, 4, 1.54)[::-1])]],
+            {"initial_layer_rotation": 0, "hatch": {"pattern": "meander"}, **NO_CONTOURS},
+        ),
+        (
+            [[(1, box(0, 0, 2, 3))], [(1, box(0, 0, 5, 3))]],
+            {"region_overlap": 0.1, "downskin": [{"hatch": {"pattern": "hilbert", "hilbert_order": 5}}]},
+        ),
+        ([[(1, box(0, 0, 3, 3)), (1, box(5, 0, 5.1, 0.05))]], {"cleanup": {"min_length": 0.5}}),
+    ],
+    ids=["pins", "a slit along the lines", "a curve in a neighbour's overlap", "a speck that cleanup drops"],
+)
+def test_sound_plans_raise_no_alarm(layers, strategy):
+    assert planned(*layers, strategy=strategy)
+
+
 def test_a_lost_copy_is_named():
     runs = planned([(1, circle(0, 0, 0.5))], part={"array": {"count": [3, 1], "pitch": [2, 0]}})
     faults = assert_found([run for run in runs if run["part"] != 1], "gap", circle(2, 0, 0.4))

@@ -184,6 +184,18 @@ def test_what_short_vectors_leave_is_filled(strategy):
     assert run.found("filled_gaps")[0]["count"] >= 1
 
 
+def test_a_needle_too_fine_for_the_bound_has_its_line():
+    run = Run([box(0, 0, 3, 3).union(Polygon([(2.9, 1.485), (6, 1.5), (2.9, 1.515)]))])
+    assert run.furthest((3.1, 1.5), (4.5, 1.5)) < 0.01
+
+
+def test_a_tip_that_runs_into_a_wall_is_covered():
+    corners = [(44, 104), (40, 89), (64, 85), (58, 96), (56, 94), (51, 96), (51, 105), (44, 105)]
+    solid = Polygon(np.array(corners) / 100 + (90, 17))
+    assert Run([solid] * 3, include="sls-hip").plan.bare(1, solid).is_empty
+    burin("check", "plan.h5")
+
+
 def test_a_void_between_two_regions_is_filled():
     strategy = {"interlayer_rotation": 0, "hatch": {"pattern": "meander"}, "downskin": [{"hatch": {"space": 0.11}}]}
     run = Run([box(0, 0, 5, 3.145), box(0, 0, 5, 6)], strategy)  # lines at y = 3.05 and 3.245
@@ -192,7 +204,13 @@ def test_a_void_between_two_regions_is_filled():
 
 @pytest.mark.parametrize(
     "strategy",
-    [{}, {"cleanup": {}}, {"hatch": {"min_length": 0.07}}, {"contour": {"edge_overlap": 0.05}}, {"contour": {"post_count": 0}}],
+    [
+        {},
+        {"cleanup": {}},
+        {"hatch": {"min_length": 0.07}},
+        {"contour": {"edge_overlap": 0.05}},
+        {"contour": {"post_count": 0}},
+    ],
 )
 def test_plain_shapes_get_no_extra_line(strategy):
     solid = Polygon(Point(0, 0).buffer(30, 64).exterior, [Point(5, 5).buffer(8, 32).exterior])
@@ -216,7 +234,10 @@ def test_what_is_switched_off_is_counted_by_part_and_place():
     part = {"translate": [10, 0], "array": {"count": [1, 2], "pitch": [0, 20]}}
     run = Run([box(0, 0, 3, 3), solid], {"thin_wall": {"enabled": False}}, part)
     assert len(run.blocks(kind=2)) == 0
-    for kind, area, where in (("thin_features_left", 0.36, box(13, 1, 19, 2)), ("gaps_left", 0.19, box(11, 2.9, 12, 7))):
+    for kind, area, where in (
+        ("thin_features_left", 0.36, box(13, 1, 19, 2)),
+        ("gaps_left", 0.19, box(11, 2.9, 12, 7)),
+    ):
         first, second = run.found(kind)
         assert (first["part"], first["layer"], second["part"]) == ("part #1", 2, "part #2")
         assert first["area"] == pytest.approx(area, rel=0.05)

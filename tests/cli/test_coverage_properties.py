@@ -12,6 +12,7 @@ from shapely.geometry import Point
 from shapely.ops import unary_union
 
 SEEDS = range(*map(int, os.environ.get("BURIN_TEST_SEEDS", "0:30").split(":")))
+UNFILLED_REGIONS = [1476, 2058, 2149, 2410, 2968]
 
 
 def summary_of(job):
@@ -29,7 +30,9 @@ def test_the_random_strategies_set_every_key():
         if "$ref" in schema:
             return named(definitions[schema["$ref"].rsplit("/", 1)[1]])
         nested = [*schema.get("properties", {}).values(), *schema.get("anyOf", []), *schema.get("allOf", [])]
-        return set(schema.get("properties", {})).union(*map(named, nested + [schema["items"]] if "items" in schema else nested))
+        return set(schema.get("properties", {})).union(
+            *map(named, nested + [schema["items"]] if "items" in schema else nested)
+        )
 
     schema = json.loads(burin("schema").stdout)
     definitions = schema.get("$defs") or schema["definitions"]
@@ -49,7 +52,7 @@ def test_default_settings_leave_no_point_80_um_from_a_mark(seed):
     burin("check", "plan.h5")
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", [*SEEDS, *UNFILLED_REGIONS])
 def test_any_strategy_covers_the_solid_with_the_right_beams(seed):
     dice = Dice(seed)
     solids, holes = dice.solids(5), Point(dice.place(1.5)).buffer(0.8 * dice.mostly(0, 1), 4)
@@ -63,7 +66,11 @@ def test_any_strategy_covers_the_solid_with_the_right_beams(seed):
     unscanned = 0
     for index, solid in enumerate(solids):
         regions = plan.regions(index)
-        unfilled = [area for name, area in grounds.possible(index, regions).items() if regions[name]["hatch"]["pattern"] == "none"]
+        unfilled = [
+            area
+            for name, area in grounds.possible(index, regions).items()
+            if regions[name]["hatch"]["pattern"] == "none"
+        ]
         bare = plan.bare(index, solid).difference(unary_union(unfilled).buffer(0.03))
         unscanned += bare.area
         assert places(bare) == [] or not plan.strategy(index)["thin_wall"]["enabled"], index + 1
@@ -81,7 +88,8 @@ def test_extra_lines_lie_only_where_the_others_leave_room(seed):
     dice = Dice(seed)
     parts, strategy = [{"file": write_areas("part.cli", dice.solids(4))}], dice.strategy() | {"cleanup": None}
     without, whole = (
-        Plan(hatch({"parts": parts, "strategy": strategy | {"thin_wall": {"enabled": enabled}}})) for enabled in (False, True)
+        Plan(hatch({"parts": parts, "strategy": strategy | {"thin_wall": {"enabled": enabled}}}))
+        for enabled in (False, True)
     )
     for index in range(4):
         others = without.lines(index)
