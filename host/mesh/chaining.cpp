@@ -59,7 +59,7 @@ class Bridges {
   [[nodiscard]] GridPoint at(std::uint32_t end) const {
     return end % 2 == 0 ? chains_.loops[end / 2].front() : chains_.loops[end / 2].back();
   }
-  [[nodiscard]] const Gap& widest() const { return widest_; }
+  [[nodiscard]] const MeshGap& widest() const { return widest_; }
 
  private:
   void joinWithin(double cost) {
@@ -96,7 +96,7 @@ class Bridges {
   const ShellLoops& chains_;
   double maxGap_;
   std::vector<std::uint32_t> partners_, loose_;
-  Gap widest_;
+  MeshGap widest_;
 };
 
 /// A loop runs the way that most of its length does.
@@ -121,7 +121,7 @@ void closeChains(const ShellLoops& chains, const Bridges& bridges, ShellLoops& o
 
 }  // namespace
 
-std::optional<Gap> chainCuts(std::span<const FaceCut> cuts, double maxGap, ShellLoops& out, Findings& findings) {
+std::optional<MeshGap> chainCuts(std::span<const FaceCut> cuts, double maxGap, ShellLoops& out, Findings& findings) {
   const std::vector<std::uint32_t> successors = successorsOf(cuts);
   enum State { kStartsChain, kFollows, kUsed };
   std::vector<State> states(cuts.size(), kStartsChain);

@@ -20,7 +20,7 @@ struct ShellLoops {
   std::vector<std::uint32_t> shells;
 };
 
-struct Gap {
+struct MeshGap {
   double width = 0;  ///< in grid units
   GridPoint place{};
   std::uint32_t shell = 0;
@@ -28,6 +28,6 @@ struct Gap {
 
 /// Joins cuts into loops, bridging gaps of up to `maxGap` grid units, the narrowest first, and noting them. If that is
 /// not enough, returns the widest gap that would have to be bridged.
-std::optional<Gap> chainCuts(std::span<const FaceCut> cuts, double maxGap, ShellLoops& out, Findings& findings);
+std::optional<MeshGap> chainCuts(std::span<const FaceCut> cuts, double maxGap, ShellLoops& out, Findings& findings);
 
 }  // namespace burin

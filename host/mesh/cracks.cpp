@@ -13,7 +13,7 @@ namespace {
 constexpr double kDeepestOverlap = 10'000;
 
 /// An edge with one face.
-struct Rim {
+struct OpenEdge {
   Seam* seam;
   Sided use, patch;
   SpaceVec middle, axis, inwards;
@@ -21,7 +21,7 @@ struct Rim {
 };
 
 /// How far `other` is from the middle of `own`, if it runs alongside and its face carries the surface on.
-std::optional<double> crackBetween(const Rim& own, const Rim& other) {
+std::optional<double> crackBetween(const OpenEdge& own, const OpenEdge& other) {
   const SpaceVec offset = other.middle - own.middle;
   const SpaceVec gap = offset.across(other.axis);
   const bool alongside =
@@ -32,18 +32,18 @@ std::optional<double> crackBetween(const Rim& own, const Rim& other) {
 }
 
 /// Whether the file has the faces of two rims facing the same way.
-bool filedAlike(const Rim& own, const Rim& other) {
+bool filedAlike(const OpenEdge& own, const OpenEdge& other) {
   return (dot(own.axis, other.axis) > 0) != (own.use.turned() == other.use.turned());
 }
 
 /// The nearest rim that continues this one, and how far it is. Most cracks are narrow, so the search widens in steps.
 /// Within the noise, nearness tells less than that the file agrees.
-std::pair<const Rim*, double> partnerOf(const Rim& own, const std::vector<Rim>& rims, const SpaceIndex& index,
-                                        double widest, std::vector<std::uint32_t>& near) {
+std::pair<const OpenEdge*, double> partnerOf(const OpenEdge& own, const std::vector<OpenEdge>& rims,
+                                             const SpaceIndex& index, double widest, std::vector<std::uint32_t>& near) {
   for (double step = kNarrowCrack;; step *= 8) {
     const double reach = std::min(step, widest);
     index.find(SpaceBox::around(own.middle.rounded(), static_cast<std::int32_t>(reach)), near);
-    std::pair<const Rim*, double> best{nullptr, 0};
+    std::pair<const OpenEdge*, double> best{nullptr, 0};
     double least = 0;
     for (const std::uint32_t place : near) {
       const std::optional<double> width = crackBetween(own, rims[place]);
@@ -67,7 +67,7 @@ struct Link {
 }  // namespace
 
 void bridgeCracks(const Mesh& mesh, double widest, Patches& patches) {
-  std::vector<Rim> rims;
+  std::vector<OpenEdge> rims;
   std::vector<SpaceBox> boxes;
   std::vector<double> rimLengths(patches.count);
   for (Seam& seam : patches.seams) {
@@ -82,10 +82,10 @@ void bridgeCracks(const Mesh& mesh, double widest, Patches& patches) {
   if (std::ranges::count_if(rimLengths, [](double length) { return length > 0; }) < 2) return;
 
   std::map<std::pair<std::uint32_t, std::uint32_t>, Link> agreement;
-  std::vector<std::pair<const Rim*, std::uint32_t>> partners;
+  std::vector<std::pair<const OpenEdge*, std::uint32_t>> partners;
   const SpaceIndex index(boxes);
   std::vector<std::uint32_t> near;
-  for (const Rim& own : rims) {
+  for (const OpenEdge& own : rims) {
     stopIfRequested();
     const auto [other, width] = partnerOf(own, rims, index, widest, near);
     if (other == nullptr || other->patch.number() == own.patch.number()) continue;

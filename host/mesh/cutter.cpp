@@ -244,7 +244,7 @@ void MeshCutter::addSheets(std::span<const FaceCut> cuts, double z, Section& sec
   }
 }
 
-void MeshCutter::refuseGap(const Gap& gap, double z) const {
+void MeshCutter::refuseGap(const MeshGap& gap, double z) const {
   const double width = (gap.width - 0.25) * kMmPerGrid / rules_.gapScale;
   const double step = std::pow(10, std::floor(std::log10(width)) - 2);
   const bool maySupport = rules_.surfaces == Surfaces::kSolids && traits_[gap.shell].lacksLids;

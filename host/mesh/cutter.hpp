@@ -34,7 +34,7 @@ class MeshCutter final : public Body {
   [[nodiscard]] std::int32_t levelAt(double z) const;
   [[nodiscard]] Paths solidLoops(ShellLoops traced) const;
   void addSheets(std::span<const FaceCut> cuts, double z, Section& section) const;
-  [[noreturn]] void refuseGap(const Gap& gap, double z) const;
+  [[noreturn]] void refuseGap(const MeshGap& gap, double z) const;
 
   std::string name_;
   MeshRules rules_;
