@@ -20,6 +20,51 @@ constexpr double kStrokeSlack = 1000;
                    entry.source->info().path, kMaxCoordinateMm);
 }
 
+/// A part's scale and turn.
+class Placing {
+ public:
+  Placing(const BuildEntry& entry, const SliceSource& source)
+      : entry_(entry),
+        scale_(source.info().body ? Triple{1, 1, 1} : entry.settings->scale),
+        turn_(directionOf(entry.settings->rotate)) {}
+
+  void apply(std::span<GridPoint> points) const {
+    if (!moves()) return;
+    for (GridPoint& point : points) {
+      const Vec placed = turned({point.x * scale_[0], point.y * scale_[1]}, turn_);
+      if (std::max(std::abs(placed.x), std::abs(placed.y)) > kMaxCoordinateMm * kGridPerMm) refuseReach(entry_);
+      point = toGrid(placed);
+    }
+  }
+  void apply(Findings& findings) const {
+    for (Finding& found : findings) apply({&found.place, 1});
+  }
+  /// Loops are united before this, since its rounding would part edges that touch.
+  void apply(Area& solid) const {
+    apply(solid.loops.points);
+    if (moves()) settle(solid);
+  }
+
+ private:
+  [[nodiscard]] bool moves() const { return entry_.settings->rotate != 0 || scale_[0] != 1 || scale_[1] != 1; }
+
+  const BuildEntry& entry_;
+  Triple scale_;
+  Direction turn_;
+};
+
+SliceLayer readStored(const SliceSource& source, std::uint32_t firstSlice, std::uint32_t endSlice) {
+  const StageTimer timer(ProfileStage::kRead);
+  SliceLayer layer;
+  for (std::uint32_t slice = firstSlice; slice < endSlice; ++slice) source.read(slice, layer);
+  return layer;
+}
+
+void placeLayer(const Placing& placing, SliceLayer& layer) {
+  for (SlicePart& part : layer.parts) placing.apply(part.paths.points);
+  placing.apply(layer.findings);
+}
+
 /// Notes what a section of a mesh winds round backwards, unless it is as narrow as noise (10 um).
 void noteInvertedLobes(SlicePart slice, Findings& findings) {
   for (std::uint32_t path = 0; path < slice.paths.size(); ++path)
@@ -33,7 +78,7 @@ void noteInvertedLobes(SlicePart slice, Findings& findings) {
   }
 }
 
-void repairInto(const SlicePart& slice, const BuildEntry& entry, Outline& outline) {
+void repairInto(const SlicePart& slice, const BuildEntry& entry, const Placing& placing, Outline& outline) {
   const PartSettings& settings = *entry.settings;
   for (Finding found : repair(slice.paths.view(), slice.tags, outline.solid)) {
     found.part = slice.part;
@@ -41,6 +86,8 @@ void repairInto(const SlicePart& slice, const BuildEntry& entry, Outline& outlin
   }
   if (entry.source->info().body && std::ranges::count(outline.findings, Oddity::kSelfCrossingLoop, &Finding::kind) > 0)
     noteInvertedLobes(slice, outline.findings);
+  placing.apply(outline.solid);
+  placing.apply(outline.findings);
   if (settings.spline)
     outline.solid = fitSplines(outline.solid, gridLength(settings.spline->tolerance), settings.spline->cornerAngle);
   if (settings.grow != 0) outline.solid = offsetInwards(outline.solid, -gridLength(settings.grow));
@@ -96,33 +143,23 @@ void keepLines(const SlicePart& slice, bool finished, StrokeFilter& filter, Outl
 
 SliceLayer readPlaced(const BuildEntry& entry, const SliceSource& source, std::uint32_t firstSlice,
                       std::uint32_t endSlice) {
-  const StageTimer timer(ProfileStage::kRead);
-  SliceLayer layer;
-  for (std::uint32_t slice = firstSlice; slice < endSlice; ++slice) source.read(slice, layer);
-  const PartSettings& settings = *entry.settings;
-  const Triple scale = source.info().body ? Triple{1, 1, 1} : settings.scale;
-  if (settings.rotate == 0 && scale[0] == 1 && scale[1] == 1) return layer;
-  const Direction turn = directionOf(settings.rotate);
-  const auto place = [&](GridPoint& point) {
-    const Vec placed = turned({point.x * scale[0], point.y * scale[1]}, turn);
-    if (std::max(std::abs(placed.x), std::abs(placed.y)) > kMaxCoordinateMm * kGridPerMm) refuseReach(entry);
-    point = toGrid(placed);
-  };
-  for (SlicePart& part : layer.parts) std::ranges::for_each(part.paths.points, place);
-  std::ranges::for_each(layer.findings, place, &Finding::place);
+  SliceLayer layer = readStored(source, firstSlice, endSlice);
+  placeLayer(Placing(entry, source), layer);
   return layer;
 }
 
 const std::vector<Outline>& Level::outlines() {
   return outlines_.get([&] {
-    SliceLayer layer = readPlaced(entry_, *entry_.source, height_.firstSlice, height_.endSlice);
+    SliceLayer layer = readStored(*entry_.source, height_.firstSlice, height_.endSlice);
+    const Placing placing(entry_, *entry_.source);
     if (layer.parts.empty() && !layer.findings.empty()) layer.part(0);
     const StageTimer timer(ProfileStage::kRepair);
     std::vector<Outline> outlines(layer.parts.size());
     for (std::size_t i = 0; i < outlines.size(); ++i) {
       outlines[i].part = layer.parts[i].part;
-      if (!entry_.finished()) repairInto(layer.parts[i], entry_, outlines[i]);
+      if (!entry_.finished()) repairInto(layer.parts[i], entry_, placing, outlines[i]);
     }
+    placeLayer(placing, layer);
     if (outlines.empty()) return outlines;
     std::ranges::copy(layer.findings, std::back_inserter(outlines[0].findings));
     StrokeFilter filter(entry_, outlines);
@@ -157,11 +194,12 @@ const Area& Level::futureHoles() {
         static_cast<std::uint32_t>(std::ranges::lower_bound(info.heights, stored) - info.heights.begin());
     if (slice == info.heights.size() || (slice == 0 && info.heights[0] - stored > height_.thickness)) return holes;
     SlicePart all;
-    for (const SlicePart& part : readPlaced(entry_, *entry_.futureHoles, slice, slice + 1).parts) {
+    for (const SlicePart& part : readStored(*entry_.futureHoles, slice, slice + 1).parts) {
       all.paths.add(part.paths.view());
       all.tags.insert(all.tags.end(), part.tags.begin(), part.tags.end());
     }
     repair(all.paths.view(), all.tags, holes);
+    Placing(entry_, *entry_.futureHoles).apply(holes);
     return holes;
   });
 }

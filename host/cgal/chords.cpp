@@ -6,7 +6,9 @@
 
 #include <array>
 
+#include "host/geometry/loop_index.hpp"
 #include "host/geometry/simplify.hpp"
+#include "kernels/workspace.hpp"
 
 namespace burin {
 namespace {
@@ -14,7 +16,7 @@ namespace {
 constexpr std::uint32_t kNoNode = 0xFFFFFFFF;
 
 struct FaceInfo {
-  bool visited = false, inside = false;
+  bool visited = false;
   std::array<std::uint32_t, 3> chords{kNoNode, kNoNode, kNoNode};
 };
 
@@ -46,21 +48,33 @@ void triangulate(PathsView area, GridPoint origin, double spacing, Triangulation
   triangulation.insert_constraints(points.begin(), points.end(), edges.begin(), edges.end());
 }
 
-/// Crossing the outline leads from outside to inside, or back.
-std::vector<Face> insideFaces(const Triangulation& triangulation) {
-  std::vector<Face> pending{triangulation.infinite_face()};
-  pending[0]->info().visited = true;
-  std::vector<Face> inside;
-  while (!pending.empty()) {
-    const Face face = pending.back();
-    pending.pop_back();
-    if (face->info().inside && !triangulation.is_infinite(face)) inside.push_back(face);
+/// The faces that can be reached from one without crossing the outline.
+std::vector<Face> facesAround(Face start) {
+  std::vector<Face> faces{start};
+  start->info().visited = true;
+  for (std::size_t next = 0; next < faces.size(); ++next) {
+    const Face face = faces[next];
     for (int side = 0; side < 3; ++side) {
-      FaceInfo& beyond = face->neighbor(side)->info();
-      if (std::exchange(beyond.visited, true)) continue;
-      beyond.inside = face->info().inside != face->is_constrained(side);
-      pending.push_back(face->neighbor(side));
+      if (!face->is_constrained(side) && !std::exchange(face->neighbor(side)->info().visited, true))
+        faces.push_back(face->neighbor(side));
     }
+  }
+  return faces;
+}
+
+/// Counting crossings of the outline would not do: the two sides of a hair may be rounded into one edge.
+std::vector<Face> insideFaces(const Triangulation& triangulation, PathsView area, GridPoint origin) {
+  facesAround(triangulation.infinite_face());
+  const Workspace<LoopIndex> index;
+  index->reset(area);
+  std::vector<Face> inside;
+  for (const Face start : triangulation.finite_face_handles()) {
+    if (start->info().visited) continue;
+    const std::vector<Face> faces = facesAround(start);
+    const Face largest = std::ranges::max(faces, {}, [&](Face face) { return triangulation.triangle(face).area(); });
+    const auto centre = CGAL::centroid(triangulation.triangle(largest));
+    if (index->windingAt(toGrid(Vec{centre.x(), centre.y()} + vecOf(origin))) > 0)
+      inside.insert(inside.end(), faces.begin(), faces.end());
   }
   return inside;
 }
@@ -73,7 +87,7 @@ ChordGraph chordalAxis(PathsView area, double spacing) {
   triangulate(area, origin, spacing, triangulation);
   ChordGraph graph;
   if (triangulation.dimension() < 2) return graph;
-  for (const Face face : insideFaces(triangulation)) {
+  for (const Face face : insideFaces(triangulation, area, origin)) {
     std::array<std::uint32_t, 3> chords{};
     std::size_t count = 0;
     for (int side = 0; side < 3; ++side) {

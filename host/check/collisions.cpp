@@ -113,7 +113,7 @@ std::optional<Vec> collide(InputPart& a, InputPart& b, Vec shift) {
 
 }  // namespace
 
-std::vector<Collision> findCollisions(std::span<InputPart> parts) {
+std::vector<Collision> findCollisions(std::span<InputPart> parts, std::size_t divide) {
   std::vector<Standing> all;
   for (InputPart& part : parts) {
     const Bounds box = extentOf(part);
@@ -129,6 +129,7 @@ std::vector<Collision> findCollisions(std::span<InputPart> parts) {
   for (auto a = all.begin(); a != all.end(); ++a) {
     stopIfRequested();
     for (auto b = a + 1; b != all.end() && b->box.low.x <= a->box.high.x; ++b) {
+      if (divide > 0 && (a->input < &parts[divide]) == (b->input < &parts[divide])) continue;
       // A file of finished paths may keep the hatches and contours of one body as several parts.
       const bool oneFile = a->input->entry->settings == b->input->entry->settings && a->copy == b->copy;
       if (!a->box.meets(b->box) || (oneFile && (a->input->entry->finished() || b->input->entry->finished()))) continue;

@@ -18,6 +18,7 @@ struct Collision {
 };
 
 /// The first few pairs of parts that lie on each other. Parts may touch, and sheets may cross and reach into solids.
-std::vector<Collision> findCollisions(std::span<InputPart> parts);
+/// With a `divide`, only one of the parts before it and one of the rest make a pair.
+std::vector<Collision> findCollisions(std::span<InputPart> parts, std::size_t divide = 0);
 
 }  // namespace burin::checking

@@ -45,7 +45,24 @@ bool mayRepeat(const Promise& promise, Stage stage) {
   });
 }
 
-/// A contour, ring or centre line is doubled if places all along it lie on other marks of its stage.
+/// Whether a run goes some way between two of its lines.
+bool areApart(const LineIndex& lines, std::uint32_t first, std::uint32_t last) {
+  double between = 0;
+  for (std::uint32_t id = first + 1; id < last && between <= 2 * kSameTrack; ++id) between += lines[id].length;
+  return last - first > 2 && between > 2 * kSameTrack;
+}
+
+/// Whether the settings can put marks of two stages on one track.
+bool stagesMayShare(const Promise& promise) {
+  return !promise.sameContours || std::ranges::any_of(promise.regions, [](const RegionPromise& region) {
+    return region.hasRings() || std::ranges::any_of(region.contours, [&](const Track& track) {
+      return track.stage != region.contours[0].stage || track.inset > region.hatchInset + kSlack;
+    });
+  });
+}
+
+/// A contour, ring or centre line is doubled if places all along it lie on other marks of its stage; a closed contour,
+/// of any stage.
 void checkRun(Subject& subject, const Marks::Run& run) {
   constexpr int kSamples = 7;
   const LineIndex& lines = subject.marks.lines();
@@ -54,13 +71,15 @@ void checkRun(Subject& subject, const Marks::Run& run) {
     const auto repeatsIt = [&](std::uint32_t other) {
       const Marks::Run& its = subject.marks.runOf(other);
       const double alike = dot(lines[other].along, lines[id].along);
-      if (&its == &run) return alike > 0.99 && std::abs(static_cast<double>(other) - id) > 2;
+      if (&its == &run) return alike > 0.99 && areApart(lines, std::min(id, other), std::max(id, other));
       // In the band that regions share, both may follow the same curve.
       if (stage == Stage::kFill && its.region != run.region && subject.promise.strategy->regionOverlap > 0)
         return false;
       // The two sides of a hair run opposite ways.
       const bool eitherWay = stage == Stage::kFill || run.block->kind == BlockKind::kContour;
-      return its.block->stage == stage && (eitherWay ? std::abs(alike) : alike) > 0.99 &&
+      const bool counts =
+          its.block->stage == stage || (run.block->kind == BlockKind::kContour && !stagesMayShare(subject.promise));
+      return counts && (eitherWay ? std::abs(alike) : alike) > 0.99 &&
              subject.given[static_cast<std::size_t>(&its - subject.marks.runs().data())] == 0;
     };
     return lines.nearest(place, kSameTrack / 2, repeatsIt) != LineIndex::kNone;

@@ -1,5 +1,6 @@
 #include "host/check/fill.hpp"
 
+#include "host/check/rings.hpp"
 #include "host/interrupt.hpp"
 
 namespace burin::checking {
@@ -14,10 +15,7 @@ class SheetCheck {
     sheet_ = &sheet;
     followed_.assign(sheet.plain ? 1 : sheet.rows.all().size(), 0);
     rim_ = search_.settledDepth() - solid_.grow() - (sheet.region->reach - kSlack / 2);
-    const double merged = promise_.strategy->cleanup ? promise_.strategy->cleanup->tolerance : 0;
-    shortest_ = merged > sheet.space / 4 ? Bounds::kFar
-                                         : std::max(sheet.region->exposure->hatch.minLength, promise_.shortestKept) +
-                                               std::max(sheet.space / 2, 4 * kSlack);
+    shortest_ = shortestOf(*sheet.region);
     for (int row = 0; row < sheet.rowCount; row = sheet.lastAlike(row) + 1) {
       const int last = sheet.lastAlike(row);
       for (const Span& span : sheet.row(row)) {
@@ -30,7 +28,49 @@ class SheetCheck {
     }
   }
 
+  /// In a narrow wall, a line has no neighbour to miss it. So where none is near the edge, its place is worked out.
+  void checkLoneLines(SheetMaker& maker) {
+    const RegionPromise& region = promise_.regions[0];
+    if (!promise_.guaranteed || promise_.regions.size() > 1 || !region.hasRows()) return;
+    shortest_ = shortestOf(region);
+    const double stride = std::max(shortest_, 5 * region.step);
+    const Sheet* last = nullptr;
+    double since = 0;
+    for (const Line& edge : solid_.edges().lines()) {
+      edge.forEachPart(stride / 2, [&](const Line& part) {
+        if ((since += part.length) < stride) return;
+        since = 0;
+        stopIfRequested();
+        const Vec place = part.movedLeft(promise_.hatchDepth - solid_.grow() + region.step / 2).middle();
+        const auto holds = [&](const Sheet& sheet) {
+          return sheet.comesWithin(0, place) && sheet.spanAt(static_cast<int>(std::lround(sheet.rowOf(place))),
+                                                             dot(sheet.along, place), 0) != nullptr;
+        };
+        if (last != nullptr && holds(*last)) return;
+        last = nullptr;
+        subject_.marks.forEachSheetIn({place, place}, [&](const Sheet& sheet) { last = holds(sheet) ? &sheet : last; });
+        if (last != nullptr || subject_.flaws.has(Flaw::kLostLine)) return;
+        if (const std::optional<Sheet> empty = maker.emptySheetAt(place, region)) checkRowAt(*empty, place);
+      });
+    }
+  }
+
  private:
+  [[nodiscard]] double shortestOf(const RegionPromise& region) const {
+    const double merged = promise_.strategy->cleanup ? promise_.strategy->cleanup->tolerance : 0;
+    if (merged > region.step / 4) return Bounds::kFar;
+    return std::max(region.exposure->hatch.minLength, promise_.shortestKept) + std::max(region.step / 2, 4 * kSlack);
+  }
+
+  void checkRowAt(const Sheet& sheet, Vec place) {
+    const double u = dot(sheet.along, place);
+    const Line row = sheet.lineOf({u - shortest_, u + shortest_}, std::round(sheet.rowOf(place)));
+    const Span within = sheet.island ? sheet.island->clip(row, 2 * kInLine) : Span{};
+    if (!(within.length() >= shortest_)) return;
+    const std::optional<Vec> due = placeInHatchArea(row.part(within.low, within.high), sheet.space);
+    if (due && !subject_.marks.anyWithin(promise_.tolerance, *due)) subject_.flaws.add(Flaw::kLostLine, *due);
+  }
+
   std::uint8_t& followedOf(const Span& span) {
     return followed_[sheet_->plain ? 0 : static_cast<std::size_t>(&span - sheet_->rows.all().data())];
   }
@@ -119,6 +159,11 @@ class SheetCheck {
 
   /// Reports a line that is not there, if enough of it lies in the hatch area.
   void checkInHatchArea(const Line& wanted) {
+    if (const std::optional<Vec> place = placeInHatchArea(wanted, sheet_->space))
+      subject_.flaws.add(Flaw::kLostLine, *place);
+  }
+
+  std::optional<Vec> placeInHatchArea(const Line& wanted, double space) {
     const double least = promise_.hatchDepth;
     const double rim = least - solid_.grow();
     double start = 0;
@@ -128,12 +173,13 @@ class SheetCheck {
         start = at += solid_.edges()[lastBeside_].runWithin(rim, place, wanted.along) + 2 * kSlack;
         continue;
       }
-      const double spare = solid_.depthAt(place, least + sheet_->space) - least;
+      const double spare = solid_.depthAt(place, least + space) - least;
       if (spare >= 0 && std::min(at + spare, wanted.length) - start >= shortest_)
-        return subject_.flaws.add(Flaw::kLostLine, wanted.at((start + at) / 2));
+        return wanted.at((start + at) / 2);
       at += std::max(std::abs(spare), kSlack);
       if (spare < 0) start = at;
     }
+    return std::nullopt;
   }
 
   Subject& subject_;
@@ -149,41 +195,15 @@ class SheetCheck {
   std::uint32_t lastBeside_ = LineIndex::kNone;
 };
 
-/// Rings run with their area on the left. Two that run the same way, two spaces apart, had a third between them.
-void checkRings(Subject& subject, const Marks::Run& run) {
-  const LineIndex& lines = subject.marks.lines();
-  const double space = run.region->step;
-  const double tolerance = 2 * subject.promise.tolerance;
-  if (tolerance > space / 3) return;
-  double missing = 0;
-  double since = 0;
-  for (std::uint32_t id = run.first; id < run.end; ++id) {
-    lines[id].forEachPart(2 * space, [&](const Line& part) {
-      if ((since += part.length) < 2 * space) return;
-      const Vec between = part.movedLeft(-space).middle();
-      const auto runsAlike = [&](std::uint32_t other) {
-        const Marks::Run& its = subject.marks.runOf(other);
-        return its.block->style == run.block->style && dot(lines[other].along, part.along) > 0.9;
-      };
-      const bool lost = lines.nearest(between, space / 2) == LineIndex::kNone &&
-                        lines.nearest(part.movedLeft(-2 * space).middle(), tolerance, runsAlike) != LineIndex::kNone &&
-                        !subject.marks.anyWithin(space / 2, between) &&
-                        subject.solid.depthAt(between, subject.promise.hatchDepth) >= subject.promise.hatchDepth;
-      missing = lost ? missing + since : 0;
-      since = 0;
-      if (missing > 8 * space + 3 * subject.promise.shortestKept) subject.flaws.add(Flaw::kLostRing, between);
-    });
-  }
-}
-
 }  // namespace
 
-void checkFill(Subject& subject, GapSearch& search, StrayCheck& strays) {
+void checkFill(Subject& subject, GapSearch& search, StrayCheck& strays, SheetMaker& maker) {
   SheetCheck check(subject, search, strays);
   for (const Sheet& sheet : subject.marks.sheets()) {
     stopIfRequested();
     check.run(sheet);
   }
+  check.checkLoneLines(maker);
   const Solid& solid = subject.solid;
   const bool rimIsProven = search.settledDepth() > subject.promise.boundDepth;
   std::uint32_t edge = LineIndex::kNone;
@@ -192,7 +212,10 @@ void checkFill(Subject& subject, GapSearch& search, StrayCheck& strays) {
     const Marks::Run& run = subject.marks.runs()[index];
     const bool fills = run.block->stage == Stage::kFill;
     if (subject.given[index] != 0 || (rimIsProven && !fills)) continue;
-    if (fills && run.region->hasRings()) checkRings(subject, run);
+    if (fills && run.region->hasRings() && !isPairs(run.block->kind)) {
+      checkRing(subject, search, run);
+      continue;
+    }
     const double rim = search.settledDepth() - solid.grow() - run.reach;
     for (std::uint32_t id = run.first; id < run.end; ++id) {
       const Line& line = subject.marks.lines()[id];

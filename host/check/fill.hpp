@@ -6,6 +6,6 @@
 namespace burin::checking {
 
 /// Looks beside every hatch line and ring for the next, and has the search follow the borders of what the fill covers.
-void checkFill(Subject& subject, GapSearch& search, StrayCheck& strays);
+void checkFill(Subject& subject, GapSearch& search, StrayCheck& strays, SheetMaker& maker);
 
 }  // namespace burin::checking

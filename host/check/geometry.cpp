@@ -43,9 +43,9 @@ const Height* heightAt(const BuildEntry& entry, double z) {
 }
 
 /// Adds every part of an entry, also those that have nothing at this height.
-void readInput(const Build& build, const BuildEntry& entry, double z, std::vector<InputPart>& parts) {
+void readInput(const Build& build, const BuildEntry& entry, const Height* height, std::vector<InputPart>& parts) {
   SliceLayer slices;
-  if (const Height* height = heightAt(entry, z))
+  if (height != nullptr)
     slices = readPlaced(entry, *entry.source, height->firstSlice, height->endSlice);
   const std::size_t first = parts.size();
   bool hasSolid = false;
@@ -81,9 +81,9 @@ class LayerCheck {
 
   std::vector<Fault> run() {
     std::vector<InputPart> parts;
-    for (const BuildEntry& entry : build_.entries()) readInput(build_, entry, layer_.header.z, parts);
+    for (const BuildEntry& entry : build_.entries()) readInput(build_, entry, heightAt(entry, layer_.header.z), parts);
     for (InputPart& part : parts) checkPart(part);
-    for (const auto& [first, second, place] : findCollisions(parts)) {
+    for (const auto& [first, second, place] : collisionsOf(parts)) {
       faults_.push_back(faultAt("double exposure",
                                 fmt::format(R"(part "{}" overlaps part "{}")", nameOfPart(first), nameOfPart(second)),
                                 first, place));
@@ -92,6 +92,29 @@ class LayerCheck {
   }
 
  private:
+  /// A part that has no layer at this height counts too, where it collides both well above and well below. One that
+  /// stands on another does not.
+  std::vector<Collision> collisionsOf(std::vector<InputPart>& parts) const {
+    std::vector<Collision> found = findCollisions(parts);
+    const std::size_t own = parts.size();
+    const auto withOthersAt = [&](std::ptrdiff_t steps) {
+      parts.erase(parts.begin() + static_cast<std::ptrdiff_t>(own), parts.end());
+      for (const BuildEntry& entry : build_.entries()) {
+        const auto above = std::ranges::lower_bound(entry.heights, layer_.header.z, {}, &Height::z);
+        if (!entry.finished() && heightAt(entry, layer_.header.z) == nullptr && above - entry.heights.begin() >= 2 &&
+            entry.heights.end() - above >= 2)
+          readInput(build_, entry, &above[steps], parts);
+      }
+      return parts.size() > own ? findCollisions(parts, own) : std::vector<Collision>{};
+    };
+    const std::vector<Collision> higher = withOthersAt(1);
+    for (const Collision& lower : higher.empty() ? higher : withOthersAt(-2)) {
+      const auto samePair = [&](const Collision& it) { return it.first == lower.first && it.second == lower.second; };
+      if (std::ranges::any_of(higher, samePair)) found.push_back(lower);
+    }
+    return found;
+  }
+
   [[nodiscard]] const std::string& nameOfPart(std::uint32_t row) const { return build_.header().parts[row].name; }
 
   [[nodiscard]] std::vector<LineFrames::Frame> framesOf(const BuildEntry& entry, const LayerStrategy& strategy) const {
@@ -128,18 +151,19 @@ class LayerCheck {
     LineFrames frames{framesOf(entry, *promise.strategy), {}, {}};
     if (const double angle = promise.strategy->restrictionAngle; angle > 0)
       frames.nearestAllowed = {build_.job().machine.gasDirection - angle, build_.job().machine.gasDirection + angle};
+    SheetMaker maker(layer_, frames);
     for (std::size_t copy = 0; copy < entry.copies.size(); ++copy) {
       stopIfRequested();
       const std::uint32_t row = entry.partRow(part.part, copy);
       if (part.solid.empty() && part.lines.areExactly(layer_, blocks_[row], styles_, entry.copies[copy])) continue;
       frames.shift = inMm(entry.copies[copy]);
-      const Marks marks(layer_, blocks_[row], styles_, promise, frames);
+      const Marks marks(layer_, blocks_[row], styles_, promise, maker);
       Subject subject{promise, part.solid, marks};
       part.lines.compare(subject, styles_);
       GapSearch search(subject);
       StrayCheck strays(subject);
       if (!part.solid.empty()) checkRim(subject, search);
-      checkFill(subject, search, strays);
+      checkFill(subject, search, strays, maker);
       checkDoubles(subject);
       strays.finish();
       for (std::size_t flaw = 0; flaw < kWordings.size(); ++flaw) {

@@ -70,4 +70,22 @@ LineIndex::LineIndex(std::vector<Line> lines) : lines_(std::move(lines)) {
   });
 }
 
+bool LineIndex::findFrom(std::uint32_t& line, Vec place, double radius) const {
+  constexpr int kMostSteps = 200;
+  std::uint32_t at = line;
+  double last = Bounds::kFar;
+  const bool forwards = at < size() && dot(lines_[at].along, place - lines_[at].from) > 0;
+  for (int step = 0; step < kMostSteps && at < size(); ++step, at = forwards ? at + 1 : at - 1) {
+    const double distance = lines_[at].squaredDistance(place);
+    if (distance <= radius * radius) {
+      line = at;
+      return true;
+    }
+    if (distance > std::exchange(last, distance)) break;
+  }
+  at = nearest(place, radius);
+  if (at != kNone) line = at;
+  return at != kNone;
+}
+
 }  // namespace burin::checking

@@ -102,6 +102,9 @@ class LineIndex {
     return nearest(place, radius, [](std::uint32_t /*id*/) { return true; });
   }
 
+  /// Whether some line is within `radius`. `line` is where to start looking, and becomes that line.
+  bool findFrom(std::uint32_t& line, Vec place, double radius) const;
+
  private:
   std::vector<Line> lines_;
   Bounds box_;

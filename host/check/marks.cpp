@@ -5,7 +5,7 @@
 namespace burin::checking {
 
 Marks::Marks(const LayerPlan& layer, std::span<const Block* const> blocks, std::span<const Style> styles,
-             const Promise& promise, const LineFrames& frames) {
+             const Promise& promise, SheetMaker& maker) {
   std::vector<const RegionPromise*> regions(styles.size());
   const auto regionOf = [&](const Block& block) -> const RegionPromise& {
     if (regions[block.style] == nullptr) regions[block.style] = &promise.regionOf(styles[block.style]);
@@ -31,7 +31,7 @@ Marks::Marks(const LayerPlan& layer, std::span<const Block* const> blocks, std::
     }
     const std::span<const PlatePoint> points = layer.pointsOf(*block);
     const std::size_t step = isPairs(block->kind) ? 2 : 1;
-    const Vec shift = frames.shift;
+    const Vec shift = maker.shift();
     lines.resize(lines.size() + block->vectors());
     const std::span<Line> own = std::span(lines).last(block->vectors());
     for (std::size_t i = 0; i < own.size(); ++i)
@@ -42,7 +42,6 @@ Marks::Marks(const LayerPlan& layer, std::span<const Block* const> blocks, std::
   // Lasers that share an island have a block each.
   const auto islandOf = [](const Block* block) { return std::tuple(block->style, block->islandJ, block->islandI); };
   std::ranges::stable_sort(hatches, {}, islandOf);
-  SheetMaker maker(layer, frames);
   sheets_.reserve(hatches.size());
   for (auto first = hatches.begin(); first != hatches.end();) {
     stopIfRequested();

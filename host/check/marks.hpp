@@ -16,7 +16,7 @@ class Marks {
   };
 
   Marks(const LayerPlan& layer, std::span<const Block* const> blocks, std::span<const Style> styles,
-        const Promise& promise, const LineFrames& frames);
+        const Promise& promise, SheetMaker& maker);
 
   [[nodiscard]] const std::vector<Sheet>& sheets() const { return sheets_; }
   [[nodiscard]] const LineIndex& lines() const { return lines_; }

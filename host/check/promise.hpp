@@ -26,6 +26,9 @@ struct RegionPromise {
   double contourPitch = 0;  ///< of its contours alone
   double reach = 0;
 
+  [[nodiscard]] bool hasRows() const {
+    return !hasRings() && exposure->hatch.pattern != Pattern::kHilbert && exposure->hatch.pattern != Pattern::kNone;
+  }
   [[nodiscard]] bool hasRings() const {
     return exposure->hatch.pattern == Pattern::kConcentric || exposure->hatch.pattern == Pattern::kSpiral;
   }

@@ -1,5 +1,6 @@
 #include "host/check/rim.hpp"
 
+#include "host/check/bare_rim.hpp"
 #include "host/check/thin_places.hpp"
 #include "host/interrupt.hpp"
 
@@ -29,7 +30,9 @@ class RimCheck {
     if (proving_) search_.settle(std::max(region_.contours.back().inset + promise_.leastReach, search_.settledDepth()));
     if (contoured) {
       for (std::size_t track = 0; track < region_.contours.size(); ++track) walkTrack(track);
-    } else if (!promise_.sameContours && promise_.guaranteed) {
+    } else if (promise_.sameContours) {
+      settleBareRim(subject_, search_);
+    } else if (promise_.guaranteed) {
       sampleMixedContours();
     }
     if (!contoured) {
@@ -52,6 +55,7 @@ class RimCheck {
     std::uint32_t runEnd = 0;  ///< of `line`
     bool atCorner = false;     ///< `line` reaches the end of the last edge
     double missing = 0;
+    double unrounded = 0;  ///< what is missing if no corner is rounded
     std::array<double, 2> trims{};  ///< at the ends of the edge at hand
   };
 
@@ -103,7 +107,7 @@ class RimCheck {
       const std::uint32_t before = solid_.before(id);
       if (before + 1 != id || id == 0) {
         trim = trimAt(before, id, walk.offset);
-        walk.missing = 0;
+        walk.missing = walk.unrounded = 0;
         walk.atCorner = false;
         thin_.endVoid();
       }
@@ -206,7 +210,7 @@ class RimCheck {
         if (wide.isWithin(walk.tolerance, line.from) && wide.isWithin(walk.tolerance, line.to()))
           subject_.accounted[walk.line] = 1;
         at += line.runWithin(walk.tolerance, place, path.along) + kSlack / 2;
-        walk.missing = 0;
+        walk.missing = walk.unrounded = 0;
         thin_.endVoid();
         continue;
       }
@@ -238,9 +242,13 @@ class RimCheck {
 
   void noteMissing(Walk& walk, const Line& stretch) {
     searchBeside(walk, stretch, search_.settledDepth());
-    if (subject_.flaws.has(Flaw::kLostContour) || !room_.suffices(stretch, 0, walk.track.inset)) return;
-    walk.missing += stretch.length;
-    if (walk.missing > kRimStep + 4 * walk.tolerance + 3 * promise_.shortestKept)
+    if (subject_.flaws.has(Flaw::kLostContour)) return;
+    if (room_.suffices(stretch, 0, walk.track.inset)) walk.missing += stretch.length;
+    if (promise_.guaranteed && promise_.cornerRadius > 0 && room_.suffices(stretch, 0, walk.track.inset, 0))
+      walk.unrounded += stretch.length;
+    // Rounding a corner of 29 degrees takes under 4 radii off each side, and sharper ones are kept.
+    if (std::max(walk.missing, walk.unrounded - 10 * promise_.cornerRadius) >
+        kRimStep + 4 * walk.tolerance + 3 * promise_.shortestKept)
       subject_.flaws.add(Flaw::kLostContour, room_.inside(stretch, 0, walk.track.inset));
   }
 

@@ -27,8 +27,11 @@ class Room {
 
   /// Whether a contour must pass there, however corners are rounded and hairs are mended.
   [[nodiscard]] bool suffices(const Line& edge, double along, double inset) const {
+    return suffices(edge, along, inset, promise_.cornerRadius);
+  }
+  [[nodiscard]] bool suffices(const Line& edge, double along, double inset, double cornerRadius) const {
     const double spare = 2 * promise_.tolerance;
-    const double deepest = std::max(inset, 0.0) + promise_.cornerRadius + spare;
+    const double deepest = std::max(inset, 0.0) + cornerRadius + spare;
     const double outermost = std::min(inset, 0.0) - spare;
     const double slack = kSlack / 10;
     if (!isClear(edge, along, deepest, slack) || !isClear(edge, along, outermost, slack)) return false;

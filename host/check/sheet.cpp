@@ -8,14 +8,14 @@ constexpr double kOffRow = 0.0006;
 
 }  // namespace
 
-double Sheet::runOnTiles(Vec place, Vec heading, double most) const {
-  if (!comesWithin(overhang, place)) return 0;
+double Sheet::runOnTiles(Vec place, Vec heading, double most, double beyond) const {
+  if (!comesWithin(beyond, place)) return 0;
   const double u = dot(along, place);
   const double start = rowOf(place);
   const double forwards = dot(along, heading);
   const double sideways = cross(along, heading);
   auto index = static_cast<int>(std::floor(start + 0.5));
-  const Span* span = spanAt(index, u, overhang);
+  const Span* span = spanAt(index, u, beyond);
   if (span == nullptr) return 0;
   const double perRow = space / std::max(std::abs(sideways), 1e-12);
   const int step = sideways > 0 ? 1 : -1;
@@ -24,12 +24,12 @@ double Sheet::runOnTiles(Vec place, Vec heading, double most) const {
       index = step > 0 ? lastAlike(index) : firstAlike(index);
     const double end = std::min((0.5 + step * (index - start)) * perRow, most);
     const double there = u + forwards * end;
-    const double within = std::min(std::max(there, span->low - overhang), span->high + overhang);
+    const double within = std::min(std::max(there, span->low - beyond), span->high + beyond);
     if (within != there)
       return std::abs(forwards) > 1e-9 ? std::clamp((within - u) / forwards, run, std::max(run, end)) : run;
     run = end;
     index += step;
-    if (run >= most || (span = spanAt(index, there, overhang)) == nullptr) return run;
+    if (run >= most || (span = spanAt(index, there, beyond)) == nullptr) return run;
   }
 }
 
@@ -152,6 +152,35 @@ std::optional<Sheet> SheetMaker::make(std::span<const Block* const> blocks, cons
   sheet.rowCount = static_cast<int>(last - first + 1);
   sheet.plain = isPlain(sheet);
   if (!sheet.plain) sortIntoRows(sheet, first);
+  return sheet;
+}
+
+std::optional<Sheet> SheetMaker::emptySheetAt(Vec place, const RegionPromise& region) {
+  if (frames_.candidates.size() != 1 || !frames_.nearestAllowed.empty()) return std::nullopt;
+  const LineFrames::Frame frame = frames_.candidates[0];
+  const HatchSettings& hatch = region.exposure->hatch;
+  const bool turns = hatch.pattern == Pattern::kChess || hatch.pattern == Pattern::kHexagons;
+  Block block{};
+  const auto centreOf = [&](int i, int j) {
+    block.islandI = i;
+    block.islandJ = j;
+    return islandOf(block, hatch, frame).value_or(Island{}).centre;
+  };
+  const Vec origin = centreOf(0, 0);
+  const Vec perI = centreOf(1, 0) - origin;
+  const Vec perJ = centreOf(0, 1) - origin;
+  const auto nearest = [&](double steps) {
+    return hatch.pattern == Pattern::kMeander ? 0 : static_cast<int>(std::lround(steps / cross(perI, perJ)));
+  };
+  block.islandI = nearest(cross(place - origin, perJ));
+  block.islandJ = turns ? nearest(cross(perI, place - origin)) : 0;
+  Sheet sheet;
+  sheet.region = &region;
+  sheet.space = hatch.space;
+  sheet.island = islandOf(block, hatch, frame);
+  const double phase = static_cast<double>(block.islandI) + block.islandJ;
+  sheet.along = directionAt(frame.rotation + (turns ? std::fmod(phase * hatch.islandRotation, 180) : 0));
+  sheet.base = -cross(sheet.along, frames_.shift);
   return sheet;
 }
 

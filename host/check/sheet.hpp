@@ -93,7 +93,11 @@ struct Sheet {
   }
 
   /// How far one can go from a place and stay on its tiles, up to about `most`.
-  [[nodiscard]] double runOnTiles(Vec place, Vec heading, double most) const;
+  [[nodiscard]] double runOnTiles(Vec place, Vec heading, double most) const {
+    return runOnTiles(place, heading, most, overhang);
+  }
+  /// The same, for tiles with another overhang.
+  [[nodiscard]] double runOnTiles(Vec place, Vec heading, double most, double beyond) const;
 
   /// Visits the lines that meet the square round a place.
   template <class Visit>
@@ -128,8 +132,11 @@ class SheetMaker {
  public:
   SheetMaker(const LayerPlan& layer, const LineFrames& frames) : layer_(layer), frames_(frames) {}
 
+  [[nodiscard]] Vec shift() const { return frames_.shift; }
   std::optional<Sheet> make(std::span<const Block* const> blocks, const RegionPromise& region,
                             std::vector<Line>& others);
+  /// A sheet without lines for the island at a place, if the job leaves no doubt of their direction.
+  std::optional<Sheet> emptySheetAt(Vec place, const RegionPromise& region);
 
  private:
   struct Placed {

@@ -26,20 +26,20 @@ bool addCuts(std::uint32_t id, const Line& line, const Line& other, std::vector<
   return true;
 }
 
-/// The signed distance to the nearest of some edges. Of two that meet at the nearest point, the one that the place is
-/// more squarely beside tells the side.
+/// The signed distance to the nearest of some edges. Beyond a sharp corner or beside a hair, edges that are as near
+/// disagree on the side, and the winding number tells it.
 struct NearestEdge {
-  double least = Bounds::kFar, side = 0;
+  double left = Bounds::kFar, right = Bounds::kFar;
 
   void offer(const Line& edge, Vec place) {
-    constexpr double kTie = 1e-12;
-    const double distance = edge.squaredDistance(place);
-    if (distance > least + kTie) return;
-    const double own = edge.sideOf(place);
-    if (distance < least - kTie || std::abs(own) > std::abs(side)) side = own;
-    least = std::min(least, distance);
+    double& least = edge.sideOf(place) > 0 ? left : right;
+    least = std::min(least, edge.squaredDistance(place));
   }
-  [[nodiscard]] double depth() const { return std::copysign(std::sqrt(least), side); }
+  [[nodiscard]] double squaredDistance() const { return std::min(left, right); }
+  [[nodiscard]] double depth(const Solid& solid, Vec place) const {
+    const bool tied = std::max(left, right) < 1.001 * squaredDistance() + 1e-9;
+    return std::copysign(std::sqrt(squaredDistance()), (tied ? solid.holds(place) : left < right) ? 1 : -1);
+  }
 };
 
 }  // namespace
@@ -212,8 +212,8 @@ double Solid::depthAt(Vec place, double range) const {
   if (moved + radius <= clear_.radius) return grow_ + (clear_.inside ? 1 : -1) * (clear_.radius - moved);
   NearestEdge nearest;
   edges_.forEachIn(boxAround(place, radius), [&](std::uint32_t id) { nearest.offer(edges_[id], place); });
-  if (nearest.least <= radius * radius) {
-    const double depth = nearest.depth();
+  if (nearest.squaredDistance() <= radius * radius) {
+    const double depth = nearest.depth(*this, place);
     clear_ = {place, std::abs(depth), depth > 0};
     return grow_ + depth;
   }
@@ -224,7 +224,7 @@ double Solid::depthAt(Vec place, double range) const {
 double Solid::depthAmong(std::span<const std::uint32_t> edges, Vec place) const {
   NearestEdge nearest;
   for (const std::uint32_t id : edges) nearest.offer(edges_[id], place);
-  return grow_ + nearest.depth();
+  return grow_ + nearest.depth(*this, place);
 }
 
 bool Solid::followEdges(Vec place, double radius, std::uint32_t& edge) const {

@@ -7,7 +7,7 @@ namespace burin {
 namespace {
 
 /// Rounding a crossing can, rarely, push an edge over a vertex next to it. Another pass takes that out.
-constexpr int kMostPasses = 4;
+constexpr int kMostPasses = 3;
 
 void addLoop(Path stored, PathRole role, Paths& loops, Findings& mended) {
   const auto note = [&](Oddity kind, GridPoint place) { addFinding(mended, {kind, 0, 0, 1, place}); };
@@ -40,19 +40,28 @@ Findings repair(PathsView paths, std::span<const PathTag> tags, Area& solid) {
   }
   solid.clear();
   solid.loops.points.reserve(loops->points.size());
-  OverlayFindings findings = overlay(loops->view(), 1, solid);
+  const OverlayFindings findings = overlay(loops->view(), 1, solid);
   for (const Finding& found :
        {Finding{Oddity::kSelfCrossingLoop, 0, 0, findings.selfCrossing, findings.firstSelfCrossing},
         Finding{Oddity::kOverlappingLoop, 0, 0, findings.overlapping, findings.firstOverlapping},
         Finding{Oddity::kStrayHole, 0, 0, findings.stray, findings.firstStray}}) {
     if (found.count > 0) mended.push_back(found);
   }
-  for (int pass = 1; findings.rounded && pass < kMostPasses; ++pass) {
-    std::swap(*loops, solid.loops);
-    solid.clear();
-    findings = overlay(loops->view(), 1, solid);
-  }
+  if (findings.rounded) settle(solid);
   return mended;
+}
+
+void settle(Area& solid) {
+  const Workspace<Paths> loops;
+  for (int pass = 0; pass < kMostPasses; ++pass) {
+    loops->clear();
+    for (std::uint32_t loop = 0; loop < solid.loops.size(); ++loop) {
+      append(loops->points, solid.loops[loop]);
+      loops->endTidyLoop();
+    }
+    solid.clear();
+    if (!overlay(loops->view(), 1, solid).rounded) return;
+  }
 }
 
 }  // namespace burin

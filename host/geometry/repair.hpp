@@ -12,4 +12,7 @@ namespace burin {
 /// Returns what it mended, as of part 0: numbers of loops, except for the repeated points.
 Findings repair(PathsView paths, std::span<const PathTag> tags, Area& solid);
 
+/// Makes a solid sound again once its vertices have been rounded.
+void settle(Area& solid);
+
 }  // namespace burin
