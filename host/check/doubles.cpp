@@ -82,7 +82,14 @@ void checkRun(Subject& subject, const Marks::Run& run) {
       return counts && (eitherWay ? std::abs(alike) : alike) > 0.99 &&
              subject.given[static_cast<std::size_t>(&its - subject.marks.runs().data())] == 0;
     };
-    return lines.nearest(place, kSameTrack / 2, repeatsIt) != LineIndex::kNone;
+    bool repeated = lines.nearest(place, kSameTrack / 2, repeatsIt) != LineIndex::kNone;
+    if (run.block->kind != BlockKind::kHatch) return repeated;
+    // Hatch lines that do not fit the island that they name may lie on another's.
+    subject.marks.forEachSheetIn({place, place}, [&](const Sheet& sheet) {
+      if (sheet.region != run.region || std::abs(dot(sheet.along, lines[id].along)) < 0.99) return;
+      sheet.forEachLineNear(place, kSameTrack / 2, [&](const Line& /*line*/) { repeated = true; });
+    });
+    return repeated;
   };
   const std::uint32_t central = (run.first + run.end) / 2;
   if (!isRepeated(central, lines[central].middle()) || mayRepeat(subject.promise, stage)) return;

@@ -106,7 +106,11 @@ void GapSearch::searchSquare(Vec centre, double half, Tops from) {
   const double depth =
       from.edges < end.edges ? solid.depthAmong(std::span(edges_).subspan(from.edges), centre) : Bounds::kFar;
   if (depth + corner <= least) return;
-  if (!reached && depth >= least) return subject_.flaws.add(Flaw::kOutOfReach, centre);
+  if (!reached && depth >= least) {
+    // Only one side of a hair may have counted as an edge.
+    if (solid.grow() > 0 || solid.holds(centre)) subject_.flaws.add(Flaw::kOutOfReach, centre);
+    return;
+  }
   if (corner < kSlack / 2) return;
   for (std::size_t i = from.marks; i < end.marks; ++i) {
     if (const Near near = marks_[i]; near.line.isWithin(near.reach + corner, centre)) marks_.push_back(near);

@@ -61,7 +61,9 @@ void StrayCheck::finish() {
 
 /// A slit as fine as the input's rounding may have been closed, and then the part has not shrunk away from it.
 bool StrayCheck::isBesideHair(Vec place) const {
-  if (solid_.grow() >= 0 || !solid_.holds(place)) return false;
+  if (!solid_.holds(place)) return false;
+  // Only one side of a hair may have counted as an edge.
+  if (solid_.grow() >= 0) return true;
   const std::uint32_t edge = solid_.edges().nearest(place, -solid_.grow());
   return edge != LineIndex::kNone &&
          solid_.holds(solid_.edges()[edge].movedLeft(-2 * subject_.promise.tolerance).middle());

@@ -122,9 +122,8 @@ class Offsetter {
       for (std::size_t i = 0; i < insets.size(); ++i) {
         if (insets[i].distance == 0) continue;
         Front& front = fronts_[i];
-        const std::uint32_t before = front.loops.size();
-        Wavefront::Outcome outcome = wavefront_.advance(insets[i].distance, arcTolerance, front.loops, insets[i].watch);
-        outcome.erased = outcome.erased || front.loops.size() == before;
+        const Wavefront::Outcome outcome =
+            wavefront_.advance(insets[i].distance, arcTolerance, front.loops, insets[i].watch);
         front.outcome = {front.outcome.sound && outcome.sound, front.outcome.erased || outcome.erased,
                          front.outcome.tied || outcome.tied,
                          std::max(front.outcome.longestTrail, outcome.longestTrail)};

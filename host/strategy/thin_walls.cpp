@@ -37,6 +37,19 @@ void joinToContour(std::vector<Vec>& line, double inset, LineClipper& covered, L
   }
 }
 
+bool reachesInto(LineClipper& area, const Box& box) {
+  if (!area.hasEdgeIn(box)) return false;
+  // That went by the edges' boxes, and a slanted edge has a large one.
+  const std::array<GridPoint, 4> corners{
+      {{box.minX, box.minY}, {box.maxX, box.minY}, {box.maxX, box.maxY}, {box.minX, box.maxY}}};
+  bool meets = false;
+  for (std::size_t side = 0; side < corners.size(); ++side) {
+    area.split({corners[side], corners[(side + 1) % corners.size()]},
+               [&](GridPoint, GridPoint, bool inside) { meets = meets || inside; });
+  }
+  return meets;
+}
+
 }  // namespace
 
 Watch thinWallWatch(double inset, double reach) {
@@ -60,10 +73,11 @@ void addThinWalls(PathsView solid, PathsView remaining, double inset, double rea
   for (std::uint32_t index = 0; index < features.clusterCount(); ++index) {
     const PathsView feature = features.cluster(index);
     const Box box = boxOf(feature[0]);
-    const bool attached = coveredClipper.hasEdgeIn(box.grown(2));
+    const bool small = std::max(box.width(), box.height()) < 2 * inset;
+    const bool attached = small ? reachesInto(coveredClipper, box.grown(2)) : coveredClipper.hasEdgeIn(box.grown(2));
     // Round a point that is deep and out of reach, the feature goes on until it meets the edge or what is covered.
     const bool mayBeBare = holdsCircle(feature, std::min(kShallowestGap, reach - (kReach + 0.12) * inset));
-    if (attached && std::max(box.width(), box.height()) < 2 * inset) {
+    if (attached && small) {
       if (mayBeBare) leftovers.doubt(feature, inset);
       continue;
     }
