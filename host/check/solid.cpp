@@ -5,8 +5,8 @@
 namespace burin::checking {
 namespace {
 
-/// Far under the 10 nm grid of the input, and far over the rounding of doubles.
-constexpr double kOnLine = 1e-9, kBeside = 2e-8, kNoLength = 1e-7;
+/// Far under the 10 nm grid of the input, and over the rounding of doubles.
+constexpr double kOnLine = 4e-12, kBeside = 4e-11, kNoLength = 1e-7;
 
 using Cut = std::pair<std::uint32_t, double>;
 

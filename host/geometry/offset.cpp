@@ -38,6 +38,18 @@ void addWithoutHairs(Path loop, Paths& out) {
   out.endTidyLoop();
 }
 
+/// Whether the end of a wall has all but vanished. Its two sides then cross as rounding has it.
+bool hasHairEnd(const Paths& loops) {
+  for (std::uint32_t loop = 0; loop < loops.size(); ++loop) {
+    GridPoint from = loops[loop].back();
+    for (const GridPoint to : loops[loop]) {
+      if (std::max(std::abs(to.x - from.x), std::abs(to.y - from.y)) <= 2) return true;
+      from = to;
+    }
+  }
+  return false;
+}
+
 class Offsetter {
  public:
   void insetClusters(const Area& source, std::uint32_t first, std::uint32_t end, std::span<Inset> insets,
@@ -141,16 +153,14 @@ class Offsetter {
       const OverlayFindings findings = overlay(front.loops.view(), 1, resolved_, true);
       front.outcome.erased =
           front.outcome.erased || findings.stray > 0 || resolved_.empty() ||
-          findings.longestDropped > inset.watch.dropped ||
+          findings.longestDropped > inset.watch.dropped || front.outcome.tied || hasHairEnd(front.loops) ||
           (findings.longestDropped > 0 && front.outcome.longestTrail + findings.longestDropped / 2 > inset.watch.both);
       // Winding numbers only fall as the front advances, so one above 1 would prove it wrong.
       if (!front.outcome.sound || findings.highestWinding > 1) {
         libraryInset(source, inset.distance, arcTolerance, out);
         ++inset.fallbacks;
       } else if (front.outcome.tied) {
-        const std::uint32_t before = out.size();
         for (std::uint32_t loop = 0; loop < resolved_.loops.size(); ++loop) addWithoutHairs(resolved_.loops[loop], out);
-        front.outcome.erased = front.outcome.erased || out.size() - before < resolved_.loops.size();
       } else {
         out.add(resolved_.view());
       }

@@ -238,7 +238,9 @@ Wavefront::Outcome Wavefront::advance(double distance, double arcTolerance, Path
                roundToGrid(vertex.origin.y + distance * vertex.velocity.y)};
     }
   }
-  if (!out.endTidyLoop() || outcome_.longestTrail > watch.trail) outcome_.erased = true;
+  // A wall just twice the distance wide leaves a spike, which tidying takes off.
+  const std::size_t points = out.points.size();
+  if (!out.endTidyLoop() || outcome_.longestTrail > watch.trail || out.points.size() < points) outcome_.erased = true;
   return outcome_;
 }
 

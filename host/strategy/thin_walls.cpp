@@ -5,6 +5,7 @@
 #include "host/geometry/line_clip.hpp"
 #include "host/geometry/overlay.hpp"
 #include "host/geometry/simplify.hpp"
+#include "host/geometry/snap.hpp"
 
 namespace burin {
 namespace {
@@ -35,6 +36,12 @@ void joinToContour(std::vector<Vec>& line, double inset, LineClipper& covered, L
       return;
     }
   }
+}
+
+/// What rounding has left of a spike that was drawn with no width.
+bool isHair(PathsView feature) {
+  return 2 * areaInMm2(feature) * kGridPerMm * kGridPerMm < kTouching * perimeterOf(feature) &&
+         !holdsCircle(feature, kTouching / 2);
 }
 
 bool reachesInto(LineClipper& area, const Box& box) {
@@ -72,6 +79,7 @@ void addThinWalls(PathsView solid, PathsView remaining, double inset, double rea
   LineClipper solidClipper(solid);
   for (std::uint32_t index = 0; index < features.clusterCount(); ++index) {
     const PathsView feature = features.cluster(index);
+    if (isHair(feature)) continue;
     const Box box = boxOf(feature[0]);
     const bool small = std::max(box.width(), box.height()) < 2 * inset;
     const bool attached = small ? reachesInto(coveredClipper, box.grown(2)) : coveredClipper.hasEdgeIn(box.grown(2));
