@@ -56,8 +56,8 @@ bool areApart(const LineIndex& lines, std::uint32_t first, std::uint32_t last) {
 bool stagesMayShare(const Promise& promise) {
   return !promise.sameContours || std::ranges::any_of(promise.regions, [](const RegionPromise& region) {
     return region.hasRings() || std::ranges::any_of(region.contours, [&](const Track& track) {
-      return track.stage != region.contours[0].stage || track.inset > region.hatchInset + kSlack;
-    });
+             return track.stage != region.contours[0].stage || track.inset > region.hatchInset + kSlack;
+           });
   });
 }
 

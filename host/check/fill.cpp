@@ -33,20 +33,23 @@ class SheetCheck {
     const RegionPromise& region = promise_.regions[0];
     if (!promise_.guaranteed || promise_.regions.size() > 1 || !region.hasRows()) return;
     shortest_ = shortestOf(region);
-    const double stride = std::max(shortest_, 5 * region.step);
+    const double stride = std::max(shortest_, 10 * region.step);
+    const double tooNear = std::max(promise_.hatchDepth - solid_.grow() - region.step / 2, 0.0);
     const Sheet* last = nullptr;
     double since = 0;
-    for (const Line& edge : solid_.edges().lines()) {
-      edge.forEachPart(stride / 2, [&](const Line& part) {
+    for (std::uint32_t id = 0; id < solid_.edges().size(); ++id) {
+      solid_.edges()[id].forEachPart(stride / 4, [&](const Line& part) {
         if ((since += part.length) < stride) return;
         since = 0;
         stopIfRequested();
         const Vec place = part.movedLeft(promise_.hatchDepth - solid_.grow() + region.step / 2).middle();
         const auto holds = [&](const Sheet& sheet) {
-          return sheet.comesWithin(0, place) && sheet.spanAt(static_cast<int>(std::lround(sheet.rowOf(place))),
-                                                             dot(sheet.along, place), 0) != nullptr;
+          return sheet.comesWithin(0, place) &&
+                 sheet.spanAt(static_cast<int>(std::lround(sheet.rowOf(place))), dot(sheet.along, place), 0) != nullptr;
         };
         if (last != nullptr && holds(*last)) return;
+        lastBeside_ = id;
+        if (solid_.followEdges(place, tooNear, lastBeside_)) return;
         last = nullptr;
         subject_.marks.forEachSheetIn({place, place}, [&](const Sheet& sheet) { last = holds(sheet) ? &sheet : last; });
         if (last != nullptr || subject_.flaws.has(Flaw::kLostLine)) return;
@@ -174,8 +177,7 @@ class SheetCheck {
         continue;
       }
       const double spare = solid_.depthAt(place, least + space) - least;
-      if (spare >= 0 && std::min(at + spare, wanted.length) - start >= shortest_)
-        return wanted.at((start + at) / 2);
+      if (spare >= 0 && std::min(at + spare, wanted.length) - start >= shortest_) return wanted.at((start + at) / 2);
       at += std::max(std::abs(spare), kSlack);
       if (spare < 0) start = at;
     }

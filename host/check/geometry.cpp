@@ -45,8 +45,7 @@ const Height* heightAt(const BuildEntry& entry, double z) {
 /// Adds every part of an entry, also those that have nothing at this height.
 void readInput(const Build& build, const BuildEntry& entry, const Height* height, std::vector<InputPart>& parts) {
   SliceLayer slices;
-  if (height != nullptr)
-    slices = readPlaced(entry, *entry.source, height->firstSlice, height->endSlice);
+  if (height != nullptr) slices = readPlaced(entry, *entry.source, height->firstSlice, height->endSlice);
   const std::size_t first = parts.size();
   bool hasSolid = false;
   const SlicePart nothing;

@@ -55,7 +55,7 @@ class RimCheck {
     std::uint32_t runEnd = 0;  ///< of `line`
     bool atCorner = false;     ///< `line` reaches the end of the last edge
     double missing = 0;
-    double unrounded = 0;  ///< what is missing if no corner is rounded
+    double unrounded = 0;           ///< what is missing if no corner is rounded
     std::array<double, 2> trims{};  ///< at the ends of the edge at hand
   };
 

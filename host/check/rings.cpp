@@ -62,7 +62,8 @@ class RingCheck {
   void lookOutside(const Line& part, double length) {
     const Vec between = part.movedLeft(-space_).middle();
     const auto runsAlike = [&](std::uint32_t other) {
-      return subject_.marks.runOf(other).block->style == run_.block->style && dot(lines_[other].along, part.along) > 0.9;
+      return subject_.marks.runOf(other).block->style == run_.block->style &&
+             dot(lines_[other].along, part.along) > 0.9;
     };
     const bool lost =
         !lines_.findFrom(right_, between, space_ / 2) &&

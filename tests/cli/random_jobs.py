@@ -62,6 +62,17 @@ class Dice(random.Random):
         tidy = (MultiPolygon(polygons_of(layer.simplify(0.0005))) for layer in layers)
         return [transform(lambda x, y: (np.round(x, 4), np.round(y, 4)), layer).buffer(0) for layer in tidy]
 
+    def blocks(self):
+        """Rectangles on a lattice, which touch, and have spikes and walls just as wide as the insets. And their loops."""
+        unit, areas, loops = self.choice([0.05, 0.05, 0.02, 0.2]), [], []
+        for _ in range(self.randint(1, 6)):
+            x, y = self.randint(0, 9), self.randint(0, 9)
+            right, top = x + self.choice([1, 1, 2, 4, 9]), y + self.choice([1, 2, 4, 9])
+            spike = [(right, top + self.randint(1, 9))] if self.random() < 0.4 else []
+            loops.append((1, unit * np.array([(x, y), (right, y), *spike, (right, top), (x, top), (x, y)])))
+            areas.append(box(*unit * np.array([x, y, right, top])))
+        return unary_union(areas), loops
+
     def beam(self):
         return {
             "power": self.between(50, 400),

@@ -82,6 +82,13 @@ def test_one_lost_hatch_line_is_found(pattern, contours):
         assert_found(swapped(runs, island, island.without_line(index)), "gap", line, 0.01, 2, "hatch line")
 
 
+@pytest.mark.parametrize("pattern", ["chess", "stripes", "meander", "hexagons"])
+def test_the_only_hatch_line_of_a_wall_is_missed(pattern):
+    runs = planned([(1, box(0, 0, 4, 0.34))], strategy={"initial_layer_rotation": 0, "hatch": {"pattern": pattern}})
+    lone = max((run for run in runs if run["kind"] == HATCH), key=lambda run: run.lengths().max())
+    assert_found(swapped(runs, lone), "gap", lone.points, 0.01, words="hatch line")
+
+
 def test_one_lost_line_of_a_dense_skin_is_found():
     skin = {
         "downskin": [{"layer_count": 1, "hatch": {"space": 0.02}}],
@@ -126,6 +133,12 @@ def test_a_lost_ring_is_found(strategy):
         assert_found(swapped(runs, ring), "gap", ring.points, 0.06)
 
 
+def test_the_line_inside_the_last_ring_is_missed():
+    runs = planned([(1, box(0, 0, 6, 0.49))], strategy={"hatch": {"pattern": "concentric"}})
+    line = next(run for run in runs if np.ptp(run.points[:, 1]) < 0.05)
+    assert_found(swapped(runs, line), "gap", line.points, words="void")
+
+
 def test_a_lost_piece_of_a_hilbert_curve_is_found():
     runs = planned([(1, circle(0, 0, 3))], strategy={"hatch": {"pattern": "hilbert"}})
     piece = max((run for run in runs if run["stage"] == FILL), key=lambda run: len(run.points))
@@ -148,6 +161,19 @@ def test_each_lost_or_doubled_contour_is_found(contour, part):
     for run in contours:
         assert_found(swapped(runs, run), "gap", run.points, 0.02, words="contour")
         assert_found(swapped(runs, run, run, run), "double exposure", run.points, 0.03)
+
+
+def test_a_lost_contour_of_a_wall_too_narrow_for_the_spike_radius_is_found():
+    runs = planned([(1, box(0, 0, 10, 0.3))], strategy={"contour": {"outward_spike_radius": 0.3}})
+    assert_found(swapped(runs, runs[-1]), "gap", runs[-1].points, 0.02, words="contour")
+
+
+@pytest.mark.parametrize("stage", [PRE, FILL])
+def test_a_contour_repeated_in_another_stage_is_found(stage):
+    runs = planned()
+    again = runs[-1].copy()
+    again.row["stage"] = stage
+    assert_found([again, *runs], "double exposure", again.points, 0.03)
 
 
 def test_a_lost_piece_of_a_cut_contour_is_found():
@@ -202,9 +228,16 @@ def test_a_lost_wall_is_found(strategy):
             [[(1, box(0, 0, 2, 3))], [(1, box(0, 0, 5, 3))]],
             {"region_overlap": 0.1, "downskin": [{"hatch": {"pattern": "hilbert", "hilbert_order": 5}}]},
         ),
+        ([[(1, circle(0, 0, 0.2735, 150))]], {"hatch": {"pattern": "concentric"}}),
         ([[(1, box(0, 0, 3, 3)), (1, box(5, 0, 5.1, 0.05))]], {"cleanup": {"min_length": 0.5}}),
     ],
-    ids=["pins", "a slit along the lines", "a curve in a neighbour's overlap", "a speck that cleanup drops"],
+    ids=[
+        "pins",
+        "a slit along the lines",
+        "a curve in a neighbour's overlap",
+        "a dot of a ring",
+        "a speck that cleanup drops",
+    ],
 )
 def test_sound_plans_raise_no_alarm(layers, strategy):
     assert planned(*layers, strategy=strategy)
@@ -222,9 +255,10 @@ def test_a_doubled_line_or_island_is_found():
     line = island.points[40:42]
     assert_found(swapped(runs, island, Run(island.row, np.vstack([island.points, line]))), "double exposure", line)
     assert_found([*runs, island], "double exposure", island.points)
-    renamed = island.copy()
-    renamed.row["island_i"] += 20
-    assert_found([*runs, renamed], "double exposure", island.points)
+    for steps in (20, 21):
+        renamed = island.copy()
+        renamed.row["island_i"] += steps
+        assert_found([*runs, renamed], "double exposure", island.points)
 
 
 @pytest.mark.parametrize("kind", [HATCH, POLYLINE, STROKES])
@@ -265,6 +299,15 @@ def test_parts_may_touch_but_not_overlap(second, overlaps):
     texts = [fault["text"] for fault in report_of("plan.h5")["faults"]]
     assert len(texts) == overlaps
     assert all(text.startswith("double exposure: part") and 'overlaps part "two' in text for text in texts)
+
+
+@pytest.mark.parametrize(("lift", "overlaps"), [(0.02, True), (0.3, False)])
+def test_parts_whose_layers_lie_between_each_others_overlap_too(lift, overlaps):
+    write_slices("a.cli", [[(1, box(0, 0, 3, 3))]] * 8)
+    hatch({"parts": [{"file": "a.cli"}, {"file": "a.cli", "translate": [1, 0, lift]}]})
+    assert {"overlaps part" in fault["text"] for fault in report_of("plan.h5")["faults"]} == (
+        {True} if overlaps else set()
+    )
 
 
 def test_sheets_may_cross_and_reach_into_a_part_but_not_lie_on_each_other():

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from exposure_oracle import Plan, write_areas
 from harness import burin, marks_of, write_slices
+from shapely import affinity
 from shapely.geometry import LineString, Point, Polygon, box
 
 
@@ -187,6 +188,32 @@ def test_what_short_vectors_leave_is_filled(strategy):
 def test_a_needle_too_fine_for_the_bound_has_its_line():
     run = Run([box(0, 0, 3, 3).union(Polygon([(2.9, 1.485), (6, 1.5), (2.9, 1.515)]))])
     assert run.furthest((3.1, 1.5), (4.5, 1.5)) < 0.01
+
+
+def test_a_speck_has_its_stroke_whatever_lies_round_it():
+    run = Run([box(7, 2, 7.03, 2.03).union(Polygon([(0, 0), (10, 10), (0, 10)]))])
+    assert run.lines().distance(Point(7.015, 2.015)) < 0.005
+
+
+@pytest.mark.parametrize("angle", [2, 13, 45, 63])
+def test_loops_that_touch_are_one_solid_however_they_are_turned(angle):
+    file = write_slices("t.cli", [[(1, area.exterior.coords) for area in (box(0, 0, 10, 4), box(3, 4, 7, 9))]])
+    upright, turned = (Run(file, {}, {"rotate": rotate}).lines(kind=1).length for rotate in (0, angle))
+    assert turned == pytest.approx(upright, abs=0.002)
+    burin("check", "plan.h5")
+
+
+@pytest.mark.parametrize("angle", [45, 63, 135])
+def test_a_wall_with_a_spike_keeps_its_lines_inside(angle):
+    """The file itself is turned, so that rounding gives the spike a width."""
+    cross = [(0, 0), (1, 0), (1, -0.5), (1.05, -0.5), (1.05, 0), (3, 0), (3, 0.05), (1.05, 0.05), (1.05, 0.9)]
+    cross += [(1.05, 0.4), (1, 0.41), (1, 0.05), (0, 0.05), (0, 0)]
+    line = affinity.rotate(LineString(cross), angle, (0, 0))
+    text = write_slices("cross.cli", [[(1, np.array(line.coords) * 10)]])
+    Path(text).write_text(Path(text).read_text().replace("UNITS/1.0", "UNITS/0.1"))
+    run, solid = Run(text), Polygon(line).buffer(0)
+    assert run.plan.stray(0, solid).is_empty and run.plan.bare(0, solid).is_empty
+    burin("check", "plan.h5")
 
 
 def test_a_tip_that_runs_into_a_wall_is_covered():

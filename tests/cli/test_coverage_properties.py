@@ -6,12 +6,14 @@ from pathlib import Path
 
 import pytest
 from exposure_oracle import Grounds, Plan, places, polygons_of, write_areas
-from harness import burin, hatch
+from harness import burin, hatch, write_slices
 from random_jobs import Dice
+from shapely import affinity
 from shapely.geometry import Point
 from shapely.ops import unary_union
 
 SEEDS = range(*map(int, os.environ.get("BURIN_TEST_SEEDS", "0:30").split(":")))
+TIED_WALLS = [234, 910, 946, 1252, 1805]
 UNFILLED_REGIONS = [1476, 2058, 2149, 2410, 2968]
 
 
@@ -49,6 +51,18 @@ def test_default_settings_leave_no_point_80_um_from_a_mark(seed):
         # A void is a long ridge between tracks. Where lines end on a contour, there are short ones.
         ridges = polygons_of(plan.bare(index, solid, 0.054))
         assert max([ridge.length / 2 for ridge in ridges], default=0) < 0.3
+    burin("check", "plan.h5")
+
+
+@pytest.mark.parametrize("seed", [*SEEDS, *TIED_WALLS])
+def test_turned_blocks_that_touch_are_covered(seed):
+    dice = Dice(seed)
+    solid, loops = dice.blocks()
+    angle = dice.choice([45, 135, dice.randint(1, 89), dice.randint(1, 89)])
+    strategy = dice.mostly({}, {"contour": {"post_count": 0}}, {"hatch": {"pattern": "concentric"}})
+    plan = Plan(hatch({"parts": [{"file": write_slices("part.cli", [loops]), "rotate": angle}], "strategy": strategy}))
+    solid = affinity.rotate(solid, angle, (0, 0))
+    assert places(plan.bare(0, solid)) == [] and plan.stray(0, solid).is_empty
     burin("check", "plan.h5")
 
 
