@@ -2,6 +2,7 @@
 
 #include "host/geometry/library_offset.hpp"
 #include "host/geometry/overlay.hpp"
+#include "host/geometry/snap.hpp"
 #include "host/geometry/wavefront.hpp"
 #include "kernels/parallel.hpp"
 #include "kernels/workspace.hpp"
@@ -12,31 +13,8 @@ namespace {
 constexpr std::size_t kPointsPerShare = 200000;
 
 /// Where edges vanish together, a tied front runs out and back along one line, perhaps far outside the solid, and
-/// rounding can give that a little area. Adds a loop without such hairs, if anything is left.
-void addWithoutHairs(Path loop, Paths& out) {
-  const auto isHair = [](GridPoint before, GridPoint tip, GridPoint after) {
-    return dotFrom(tip, before, after) >= 0 &&
-           static_cast<double>(std::abs(turnOf(before, tip, after))) <=
-               2 * std::max(distanceBetween(tip, before), distanceBetween(tip, after));
-  };
-  std::vector<GridPoint> kept;
-  for (const GridPoint point : loop) {
-    while (kept.size() >= 2 && isHair(kept[kept.size() - 2], kept.back(), point)) kept.pop_back();
-    kept.push_back(point);
-  }
-  Path rest = kept;
-  while (rest.size() >= 3) {
-    if (isHair(rest[rest.size() - 2], rest.back(), rest.front())) {
-      rest = rest.first(rest.size() - 1);
-    } else if (isHair(rest.back(), rest.front(), rest[1])) {
-      rest = rest.subspan(1);
-    } else {
-      break;
-    }
-  }
-  append(out.points, rest);
-  out.endTidyLoop();
-}
+/// rounding can make that a hair this wide.
+constexpr double kTiedHair = 2;
 
 /// Whether the end of a wall has all but vanished. Its two sides then cross as rounding has it.
 bool hasHairEnd(const Paths& loops) {
@@ -160,7 +138,8 @@ class Offsetter {
         libraryInset(source, inset.distance, arcTolerance, out);
         ++inset.fallbacks;
       } else if (front.outcome.tied) {
-        for (std::uint32_t loop = 0; loop < resolved_.loops.size(); ++loop) addWithoutHairs(resolved_.loops[loop], out);
+        for (std::uint32_t loop = 0; loop < resolved_.loops.size(); ++loop)
+          addWithoutHairs(resolved_.loops[loop], kTiedHair, out);
       } else {
         out.add(resolved_.view());
       }

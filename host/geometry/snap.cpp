@@ -76,6 +76,31 @@ bool snapTogether(Paths& loops, std::span<const std::uint32_t> groups) {
   return true;
 }
 
+bool addWithoutHairs(Path loop, double width, Paths& out) {
+  const auto isHair = [&](GridPoint before, GridPoint tip, GridPoint after) {
+    return dotFrom(tip, before, after) >= 0 &&
+           static_cast<double>(std::abs(turnOf(before, tip, after))) <=
+               width * std::max(distanceBetween(tip, before), distanceBetween(tip, after));
+  };
+  std::vector<GridPoint> kept;
+  for (const GridPoint point : loop) {
+    while (kept.size() >= 2 && isHair(kept[kept.size() - 2], kept.back(), point)) kept.pop_back();
+    kept.push_back(point);
+  }
+  Path rest = kept;
+  while (rest.size() >= 3) {
+    if (isHair(rest[rest.size() - 2], rest.back(), rest.front())) {
+      rest = rest.first(rest.size() - 1);
+    } else if (isHair(rest.back(), rest.front(), rest[1])) {
+      rest = rest.subspan(1);
+    } else {
+      break;
+    }
+  }
+  append(out.points, rest);
+  return out.endTidyLoop();
+}
+
 Paths tidied(const Paths& loops) {
   Paths tidy;
   for (std::uint32_t loop = 0; loop < loops.size(); ++loop) {

@@ -14,6 +14,9 @@ constexpr double kTouching = 100;
 /// points counts as a loop. The paths keep their number and order, but need not stay tidy. False if none changed.
 bool snapTogether(Paths& loops, std::span<const std::uint32_t> groups = {});
 
+/// Adds a loop without the spikes that are no more than `width` wide. False if nothing is left.
+bool addWithoutHairs(Path loop, double width, Paths& out);
+
 /// Without the repeated points, spikes and loops that enclose nothing.
 Paths tidied(const Paths& loops);
 

@@ -38,10 +38,12 @@ void joinToContour(std::vector<Vec>& line, double inset, LineClipper& covered, L
   }
 }
 
-/// What rounding has left of a spike that was drawn with no width.
-bool isHair(PathsView feature) {
-  return 2 * areaInMm2(feature) * kGridPerMm * kGridPerMm < kTouching * perimeterOf(feature) &&
-         !holdsCircle(feature, kTouching / 2);
+/// Hairs are what rounding has left of spikes that were drawn with no width.
+Paths withoutHairs(PathsView feature) {
+  Paths loops;
+  if (!addWithoutHairs(feature[0], kTouching, loops)) return loops;
+  for (std::uint32_t hole = 1; hole < feature.size(); ++hole) loops.add(feature[hole]);
+  return loops;
 }
 
 bool reachesInto(LineClipper& area, const Box& box) {
@@ -78,8 +80,9 @@ void addThinWalls(PathsView solid, PathsView remaining, double inset, double rea
   LineClipper coveredClipper(covered.view());
   LineClipper solidClipper(solid);
   for (std::uint32_t index = 0; index < features.clusterCount(); ++index) {
-    const PathsView feature = features.cluster(index);
-    if (isHair(feature)) continue;
+    const Paths loops = withoutHairs(features.cluster(index));
+    if (loops.size() == 0) continue;
+    const PathsView feature = loops.view();
     const Box box = boxOf(feature[0]);
     const bool small = std::max(box.width(), box.height()) < 2 * inset;
     const bool attached = small ? reachesInto(coveredClipper, box.grown(2)) : coveredClipper.hasEdgeIn(box.grown(2));

@@ -106,9 +106,10 @@ def test_real_files_load_to_the_expected_figures_and_hatch(shared, name):
         for key, value in wanted.items():
             assert own[key] == pytest.approx(value, rel=2e-5, abs=2e-4 if key != "solid_area_mm2" else 1e-3), key
     layers = ["--layers", "1:20"] if "2Production" in name or "torus_dense" in name else []
-    burin("hatch", shared / "data" / name, "-o", "plan.h5", *layers)
+    overlaps = "overlaps part" in burin("hatch", shared / "data" / name, "-o", "plan.h5", *layers).stderr
+    assert overlaps == ("MultiSliceStack" in name)
     last = info("plan.h5")["last_layer"]
-    burin("check", "plan.h5", "--layers", f"{last // 2}:{last // 2 + 2}")
+    burin("check", "plan.h5", "--layers", f"{last // 2}:{last // 2 + 2}", status=int(overlaps))
 
 
 def test_the_other_real_files(shared):

@@ -96,7 +96,8 @@ class Built:
         job = {"parts": [{"file": str(path), **keys}], "layer_thickness": thickness, "strategy": OUTLINES}
         Path("job.json").write_text(json.dumps(job))
         result = burin("hatch", "job.json", "-o", "plan.h5")
-        self.warnings = "\n".join(line for line in result.stderr.splitlines() if "warning" in line)
+        of_the_file = (line for line in result.stderr.splitlines() if "strategy.hatch.space" not in line)
+        self.warnings = "\n".join(line for line in of_the_file if "warning" in line)
         self.layers = layers_of("plan.h5")
         with h5py.File("plan.h5") as plan:
             self.names = [name.decode() for name in plan["parts"]["name"]]
