@@ -73,7 +73,10 @@ void checkRun(Subject& subject, const Marks::Run& run) {
       const double alike = dot(lines[other].along, lines[id].along);
       if (&its == &run) return alike > 0.99 && areApart(lines, std::min(id, other), std::max(id, other));
       // In the band that regions share, both may follow the same curve.
-      if (stage == Stage::kFill && its.region != run.region && subject.promise.strategy->regionOverlap > 0)
+      const bool shared = stage == Stage::kFill && subject.promise.strategy->regionOverlap > 0;
+      if (shared && its.region != run.region) return false;
+      // Where regions meet, their own rings and contours may touch along a stretch. A copy is as long as its model.
+      if ((shared || !subject.promise.sameContours) && std::abs(its.block->markLength - run.block->markLength) > kSameTrack)
         return false;
       // The two sides of a hair run opposite ways.
       const bool eitherWay = stage == Stage::kFill || run.block->kind == BlockKind::kContour;
