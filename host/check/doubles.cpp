@@ -76,7 +76,8 @@ void checkRun(Subject& subject, const Marks::Run& run) {
       const bool shared = stage == Stage::kFill && subject.promise.strategy->regionOverlap > 0;
       if (shared && its.region != run.region) return false;
       // Where regions meet, their own rings and contours may touch along a stretch. A copy is as long as its model.
-      if ((shared || !subject.promise.sameContours) && std::abs(its.block->markLength - run.block->markLength) > kSameTrack)
+      if ((shared || !subject.promise.sameContours) &&
+          (alike < 0 || std::abs(its.block->markLength - run.block->markLength) > kSameTrack))
         return false;
       // The two sides of a hair run opposite ways.
       const bool eitherWay = stage == Stage::kFill || run.block->kind == BlockKind::kContour;

@@ -83,8 +83,9 @@ class RingCheck {
     const bool hollow = run_.block->kind == BlockKind::kPolyline && !lines_.findFrom(left_, place, half) &&
                         subject_.solid.depthAt(part.middle(), promise_.hatchDepth) >= promise_.hatchDepth &&
                         // Between the dots that are left of a ring, there is no void.
-                        std::ranges::all_of(std::array{-1.0, -0.5, 0.0, 0.5, 1.0},
-                                            [&](double by) { return isBare(place + part.along * (by * space_), half); });
+                        std::ranges::all_of(std::array{-1.0, -0.5, 0.0, 0.5, 1.0}, [&](double by) {
+                          return isBare(place + part.along * (by * space_), half);
+                        });
     if (!std::exchange(hollow_, hollow)) hollowFrom_ = place;
     if (hollow && lengthOf(place - hollowFrom_) > 8 * pitch) subject_.flaws.add(Flaw::kVoid, place);
   }

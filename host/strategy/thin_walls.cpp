@@ -21,8 +21,12 @@ std::optional<Vec> meetingWithContour(Vec before, Vec end, double inset, LineCli
   });
   if (!target) return std::nullopt;
   bool staysInside = true;
-  solid.split({toGrid(end), toGrid(*target)},
-              [&](GridPoint, GridPoint, bool inside) { staysInside = staysInside && inside; });
+  // A little to either side, as rounding cannot tell whether a line that grazes an edge is inside.
+  for (const double side : {-kTouching / 10, kTouching / 10}) {
+    const Vec aside = Vec{-heading.y, heading.x} * (side / inset);
+    solid.split({toGrid(end + aside), toGrid(*target + aside)},
+                [&](GridPoint, GridPoint, bool inside) { staysInside = staysInside && inside; });
+  }
   return staysInside ? target : std::nullopt;
 }
 

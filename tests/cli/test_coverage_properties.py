@@ -15,6 +15,7 @@ from shapely.ops import unary_union
 SEEDS = range(*map(int, os.environ.get("BURIN_TEST_SEEDS", "0:30").split(":")))
 TIED_WALLS = [234, 910, 946, 1252, 1805]
 UNFILLED_REGIONS = [1476, 2058, 2149, 2410, 2968]
+TOUCHING_TRACKS = [3212, 3543, 3668]
 
 
 def summary_of(job):
@@ -66,7 +67,7 @@ def test_turned_blocks_that_touch_are_covered(seed):
     burin("check", "plan.h5")
 
 
-@pytest.mark.parametrize("seed", [*SEEDS, *UNFILLED_REGIONS])
+@pytest.mark.parametrize("seed", [*SEEDS, *UNFILLED_REGIONS, *TOUCHING_TRACKS])
 def test_any_strategy_covers_the_solid_with_the_right_beams(seed):
     dice = Dice(seed)
     solids, holes = dice.solids(5), Point(dice.place(1.5)).buffer(0.8 * dice.mostly(0, 1), 4)
