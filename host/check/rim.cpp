@@ -243,13 +243,14 @@ class RimCheck {
   void noteMissing(Walk& walk, const Line& stretch) {
     searchBeside(walk, stretch, search_.settledDepth());
     if (subject_.flaws.has(Flaw::kLostContour)) return;
-    if (room_.suffices(stretch, 0, walk.track.inset)) walk.missing += stretch.length;
-    if (promise_.guaranteed && promise_.cornerRadius > 0 && room_.suffices(stretch, 0, walk.track.inset, 0))
+    const double middle = stretch.length / 2;
+    if (room_.suffices(stretch, middle, walk.track.inset)) walk.missing += stretch.length;
+    if (promise_.guaranteed && promise_.cornerRadius > 0 && room_.suffices(stretch, middle, walk.track.inset, 0))
       walk.unrounded += stretch.length;
     // Rounding a corner of 29 degrees takes under 4 radii off each side, and sharper ones are kept.
     if (std::max(walk.missing, walk.unrounded - 10 * promise_.cornerRadius) >
         kRimStep + 4 * walk.tolerance + 3 * promise_.shortestKept)
-      subject_.flaws.add(Flaw::kLostContour, room_.inside(stretch, 0, walk.track.inset));
+      subject_.flaws.add(Flaw::kLostContour, room_.inside(stretch, middle, walk.track.inset));
   }
 
   void noteTooThin(Walk& walk, const Line& stretch) {

@@ -163,6 +163,12 @@ def test_each_lost_or_doubled_contour_is_found(contour, part):
         assert_found(swapped(runs, run, run, run), "double exposure", run.points, 0.03)
 
 
+def test_a_lost_contour_round_a_pinhole_is_found():
+    runs = planned([(1, box(0, 0, 2, 2)), (0, circle(1, 1, 0.025, 12)[::-1])])
+    ring = next(run for run in runs if run["kind"] == CONTOUR and 0.25 < np.ptp(run.points[:, 0]) < 0.35)
+    assert_found(swapped(runs, ring), "gap", ring.points, 0.02, words="contour")
+
+
 def test_a_lost_contour_of_a_wall_too_narrow_for_the_spike_radius_is_found():
     runs = planned([(1, box(0, 0, 10, 0.3))], strategy={"contour": {"outward_spike_radius": 0.3}})
     assert_found(swapped(runs, runs[-1]), "gap", runs[-1].points, 0.02, words="contour")
