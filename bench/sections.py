@@ -197,6 +197,8 @@ def safety(bench: Bench) -> list[Row]:
 
 def check(bench: Bench) -> list[Row]:
     work: list[tuple[str, Path, list[str]]] = [(name, bench.plate(name), []) for name in LAYERS]
+    work.append(("discs without contours", bench.plate("discs", 30), ["strategy.contour.post_count=0"]))
+    work.append(("discs in rings", bench.plate("discs", 2), ["strategy.hatch.pattern=concentric"]))
     for name, file, settings in (
         ("real part Zusammenbau", REAL_PARTS["Zusammenbau"], []),
         ("a mesh with skins", "oasis/stl/Spiral_lattice_cone_1.stl", ["include=generic-steel"]),

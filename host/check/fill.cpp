@@ -37,9 +37,15 @@ class SheetCheck {
     const double tooNear = std::max(promise_.hatchDepth - solid_.grow() - region.step / 2, 0.0);
     const Sheet* last = nullptr;
     double since = 0;
+    Vec heading;
     for (std::uint32_t id = 0; id < solid_.edges().size(); ++id) {
+      // In a wall that bends, the next row has a line too.
+      if (dot(heading, solid_.edges()[id].along) < 0.993) {
+        heading = solid_.edges()[id].along;
+        since = 0;
+      }
       solid_.edges()[id].forEachPart(stride / 4, [&](const Line& part) {
-        if ((since += part.length) < stride) return;
+        if ((since += part.length) < 0.7 * stride) return;
         since = 0;
         stopIfRequested();
         const Vec place = part.movedLeft(promise_.hatchDepth - solid_.grow() + region.step / 2).middle();

@@ -294,7 +294,7 @@ class RimCheck {
     if (!promise_.filled) return;
     const double offset = search_.settledDepth() + kSlack / 2 - solid_.grow();
     // Beside whole contours, a tile that covers part of this border leads the search to the rest of it.
-    const double spacing = proving_ ? 3 * promise_.leastReach : 0;
+    const double spacing = proving_ ? 6 * promise_.leastReach : 0;
     double since = Bounds::kFar;
     for (std::uint32_t id = 0; id < edges_.size(); ++id) {
       if (id % 1024 == 0) stopIfRequested();

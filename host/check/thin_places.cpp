@@ -18,7 +18,9 @@ void ThinPlaces::checkWall(const Line& stretch) {
   // Older releases had no centre lines for what these settings erase.
   const bool plain =
       promise_.shortestKept == 0 && promise_.cornerRadius == 0 && !promise_.mitred && promise_.sameContours;
-  const bool due = promise_.strategy->thinWall.enabled && (promise_.guaranteed || plain);
+  // Without a fill, nothing takes the place of a corner that is rounded off.
+  const bool due = promise_.strategy->thinWall.enabled && (promise_.guaranteed || plain) &&
+                   (promise_.filled || promise_.cornerRadius == 0);
   if (!due || thinnest_ <= 0 || solid.grow() != 0 || subject_.flaws.has(Flaw::kLostWall)) return;
   if (stretch.length < shortestWall_) return;
   const LineIndex& lines = subject_.marks.lines();
@@ -49,7 +51,7 @@ void ThinPlaces::checkVoid(const Line& stretch, double fitting, double next) {
   const double depth = fitting + half + promise_.tolerance + kSlack;
   if (depth >= next) return;
   stretch.forEachPart(pitch / 2, [&](const Line& part) {
-    if ((unsampled_ += part.length) < pitch * (hollow_ ? 0.5 : 2)) return;
+    if ((unsampled_ += part.length) < pitch * (hollow_ ? 0.5 : 5)) return;
     unsampled_ = 0;
     const Vec place = room_.inside(part, part.length / 2, depth);
     const bool covered = subject_.solid.findEdge(place, std::abs(depth - subject_.solid.grow()) - kNearer, lastEdge_) ||

@@ -13,7 +13,10 @@ class ThinPlaces {
   void checkWall(const Line& stretch);
   /// For successive stretches that have the contour at one inset, but no room for the next.
   void checkVoid(const Line& stretch, double fitting, double next);
-  void endVoid() { hollow_ = false; }
+  void endVoid() {
+    hollow_ = false;
+    unsampled_ = 0;
+  }
 
  private:
   Subject& subject_;

@@ -14,7 +14,7 @@ from shapely.ops import unary_union
 
 SEEDS = range(*map(int, os.environ.get("BURIN_TEST_SEEDS", "0:30").split(":")))
 TIED_WALLS = [234, 910, 946, 1252, 1805]
-UNFILLED_REGIONS = [1476, 2058, 2149, 2410, 2968]
+UNFILLED_REGIONS = [1476, 2058, 2149, 2410, 2968, 4997]
 TOUCHING_TRACKS = [3212, 3543, 3668]
 
 
