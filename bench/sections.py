@@ -211,7 +211,10 @@ def check(bench: Bench) -> list[Row]:
     plan = bench.scratch / "plan.h5"
     for name, source, settings in work:
         run(bench.hatch(source, *settings, output=plan))
-        hatching, own = bench.seconds(bench.hatch(source, *settings), [bench.burin, "check", plan, "--threads", 1])
+        hatch = bench.hatch(source, *settings)
+        # On a virtual machine, the first write after a long check can be far slower, which would flatter the ratio.
+        first, second, own = bench.seconds(hatch, hatch, [bench.burin, "check", plan, "--threads", 1])
+        hatching = min(first, second)
         detail = f"{own:.2f} s; hatch {hatching:.2f} s"
         rows.append(Row(f"check of {name}", own / hatching, "x hatch", at_most=5, detail=detail))
     return rows
