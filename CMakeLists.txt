@@ -64,15 +64,18 @@ target_link_libraries(burin_io PUBLIC burin_host nlohmann_json::nlohmann_json
   PRIVATE pugixml::pugixml FastFloat::fast_float ZLIB::ZLIB PkgConfig::Zip PkgConfig::XxHash PkgConfig::Deflate
           PkgConfig::Cairo)
 target_include_directories(burin_io SYSTEM PRIVATE ${Hdf5_INCLUDE_DIRS})
-if(MPI_CXX_FOUND)
-  target_compile_definitions(burin_io PRIVATE BURIN_WITH_MPI)
-  target_link_libraries(burin_io PRIVATE MPI::MPI_CXX)
-endif()
 burin_embed(burin_io datasets/profiles/*.json io/report/page/*)
+
+burin_layer(burin_run run)
+target_link_libraries(burin_run PUBLIC burin_io)
+if(MPI_CXX_FOUND)
+  target_compile_definitions(burin_run PRIVATE BURIN_WITH_MPI)
+  target_link_libraries(burin_run PRIVATE MPI::MPI_CXX)
+endif()
 
 # All below the command line, but for HDF5, which programs and the library link differently.
 add_library(burin_core STATIC)
-target_link_libraries(burin_core PUBLIC burin_kernels burin_cgal burin_host burin_io)
+target_link_libraries(burin_core PUBLIC burin_kernels burin_cgal burin_host burin_io burin_run)
 add_library(burin_for_programs INTERFACE)
 target_link_libraries(burin_for_programs INTERFACE burin_core burin_hdf5)
 

@@ -4,8 +4,8 @@
 
 #include "api/outer_loops.hpp"
 #include "host/geometry/repair.hpp"
-#include "io/run/hatch.hpp"
 #include "io/slices/reading.hpp"
+#include "run/hatch.hpp"
 
 namespace burin {
 namespace {

@@ -6,8 +6,8 @@
 #include <cstring>
 
 #include "bench/plain_baseline.hpp"
-#include "host/build/layer_planner.hpp"
-#include "io/run/hatch.hpp"
+#include "host/planner/layer_planner.hpp"
+#include "run/hatch.hpp"
 
 namespace burin::bench {
 namespace {

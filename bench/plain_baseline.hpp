@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "host/geometry/area.hpp"
+#include "host/area.hpp"
 
 namespace burin::bench {
 

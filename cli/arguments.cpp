@@ -3,10 +3,10 @@
 #include <CLI/CLI.hpp>
 
 #include "host/limits.hpp"
-#include "io/exports/export.hpp"
 #include "io/files/text.hpp"
 #include "io/version.hpp"
 #include "kernels/cpu/instruction_set.hpp"
+#include "run/export.hpp"
 
 namespace burin::cli {
 namespace {

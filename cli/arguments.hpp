@@ -7,7 +7,7 @@
 
 #include "io/exports/exporter.hpp"
 #include "io/plot/plot.hpp"
-#include "io/run/hatch.hpp"
+#include "run/hatch.hpp"
 
 namespace burin::cli {
 

@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "io/run/check.hpp"
+#include "run/check.hpp"
 
 namespace burin::cli {
 

@@ -5,14 +5,14 @@
 #include "cli/check_summary.hpp"
 #include "cli/console.hpp"
 #include "cli/summaries.hpp"
-#include "io/exports/export.hpp"
 #include "io/files/output.hpp"
 #include "io/files/text.hpp"
-#include "io/report/report.hpp"
 #include "io/report/table.hpp"
-#include "io/run/check.hpp"
-#include "io/run/compare.hpp"
-#include "io/run/describe.hpp"
+#include "run/check.hpp"
+#include "run/compare.hpp"
+#include "run/describe.hpp"
+#include "run/export.hpp"
+#include "run/report.hpp"
 
 namespace burin::cli {
 namespace {

@@ -3,7 +3,7 @@
 #include <chrono>
 #include <mutex>
 
-#include "io/run/listener.hpp"
+#include "run/listener.hpp"
 
 namespace burin::cli {
 

@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "io/run/batch.hpp"
+#include "run/batch.hpp"
 
 namespace burin::cli {
 

@@ -22,6 +22,8 @@ struct Vec {
 inline Vec vecOf(PlatePoint point) { return {point.x, point.y}; }
 inline Vec vecOf(Direction direction) { return {direction.x, direction.y}; }
 inline PlatePoint toPlate(Vec place) { return {static_cast<float>(place.x), static_cast<float>(place.y)}; }
+inline Vec vecOf(GridPoint point) { return {static_cast<double>(point.x), static_cast<double>(point.y)}; }
+inline GridPoint toGrid(Vec units) { return {roundToGrid(units.x), roundToGrid(units.y)}; }
 inline double dot(Vec a, Vec b) { return a.x * b.x + a.y * b.y; }
 inline double cross(Vec a, Vec b) { return a.x * b.y - a.y * b.x; }
 inline double lengthOf(Vec a) { return std::sqrt(dot(a, a)); }

@@ -134,10 +134,16 @@ struct LayerOverride : LayerStrategy {
 struct Strategy : LayerStrategy {
   std::vector<LayerOverride> overrides;
 
-  [[nodiscard]] const LayerStrategy& at(int layer) const {
-    for (const LayerOverride& other : overrides) {
-      if (other.layers[0] <= layer && layer <= other.layers[1]) return other;
+  /// Which variant applies to a layer of the build: 0 is this one, and the overrides follow.
+  [[nodiscard]] std::size_t variantAt(int layer) const {
+    for (std::size_t i = 0; i < overrides.size(); ++i) {
+      if (overrides[i].layers[0] <= layer && layer <= overrides[i].layers[1]) return i + 1;
     }
+    return 0;
+  }
+
+  [[nodiscard]] const LayerStrategy& at(int layer) const {
+    if (const std::size_t variant = variantAt(layer); variant > 0) return overrides[variant - 1];
     return *this;
   }
 };

@@ -7,8 +7,8 @@
 #include <string>
 #include <vector>
 
+#include "host/area.hpp"
 #include "host/findings.hpp"
-#include "host/geometry/area.hpp"
 
 namespace burin {
 

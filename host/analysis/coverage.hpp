@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "host/build/build.hpp"
+#include "host/parts/build.hpp"
 
 namespace burin {
 

@@ -3,7 +3,7 @@
 #include <array>
 #include <vector>
 
-#include "host/analysis/heat.hpp"
+#include "host/heat/heat.hpp"
 
 namespace burin {
 

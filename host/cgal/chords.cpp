@@ -6,10 +6,6 @@
 
 #include <array>
 
-#include "host/geometry/loop_index.hpp"
-#include "host/geometry/simplify.hpp"
-#include "kernels/workspace.hpp"
-
 namespace burin {
 namespace {
 
@@ -63,17 +59,15 @@ std::vector<Face> facesAround(Face start) {
 }
 
 /// Counting crossings of the outline would not do: the two sides of a hair may be rounded into one edge.
-std::vector<Face> insideFaces(const Triangulation& triangulation, PathsView area, GridPoint origin) {
+std::vector<Face> insideFaces(const Triangulation& triangulation, const IsInside& isInside, GridPoint origin) {
   facesAround(triangulation.infinite_face());
-  const Workspace<LoopIndex> index;
-  index->reset(area);
   std::vector<Face> inside;
   for (const Face start : triangulation.finite_face_handles()) {
     if (start->info().visited) continue;
     const std::vector<Face> faces = facesAround(start);
     const Face largest = std::ranges::max(faces, {}, [&](Face face) { return triangulation.triangle(face).area(); });
     const auto centre = CGAL::centroid(triangulation.triangle(largest));
-    if (index->windingAt(toGrid(Vec{centre.x(), centre.y()} + vecOf(origin))) > 0)
+    if (isInside(toGrid(Vec{centre.x(), centre.y()} + vecOf(origin))))
       inside.insert(inside.end(), faces.begin(), faces.end());
   }
   return inside;
@@ -81,13 +75,13 @@ std::vector<Face> insideFaces(const Triangulation& triangulation, PathsView area
 
 }  // namespace
 
-ChordGraph chordalAxis(PathsView area, double spacing) {
+ChordGraph chordalAxis(PathsView area, double spacing, const IsInside& isInside) {
   const GridPoint origin = area[0][0];
   Triangulation triangulation;
   triangulate(area, origin, spacing, triangulation);
   ChordGraph graph;
   if (triangulation.dimension() < 2) return graph;
-  for (const Face face : insideFaces(triangulation, area, origin)) {
+  for (const Face face : insideFaces(triangulation, isInside, origin)) {
     std::array<std::uint32_t, 3> chords{};
     std::size_t count = 0;
     for (int side = 0; side < 3; ++side) {

@@ -1,10 +1,11 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <vector>
 
+#include "host/area.hpp"
 #include "host/bounds.hpp"
-#include "host/geometry/area.hpp"
 
 namespace burin {
 
@@ -14,9 +15,11 @@ struct ChordGraph {
   std::vector<std::pair<std::uint32_t, std::uint32_t>> links;
 };
 
+using IsInside = std::function<bool(GridPoint)>;
+
 /// Samples the outline at most `spacing` apart and takes CGAL's constrained Delaunay triangulation of the samples,
 /// the dual of their Voronoi diagram. Unlike Voronoi vertices, the middles of chords always lie inside the area, and
 /// between parallel walls they lie exactly on the centre line however coarse the samples.
-ChordGraph chordalAxis(PathsView area, double spacing);
+ChordGraph chordalAxis(PathsView area, double spacing, const IsInside& isInside);
 
 }  // namespace burin

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "host/geometry/loop_index.hpp"
+#include "host/area.hpp"
 
 namespace burin {
 

@@ -2,12 +2,12 @@
 
 #include <fmt/core.h>
 
-#include "host/build/level.hpp"
 #include "host/check/collisions.hpp"
 #include "host/check/doubles.hpp"
 #include "host/check/fill.hpp"
 #include "host/check/rim.hpp"
 #include "host/interrupt.hpp"
+#include "host/parts/level.hpp"
 
 namespace burin {
 namespace checking {
@@ -121,12 +121,12 @@ class LayerCheck {
     const auto add = [&](LineFrames::Frame frame) {
       if (std::isfinite(frame.rotation) && std::ranges::count(frames, frame) == 0) frames.push_back(frame);
     };
+    const auto number = static_cast<int>(layer_.header.number);
     if (const Height* height = heightAt(entry, layer_.header.z); guaranteed_ && height != nullptr) {
-      add({height->ownLayer, build_.rotationOf(strategy, height->ownLayer)});
+      add({height->ownLayer, entry.rotationAt(number, height->ownLayer)});
       return frames;
     }
     // Older releases turned every part by the build's layers.
-    const auto number = static_cast<int>(layer_.header.number);
     if (entry.strategy == &build_.job().strategy || strategy.restrictionAngle > 0)
       add({number, layer_.header.rotation});
     add({number, std::fmod(strategy.initialLayerRotation + (number - 1) * strategy.interlayerRotation, 360)});

@@ -2,8 +2,8 @@
 
 #include <set>
 
-#include "host/build/build.hpp"
 #include "host/check/fault.hpp"
+#include "host/parts/build.hpp"
 
 namespace burin {
 

@@ -43,8 +43,8 @@ RegionPromise promiseOf(const Exposure& exposure, const std::string& name) {
 
 Promise::Promise(const Build& build, const BuildEntry& entry, int layer, bool isGuaranteed)
     : strategy(&entry.strategy->at(layer)), guaranteed(isGuaranteed) {
-  forEachExposure(*strategy, entry.support(), [&](const Exposure& exposure, const std::string& name) {
-    if (entry.futureHoles || name != nameOf(Region::kFutureHole)) regions.push_back(promiseOf(exposure, name));
+  forEachExposure(*strategy, entry.support(), [&](const Exposure& exposure, const ExposureId& id) {
+    if (entry.futureHoles || id.region != Region::kFutureHole) regions.push_back(promiseOf(exposure, id.name()));
   });
   if (regions.empty()) regions.push_back(promiseOf(*strategy, nameOf(Region::kCore)));
   const double reshaped = entry.settings->spline ? entry.settings->spline->tolerance : 0;

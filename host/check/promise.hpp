@@ -1,7 +1,7 @@
 // What the manual promises of one part in one layer, worked out from the job's keys alone.
 #pragma once
 
-#include "host/build/build.hpp"
+#include "host/parts/build.hpp"
 
 namespace burin::checking {
 

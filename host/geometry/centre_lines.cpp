@@ -3,7 +3,9 @@
 #include <array>
 
 #include "host/cgal/chords.hpp"
+#include "host/geometry/loop_index.hpp"
 #include "host/geometry/simplify.hpp"
+#include "kernels/workspace.hpp"
 
 namespace burin {
 namespace {
@@ -114,7 +116,9 @@ std::vector<Vec> strokeThrough(Path outer, Vec centre) {
 }  // namespace
 
 std::vector<std::vector<Vec>> centreLines(PathsView component, double halfWidth, std::vector<Vec>* looseEnds) {
-  Network network(chordalAxis(component, 2 * halfWidth));
+  const Workspace<LoopIndex> index;
+  index->reset(component);
+  Network network(chordalAxis(component, 2 * halfWidth, [&](GridPoint point) { return index->windingAt(point) > 0; }));
   if (looseEnds != nullptr) *looseEnds = network.leaves();
   network.prune(1.5 * halfWidth);
   std::vector<std::vector<Vec>> lines = network.takeTrails();

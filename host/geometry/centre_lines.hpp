@@ -2,8 +2,8 @@
 
 #include <vector>
 
+#include "host/area.hpp"
 #include "host/bounds.hpp"
-#include "host/geometry/area.hpp"
 
 namespace burin {
 

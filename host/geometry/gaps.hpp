@@ -4,8 +4,8 @@
 #include <span>
 #include <vector>
 
+#include "host/area.hpp"
 #include "host/bounds.hpp"
-#include "host/geometry/area.hpp"
 
 namespace burin {
 

@@ -15,10 +15,6 @@ struct EdgeId {
   std::uint32_t loop, vertex;
 };
 
-struct Segment {
-  GridPoint from, to;
-};
-
 /// Finds what lies near what among a set of loops. A loop's own tree is built when it is first needed, so one index
 /// must not be used from two threads.
 class LoopIndex {

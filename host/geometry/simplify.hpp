@@ -10,7 +10,4 @@ namespace burin {
 /// Drops the points of a line that it can do without and stay within `tolerance`. The ends stay.
 std::vector<Vec> simplifyLine(std::span<const Vec> line, double tolerance);
 
-inline Vec vecOf(GridPoint point) { return {static_cast<double>(point.x), static_cast<double>(point.y)}; }
-inline GridPoint toGrid(Vec units) { return {roundToGrid(units.x), roundToGrid(units.y)}; }
-
 }  // namespace burin

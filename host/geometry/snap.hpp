@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "host/geometry/area.hpp"
+#include "host/area.hpp"
 
 namespace burin {
 

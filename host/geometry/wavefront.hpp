@@ -4,7 +4,7 @@
 #include <utility>
 #include <vector>
 
-#include "host/geometry/area.hpp"
+#include "host/area.hpp"
 
 namespace burin {
 

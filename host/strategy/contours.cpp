@@ -13,9 +13,9 @@ void appendClosed(Path loop, double startShare, Buffer<GridPoint>& out) {
 
 class ContourMaker {
  public:
-  ContourMaker(const Build& build, int layer, std::span<const Territory> territories, Stage stage, Rim& rim,
+  ContourMaker(const StrategyStyles& styles, int layer, std::span<const Territory> territories, Stage stage, Rim& rim,
                TaggedLines& out)
-      : build_(build), layer_(layer), territories_(territories), stage_(stage), rim_(rim), out_(out) {
+      : styles_(styles), layer_(layer), territories_(territories), stage_(stage), rim_(rim), out_(out) {
     for (const Territory& territory : territories.first(territories.size() - 1)) grounds_.add(territory.area.view());
   }
 
@@ -74,9 +74,9 @@ class ContourMaker {
 
   [[nodiscard]] Block blockOf(const Territory& territory, int pass, bool whole) const {
     if (pass >= contourCount(territory.exposure->contour, stage_))
-      return blockFor(BlockKind::kPolyline, territory.region, Stage::kFill, build_.styleOf(territory.exposure->beam));
+      return blockFor(BlockKind::kPolyline, territory.region, Stage::kFill, territory.rowsIn(styles_).fill);
     return blockFor(whole ? BlockKind::kContour : BlockKind::kPolyline, territory.region, stage_,
-                    build_.styleOf(territory.exposure->contour.beam));
+                    territory.rowsIn(styles_).contour);
   }
 
   void addWhole(Path loop, const Territory& territory, int pass) {
@@ -110,7 +110,7 @@ class ContourMaker {
     }
   }
 
-  const Build& build_;
+  const StrategyStyles& styles_;
   int layer_;
   std::span<const Territory> territories_;
   Stage stage_;
@@ -122,12 +122,12 @@ class ContourMaker {
 
 }  // namespace
 
-void addContours(const Build& build, int layer, std::span<const Territory> territories, Stage stage, Rim& rim,
+void addContours(const StrategyStyles& styles, int layer, std::span<const Territory> territories, Stage stage, Rim& rim,
                  TaggedLines& out) {
   int count = 0;
   for (const Rim::Holder& holder : rim.holders())
     count = std::max(count, contourCount(holder.exposure->contour, stage));
-  if (count > 0) ContourMaker(build, layer, territories, stage, rim, out).addPasses(count);
+  if (count > 0) ContourMaker(styles, layer, territories, stage, rim, out).addPasses(count);
 }
 
 }  // namespace burin

@@ -7,7 +7,7 @@ namespace burin {
 
 /// Adds the contours of one stage, cluster by cluster and from the outside in. Where one passes from one territory
 /// into another it is cut into open lines, each in its territory's style: that of its fill, if it has no such contour.
-void addContours(const Build& build, int layer, std::span<const Territory> territories, Stage stage, Rim& rim,
+void addContours(const StrategyStyles& styles, int layer, std::span<const Territory> territories, Stage stage, Rim& rim,
                  TaggedLines& out);
 
 }  // namespace burin

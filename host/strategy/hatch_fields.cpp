@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "host/strategy/rotation.hpp"
+#include "host/parts/rotation.hpp"
 #include "kernels/tiling.hpp"
 
 namespace burin {

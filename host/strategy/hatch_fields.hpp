@@ -1,6 +1,6 @@
 #pragma once
 
-#include "host/geometry/area.hpp"
+#include "host/area.hpp"
 #include "host/settings.hpp"
 #include "kernels/task.hpp"
 

@@ -3,7 +3,7 @@
 #include <numeric>
 #include <random>
 
-#include "host/analysis/heat.hpp"
+#include "host/heat/heat.hpp"
 #include "host/lasers/islands.hpp"
 #include "host/lasers/reach.hpp"
 #include "host/lasers/schedule.hpp"

@@ -100,9 +100,10 @@ class Stack {
 void addSkins(const Stack& stack, const std::vector<SkinZone>& zones, int side, std::vector<Territory>& territories) {
   std::multimap<int, Territory> byDepth;
   std::map<double, int> depths;  // by low angle; ranges are equal or apart
-  for (const SkinZone& zone : zones) {
+  for (std::size_t index = 0; index < zones.size(); ++index) {
+    const SkinZone& zone = zones[index];
     int& depth = depths[zone.lowAngle];
-    Territory territory{side < 0 ? Region::kDownskin : Region::kUpskin, &zone, {}};
+    Territory territory{side < 0 ? Region::kDownskin : Region::kUpskin, &zone, {}, index};
     int filled = 0;
     for (int k = depth; k < depth + zone.layerCount; ++k) {
       const Area& terrace = stack.terrace(side * k, side, zone);
@@ -200,7 +201,7 @@ std::vector<Territory> findTerritories(const LevelWindow& window, const Outline&
     const bool mayCover =
         !territories.empty() && areaInMm2(territories[0].area.view()) >= areaInMm2(outline.solid.view());
     if (mayCover && subtract(outline.solid.view(), territories[0].area.view()).empty())
-      return {{territories[0].region, territories[0].exposure, {}}};
+      return {{territories[0].region, territories[0].exposure, {}, territories[0].zone}};
   }
   territories.push_back({Region::kCore, &strategy, {}});
   return territories;

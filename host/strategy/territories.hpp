@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "host/build/level.hpp"
+#include "host/parts/level.hpp"
 
 namespace burin {
 
@@ -11,6 +11,11 @@ struct Territory {
   Region region = Region::kCore;
   const Exposure* exposure = nullptr;
   Area area;
+  std::size_t zone = 0;  ///< among the skins of its side
+
+  [[nodiscard]] const RegionStyles& rowsIn(const StrategyStyles& styles) const {
+    return styles.regions.at({region, zone});
+  }
 };
 
 /// The regions of one part's layer, the one that wins first. The last has no area and takes all that is left.

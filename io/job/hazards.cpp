@@ -4,7 +4,7 @@
 
 #include <set>
 
-#include "host/strategy/rotation.hpp"
+#include "host/parts/rotation.hpp"
 #include "io/job/key_origins.hpp"
 
 namespace burin {

@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "host/parts/rotation.hpp"
 #include "host/strategy/hatch_fields.hpp"
-#include "host/strategy/rotation.hpp"
 #include "io/job/keys.hpp"
 
 namespace burin {

@@ -11,7 +11,7 @@
 #include "io/files/text.hpp"
 #include "io/job/job_paths.hpp"
 #include "io/job/job_text.hpp"
-#include "io/step/step_job.hpp"
+#include "io/job/step_job.hpp"
 
 namespace burin {
 namespace {

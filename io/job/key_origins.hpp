@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "host/build/build.hpp"
+#include "host/parts/build.hpp"
 #include "io/job/job_file.hpp"
 
 namespace burin {

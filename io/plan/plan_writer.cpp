@@ -45,7 +45,7 @@ std::unique_ptr<PendingLayer> BulkSink::accept(const LayerPlan& layer) {
 }
 
 PlanWriter::PlanWriter(const WorkFolder& folder, LayerRange range, std::uint64_t fingerprint, Resume resume,
-                       const kernels::Notify& notify)
+                       const std::function<void(const std::string&)>& notify)
     : folder_(folder),
       journal_(folder, fingerprint, resume, notify),
       bulk_(folder.path() / kBulkName, O_RDWR | O_CREAT),

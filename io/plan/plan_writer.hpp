@@ -5,8 +5,8 @@
 #include <map>
 #include <mutex>
 
-#include "host/build/finding_log.hpp"
-#include "host/build/pipeline.hpp"
+#include "host/layer_stream.hpp"
+#include "host/parts/finding_log.hpp"
 #include "io/files/work_folder.hpp"
 #include "io/plan/skeleton.hpp"
 
@@ -39,7 +39,7 @@ class BulkSink final : public LayerSink {
 class PlanWriter {
  public:
   PlanWriter(const WorkFolder& folder, LayerRange range, std::uint64_t fingerprint, Resume resume,
-             const kernels::Notify& notify);
+             const std::function<void(const std::string&)>& notify);
 
   /// The layers that are still to be planned, as found on opening.
   [[nodiscard]] const std::vector<int>& missing() const { return missing_; }

@@ -54,16 +54,5 @@ Sources readIlt(const ZipReader& archive, const ReadOptions& options);
 Sources readIltFolder(const fs::path& folder, const std::vector<fs::path>& files, const ReadOptions& options);
 /// One of those. None unless a parameter file beside it names it.
 Sources readIltMember(const fs::path& file, const ReadOptions& options);
-/// By its root relationship, whatever the model part is called.
-bool is3mf(const ZipReader& archive);
-Sources read3mf(const ZipReader& archive, const ReadOptions& options);
-
-/// Recognises the format by content.
-Sources openSources(const InputFile& file, const ReadOptions& options);
-/// The same for a file or a folder.
-Sources openSources(const fs::path& path, const ReadOptions& options);
-ReadOptions readOptionsOf(const PartSettings& part, const Job& job);
-/// A SourceOpener.
-Sources openPart(const std::string& file, const PartSettings& part, const Job& job);
 
 }  // namespace burin

@@ -111,16 +111,8 @@ inline std::string stemOf(const std::string& path) {
 
 /// The last run of digits in a file's name, which numbers its layer; 0 if there is none.
 int layerNumberOf(const std::string& name);
-
 bool isLayerFile(const std::string& name);
-/// Whether the extension is that of a part or a build, even in a format that burin does not read.
-bool namesGeometry(const std::string& name);
 /// A folder's own entry in an archive, or a file such as macOS adds to one.
 bool isHiddenMember(const std::string& name);
-
-/// Takes the XML files among `names` in the order of their numbers, which is not always that of the alphabet.
-Sources openLayerFiles(const std::string& path, const std::vector<std::string>& names,
-                       const std::function<InputFile(std::size_t)>& read, const ReadOptions& options);
-Sources openFolder(const fs::path& path, const ReadOptions& options);
 
 }  // namespace burin

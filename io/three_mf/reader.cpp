@@ -1,4 +1,6 @@
 // 3MF: each build item becomes a source, and so do its supports and each of its slice stacks.
+#include "io/three_mf/reader.hpp"
+
 #include "host/assembly/overlaps.hpp"
 #include "io/slices/reading.hpp"
 #include "io/three_mf/objects.hpp"

@@ -6,10 +6,10 @@
 
 #include "host/analysis/coverage.hpp"
 #include "host/analysis/rules.hpp"
-#include "host/build/pipeline.hpp"
+#include "host/planner/pipeline.hpp"
+#include "io/inputs/recognise.hpp"
 #include "io/job/job_file.hpp"
-#include "io/slices/readers.hpp"
-#include "io/step/step_job.hpp"
+#include "io/job/step_job.hpp"
 
 namespace burin::test {
 namespace {

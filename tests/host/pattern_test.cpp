@@ -1,8 +1,8 @@
 #include <set>
 
 #include "host/analysis/coverage.hpp"
-#include "host/analysis/heat.hpp"
-#include "host/strategy/rotation.hpp"
+#include "host/heat/heat.hpp"
+#include "host/parts/rotation.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/planning.hpp"
 

@@ -1,4 +1,4 @@
-#include "io/slices/readers.hpp"
+#include "io/inputs/recognise.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/shapes.hpp"
 

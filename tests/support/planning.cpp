@@ -1,6 +1,6 @@
 #include "tests/support/planning.hpp"
 
-#include "io/run/hatch.hpp"
+#include "run/hatch.hpp"
 
 namespace burin::test {
 namespace {

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "host/build/pipeline.hpp"
+#include "host/planner/pipeline.hpp"
 #include "tests/support/shapes.hpp"
 
 namespace burin::test {

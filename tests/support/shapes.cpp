@@ -2,10 +2,10 @@
 
 #include <numbers>
 
-#include "host/build/pipeline.hpp"
 #include "host/geometry/repair.hpp"
 #include "host/geometry/simplify.hpp"
-#include "io/slices/readers.hpp"
+#include "host/planner/pipeline.hpp"
+#include "io/inputs/recognise.hpp"
 #include "tests/support/catch.hpp"
 
 namespace burin::test {

@@ -1,0 +1,31 @@
+#include "host/layer_stream.hpp"
+
+namespace burin {
+
+std::unique_ptr<PendingLayer> FunctionSink::accept(const LayerPlan& layer) {
+  struct Pending final : PendingLayer {
+    explicit Pending(Commit function) : action(std::move(function)) {}
+    void commit() override { action(); }
+    Commit action;
+  };
+  return std::make_unique<Pending>(digest_(layer));
+}
+
+LayerFeed feedOf(std::vector<int> layers) {
+  return [layers = std::move(layers), next = std::size_t{0}]() mutable {
+    return next < layers.size() ? std::optional(layers[next++]) : std::nullopt;
+  };
+}
+
+std::vector<int> layersIn(LayerRange range) { return sampleOf(range, range.last - range.first + 1); }
+
+std::vector<int> sampleOf(LayerRange range, int count) {
+  const std::int64_t all = range.last - range.first + 1;
+  const std::int64_t taken = std::min<std::int64_t>(all, count);
+  std::vector<int> layers;
+  for (std::int64_t i = 0; i < taken; ++i)
+    layers.push_back(range.first + static_cast<int>((2 * i + 1) * all / (2 * taken)));
+  return layers;
+}
+
+}  // namespace burin

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <functional>
+#include <map>
+#include <string>
+
+#include "host/lasers/schedule.hpp"
+#include "host/plan.hpp"
+
+namespace burin {
+
+/// Which of a strategy's exposures is meant.
+struct ExposureId {
+  Region region = Region::kCore;
+  std::size_t zone = 0;  ///< among the skins of one side
+
+  /// As its style is called.
+  [[nodiscard]] std::string name() const;
+  friend bool operator<(const ExposureId& a, const ExposureId& b) {
+    return std::pair(a.region, a.zone) < std::pair(b.region, b.zone);
+  }
+};
+
+/// Visits the regions that a part can have. A support has only the support region.
+void forEachExposure(const LayerStrategy& strategy, bool support,
+                     const std::function<void(const Exposure&, const ExposureId&)>& visit);
+
+/// Rows of the plan's styles. That of the contour holds only if the region has contours.
+struct RegionStyles {
+  std::uint32_t fill = 0, contour = 0;
+};
+
+/// The rows for one variant of a part's strategy.
+struct StrategyStyles {
+  std::map<ExposureId, RegionStyles> regions;
+  std::uint32_t thinWall = 0;  ///< if thin walls are scanned
+};
+
+/// Numbers styles in the order in which they first come. Equal ones share a row.
+class StyleTable {
+ public:
+  std::uint32_t add(const Style& style, const AdjacentTimes& times = {});
+  StrategyStyles add(const LayerStrategy& strategy, bool support);
+
+  [[nodiscard]] const std::vector<Style>& styles() const { return styles_; }
+  [[nodiscard]] std::span<const AdjacentTimes> adjacentTimes() const { return adjacentTimes_; }
+
+ private:
+  std::vector<Style> styles_;
+  std::vector<AdjacentTimes> adjacentTimes_;
+};
+
+}  // namespace burin

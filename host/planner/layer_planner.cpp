@@ -1,0 +1,187 @@
+#include "host/planner/layer_planner.hpp"
+
+#include "host/error.hpp"
+#include "host/lasers/assignment.hpp"
+#include "host/lasers/islands.hpp"
+#include "host/parts/inspection.hpp"
+#include "host/profile.hpp"
+#include "host/strategy/curves.hpp"
+#include "host/strategy/island_order.hpp"
+#include "kernels/vectorised.hpp"
+
+namespace burin {
+namespace {
+
+BURIN_VECTORISED void placePoints(Path path, GridPoint shift, PlatePoint* __restrict out) {
+  for (std::size_t i = 0; i < path.size(); ++i) {
+    out[i].x = toPlate({path[i].x, 0}, shift).x;
+    out[i].y = toPlate({0, path[i].y}, shift).y;
+  }
+}
+
+}  // namespace
+
+void LayerPlanner::prepare(int layer, std::span<const LevelWindow> windows) {
+  plan_.header = build_.layer(layer);
+  plan_.blocks.clear();
+  plan_.tally = {};
+  plan_.extent = {};
+  task_.clearInput();
+  task_.points.swap(plan_.points);
+  shapeCount_ = 0;
+  nextField_ = 0;
+  maker_.startLayer();
+  for (const LevelWindow& window : windows) {
+    const LayerStrategy& strategy = window.entry->strategy->at(layer);
+    const int own = window.at(0)->height().ownLayer;
+    const LineFrame frame{own, window.entry->rotationAt(layer, own), build_.job().machine.gasDirection,
+                          strategy.restrictionAngle};
+    for (const Outline& outline : window.at(0)->outlines()) {
+      if (shapeCount_ == shapes_.size()) shapes_.emplace_back();
+      PartShape& shape = shapes_[shapeCount_++];
+      maker_.make(window, outline, frame, shape);
+      plan_.tally.add(shape.tally, static_cast<double>(window.entry->copies.size()));
+      for (const GridPoint shift : window.entry->copies) {
+        for (const Fill& fill : shape.fills) {
+          if (fill.lines) fill.lines->addField(nextField_++, shift, task_);
+        }
+      }
+    }
+  }
+  plan_.findings = findingsIn(windows);
+  if (nextField_ > kernels::kMaxFields)
+    throw InputError("its parts have more than {} regions, which is the limit", kernels::kMaxFields);
+}
+
+void LayerPlanner::finish() {
+  plan_.points.swap(task_.points);
+  plan_.tally.add(Count::kShortVectors, task_.shortVectors);
+  nextField_ = 0;
+  nextRun_ = 0;
+  for (std::size_t index = 0; index < shapeCount_; ++index) {
+    for (std::size_t copy = 0; copy < shapes_[index].entry->copies.size(); ++copy) placeCopy(shapes_[index], copy);
+  }
+  {
+    const StageTimer timer(ProfileStage::kLasers);
+    assignLasers(build_.header(), plan_);
+    schedule(build_.header(), build_.adjacentTimes(), plan_);
+  }
+  const StageTimer timer(ProfileStage::kOrder);
+  packPoints();
+  addUp();
+}
+
+void LayerPlanner::placeCopy(const PartShape& shape, std::size_t copy) {
+  const StageTimer timer(ProfileStage::kOrder);
+  const GridPoint shift = shape.entry->copies[copy];
+  const std::size_t firstBlock = plan_.blocks.size();
+  if (!shape.box.empty()) plan_.extent.add(onPlate(shape.box, shift));
+  placeLines(shape.lines, Stage::kPreContour, shift);
+  for (std::size_t index = 0; index < shape.fills.size(); ++index) {
+    const Fill& fill = shape.fills[index];
+    const Block island = asIslandOf(fill.block, index);
+    if (fill.lines) {
+      placeRuns(fill, island);
+      continue;
+    }
+    TaggedLines curves;
+    addHilbertCurves(fill.area, shift, *fill.hatch, tilingOf(*fill.hatch, shape.frame.layer),
+                     directionOf(shape.frame.curveRotation()), island, curves);
+    placeLines(curves, Stage::kFill, shift);
+  }
+  placeLines(shape.lines, Stage::kFill, shift);
+  placeLines(shape.lines, Stage::kPostContour, shift);
+  for (Block& block : std::span(plan_.blocks).subspan(firstBlock)) {
+    block.part = shape.entry->partRow(shape.part + block.part, copy);
+    if (shape.entry->settings->laser != 0) block.laser = static_cast<std::uint8_t>(shape.entry->settings->laser);
+  }
+  finishCopy(shape, copy, firstBlock, plan_);
+  measureAndOrder(firstBlock, shape);
+}
+
+void LayerPlanner::placeLines(const TaggedLines& lines, Stage stage, GridPoint shift) {
+  for (std::uint32_t index = 0; index < lines.paths.size(); ++index) {
+    if (lines.blocks[index].stage != stage) continue;
+    const Path path = lines.paths[index];
+    Block& block = plan_.blocks.emplace_back(lines.blocks[index]);
+    block.first = size32(plan_.points);
+    block.count = size32(path);
+    plan_.points.resize(plan_.points.size() + path.size());
+    placePoints(path, shift, &plan_.points[block.first]);
+  }
+}
+
+void LayerPlanner::placeRuns(const Fill& fill, const Block& island) {
+  for (; nextRun_ < task_.runs.size() && task_.runs[nextRun_].field == nextField_; ++nextRun_) {
+    const kernels::Run& run = task_.runs[nextRun_];
+    Block& block = plan_.blocks.emplace_back(island);
+    block.first = run.first;
+    block.count = run.count;
+    block.islandI = run.i;
+    block.islandJ = run.j;
+    if (fill.hatch->strictLineOrder && fill.lines) {
+      sortByLine(std::span(plan_.points).subspan(run.first, run.count), fill.lines->linesOf(run.i, run.j),
+                 fill.hatch->space);
+    }
+  }
+  ++nextField_;
+}
+
+void LayerPlanner::measureAndOrder(std::size_t firstBlock, const PartShape& shape) {
+  const std::span<Block> blocks = std::span(plan_.blocks).subspan(firstBlock);
+  {
+    const StageTimer timer(ProfileStage::kTime);
+    const Motion motion(build_.job().machine);
+    double energy = 0;
+    for (Block& block : blocks)
+      energy += motion.measure(block, plan_.pointsOf(block), build_.header().styles[block.style].beam);
+    plan_.tally.add(Count::kEnergy, energy);
+  }
+  auto next = blocks.begin();
+  for (std::size_t fill = 0; fill < shape.fills.size(); ++fill) {
+    const auto belongs = [&](const Block& block) { return isIslandOf(block, fill); };
+    const auto first = std::find_if(next, blocks.end(), belongs);
+    if (first == blocks.end()) continue;
+    next = std::find_if_not(first, blocks.end(), belongs);
+    orderIslands({first, next}, build_.header(), plan_, *shape.fills[fill].hatch, shape.frame.layer);
+  }
+}
+
+/// Stores the points in the order of the blocks, without those that cutting and cleaning left unused.
+void LayerPlanner::packPoints() {
+  std::uint32_t total = 0;
+  bool packed = true;
+  for (const Block& block : plan_.blocks) {
+    packed = packed && block.first == total;
+    total += block.count;
+  }
+  if (packed) return plan_.points.resize(total);
+  Buffer<PlatePoint>& spare = task_.points;
+  spare.clear();
+  resizeRoomily(spare, total);
+  total = 0;
+  for (Block& block : plan_.blocks) {
+    // The processor's own prefetching takes over in a long block.
+    constexpr std::uint32_t kShortBlock = 128;
+    constexpr std::size_t kBytesAhead = 2048;
+    for (std::uint32_t i = 0; i < std::min(block.count, kShortBlock); i += kCacheLine / sizeof(PlatePoint)) {
+      prefetchAhead(&plan_.points[block.first + i], kBytesAhead);
+      prefetchAhead(&spare[total + i], kBytesAhead);
+    }
+    std::copy_n(&plan_.points[block.first], block.count, &spare[total]);
+    block.first = std::exchange(total, total + block.count);
+  }
+  plan_.points.swap(spare);
+}
+
+void LayerPlanner::addUp() {
+  Tally sums;
+  for (const Block& block : plan_.blocks) {
+    sums.add(Count::kVectors, block.vectors());
+    sums.add(Count::kMarkLength, block.markLength);
+    sums.add(Count::kJumpLength, block.jumpLength);
+  }
+  plan_.tally.add(sums);
+}
+
+}  // namespace burin

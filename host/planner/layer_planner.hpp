@@ -1,0 +1,42 @@
+#pragma once
+
+#include <deque>
+
+#include "host/planner/part_shape.hpp"
+
+namespace burin {
+
+/// Plans one layer at a time, in two halves with the back end's hatching between them. It keeps its arrays from
+/// layer to layer.
+class LayerPlanner {
+ public:
+  explicit LayerPlanner(const Build& build) : build_(build) {}
+  LayerPlanner(const LayerPlanner&) = delete;
+  LayerPlanner& operator=(const LayerPlanner&) = delete;
+
+  /// Reads, repairs and offsets, and fills the task's input.
+  void prepare(int layer, std::span<const LevelWindow> windows);
+  [[nodiscard]] kernels::HatchTask& task() { return task_; }
+  /// Turns the task's output into blocks, and orders, assigns and times them.
+  void finish();
+  [[nodiscard]] const LayerPlan& plan() const { return plan_; }
+
+ private:
+  void placeCopy(const PartShape& shape, std::size_t copy);
+  void placeLines(const TaggedLines& lines, Stage stage, GridPoint shift);
+  void placeRuns(const Fill& fill, const Block& island);
+  void measureAndOrder(std::size_t firstBlock, const PartShape& shape);
+  void packPoints();
+  void addUp();
+
+  const Build& build_;
+  std::deque<PartShape> shapes_;
+  std::size_t shapeCount_ = 0;
+  kernels::HatchTask task_;
+  ShapeMaker maker_{task_};
+  std::uint32_t nextField_ = 0;
+  std::size_t nextRun_ = 0;
+  LayerPlan plan_;
+};
+
+}  // namespace burin

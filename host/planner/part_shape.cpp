@@ -1,0 +1,228 @@
+#include "host/planner/part_shape.hpp"
+
+#include "host/error.hpp"
+#include "host/geometry/overlay.hpp"
+#include "host/geometry/segments.hpp"
+#include "host/limits.hpp"
+#include "host/parts/rotation.hpp"
+#include "host/profile.hpp"
+#include "host/strategy/cleanup.hpp"
+#include "host/strategy/contours.hpp"
+#include "host/strategy/curves.hpp"
+#include "host/strategy/mending.hpp"
+#include "host/strategy/rim_cover.hpp"
+
+namespace burin {
+namespace {
+
+/// A thin wall takes the beam of its region. The core's is thin_wall's, which small and large pieces keep if it is set.
+Ground groundOf(const StrategyStyles& styles, const LayerStrategy& strategy, const Territory& territory) {
+  const Exposure& exposure = *territory.exposure;
+  Ground ground{territory.area,
+                spacingOf(exposure),
+                blockFor(BlockKind::kPolyline, territory.region, Stage::kFill, territory.rowsIn(styles).fill),
+                {},
+                {}};
+  ground.thinWall = ground.fill;
+  if (ground.spacing.contoured) ground.contourStyle = territory.rowsIn(styles).contour;
+  const bool sized = territory.region == Region::kSmall || territory.region == Region::kLarge;
+  if (strategy.thinWall.enabled &&
+      (territory.region == Region::kCore || (sized && strategy.thinWall.beam != strategy.beam)))
+    ground.thinWall = blockFor(BlockKind::kPolyline, Region::kThinWall, Stage::kFill, styles.thinWall);
+  return ground;
+}
+
+/// The solid less the regions that have no fill.
+Area areaToCover(const Area& solid, std::span<const Territory> territories, std::span<const Ground> grounds) {
+  if (std::ranges::all_of(grounds, [](const Ground& ground) { return ground.spacing.filled; })) return solid;
+  const std::vector<Area> shares = divideAmong(territories, solid, 0);
+  Area unfilled;
+  for (std::size_t i = 0; i < shares.size(); ++i) {
+    if (!grounds[i].spacing.filled) unfilled.addClusters(shares[i]);
+  }
+  return subtract(solid.view(), offsetInwards(unfilled, -kArcTolerance).view());
+}
+
+void addGapLines(const PartShape& shape, std::size_t copy, std::size_t firstBlock, const TaggedLines& lines,
+                 LayerPlan& layer) {
+  std::vector<Block> blocks = lines.blocks;
+  for (std::uint32_t index = 0; index < blocks.size(); ++index) {
+    Block& block = blocks[index];
+    block.part = shape.entry->partRow(shape.part, copy);
+    block.laser = static_cast<std::uint8_t>(shape.entry->settings->laser);
+    block.first = size32(layer.points);
+    block.count = size32(lines.paths[index]);
+    for (const GridPoint point : lines.paths[index]) {
+      layer.points.push_back(toPlate(point, shape.entry->copies[copy]));
+      layer.extent.add(vecOf(layer.points.back()));
+    }
+  }
+  const auto contours = std::ranges::find(layer.blocks.begin() + static_cast<std::ptrdiff_t>(firstBlock),
+                                          layer.blocks.end(), Stage::kPostContour, &Block::stage);
+  layer.blocks.insert(contours, blocks.begin(), blocks.end());
+}
+
+}  // namespace
+
+void ShapeMaker::make(const LevelWindow& window, const Outline& outline, const LineFrame& frame, PartShape& shape) {
+  const int layer = window.at(0)->height().layer;
+  const LayerStrategy& strategy = window.entry->strategy->at(layer);
+  shape.entry = window.entry;
+  shape.strategy = &strategy;
+  shape.part = outline.part;
+  shape.styles = window.entry->finished() ? nullptr : &window.entry->stylesAt(layer);
+  shape.frame = frame;
+  shape.lines.clear();
+  shape.fills.clear();
+  shape.box = {};
+  shape.tally = outline.tally;
+  shape.findings.clear();
+  shape.grounds.clear();
+  shape.toCover.clear();
+  shape.doubts.clear();
+  shape.leftOut.clear();
+  std::vector<Territory> territories = findTerritories(window, outline, strategy);
+  if (!outline.solid.empty()) addSolid(outline.solid, territories, shape);
+  addInputLines(outline, window.entry->support() ? territories.back() : Territory{Region::kCore, &strategy, {}}, shape);
+  shape.box.add(boxOf(shape.lines.paths.points));
+  const auto copies = static_cast<double>(window.entry->copies.size());
+  expectedVectors_ += static_cast<double>(shape.lines.paths.points.size()) * copies;
+  if (expectedVectors_ > limits::kVectorsPerLayer) {
+    throw InputError("its contours and lines have more than {:.0f} vectors, which is the limit",
+                     limits::kVectorsPerLayer);
+  }
+}
+
+void ShapeMaker::addSolid(const Area& solid, std::span<Territory> territories, PartShape& shape) {
+  const StageTimer timer(ProfileStage::kOrder);
+  const LayerStrategy& strategy = *shape.strategy;
+  rim_.start(solid, territories, gridLength(strategy.sliverWidth));
+  bool oneHatch = true;
+  for (const Territory& territory : territories) {
+    shape.grounds.push_back(groundOf(*shape.styles, strategy, territory));
+    oneHatch = oneHatch && (&territory == &territories.back() ||
+                            sameLines(territory.exposure->hatch, territories.back().exposure->hatch));
+  }
+  RimCover cover(solid, shape.grounds, oneHatch, rim_);
+  rim_.insets().computeForeseen(shape.tally);
+  const bool scanned = strategy.thinWall.enabled;
+  Leftovers leftovers(shape.grounds, scanned);
+  addContours(*shape.styles, shape.frame.layer, territories, Stage::kPreContour, rim_, shape.lines);
+  addFills(territories, shape, leftovers);
+  cover.addLines(leftovers);
+  (scanned ? shape.lines : shape.leftOut).add(leftovers.lines);
+  shape.tally.add(scanned ? Count::kThinWallArea : Count::kThinArea, leftovers.thinArea);
+  shape.findings = std::move(leftovers.findings);
+  addContours(*shape.styles, shape.frame.layer, territories, Stage::kPostContour, rim_, shape.lines);
+  if (std::ranges::none_of(shape.grounds, [](const Ground& ground) { return ground.spacing.filled; })) return;
+
+  const StageTimer searchTimer(ProfileStage::kThinWalls);
+  cover.addHatchDoubts(shape.doubts);
+  if (shape.doubts.empty() && leftovers.doubts.empty() && !strategy.cleanup) return;
+  shape.toCover = areaToCover(solid, territories, shape.grounds);
+  shape.mendingInset = firstInset(rim_.holders().back().exposure->contour);
+  if (leftovers.doubts.empty()) return;
+  // Most of these the lines settle, once for all copies.
+  Mender mender(shape.toCover, shape.grounds, leftovers.doubts, 0);
+  mender.add(shape.lines);
+  mender.add(shape.leftOut);
+  std::ranges::copy(mender.remainingDoubts(), std::back_inserter(shape.doubts));
+}
+
+void ShapeMaker::addFills(std::span<const Territory> territories, PartShape& shape, Leftovers& leftovers) {
+  const Area& whole = rim_.hatchArea();
+  if (territories.size() == 1) return addFill(territories[0], shape.grounds[0], whole, shape, leftovers);
+  std::vector<Area> shares = divideAmong(territories, whole, gridLength(shape.strategy->sliverWidth));
+  const double borderDoubt = reachOfFills(shape.grounds);
+  for (std::size_t i = 0; i < shares.size(); ++i) {
+    // Any border between unlike hatches belongs to a share that is unlike the last.
+    if (i + 1 < shares.size() && !sameLines(territories[i].exposure->hatch, territories.back().exposure->hatch))
+      addDoubts(shares[i].view(), borderDoubt, shape.doubts);
+    // Both sides of a border grow by half of the overlap.
+    const double growth = gridLength(shape.strategy->regionOverlap) / 2;
+    if (growth > 0) shares[i] = intersect(offsetInwards(shares[i], -growth).view(), whole.view());
+    addFill(territories[i], shape.grounds[i], shares[i], shape, leftovers);
+  }
+}
+
+void ShapeMaker::addFill(const Territory& territory, const Ground& ground, const Area& area, PartShape& shape,
+                         Leftovers& leftovers) {
+  const HatchSettings& hatch = territory.exposure->hatch;
+  if (area.empty()) return;
+  if (hatch.pattern == Pattern::kNone)
+    return addFinding(leftovers.findings,
+                      {Oddity::kAreaLeft, 0, 0, 1, area.loops.points[0], static_cast<float>(areaInMm2(area.view()))});
+  const auto copies = static_cast<double>(shape.entry->copies.size());
+  expectedVectors_ += copies * estimateVectors(area, hatch);
+  if (expectedVectors_ > limits::kVectorsPerLayer) {
+    throw InputError(
+        "{} would take about {:.3g} vectors, and the limit is {:.0f}: check hatch.space, the island size and the "
+        "part's units",
+        shape.entry->source->info().path, expectedVectors_, limits::kVectorsPerLayer);
+  }
+  const Box box = boxOf(area.loops.points);
+  shape.box.add(box);
+  // A restriction may turn every other island of a chessboard, which slants its seams.
+  const bool slanted =
+      hatch.pattern == Pattern::kChess &&
+      Restriction{shape.frame.gasDirection, shape.frame.restrictionAngle, 90}.forbids(shape.frame.rotation);
+  if (!ground.spacing.soundInside || slanted)
+    shape.doubts.push_back(
+        {vecOf(box.centre()), vecOf(box.centre()), static_cast<double>(std::max(box.width(), box.height()))});
+  Block block = ground.fill;
+  if (isStraight(hatch.pattern)) block.kind = BlockKind::kHatch;
+  if (isStraight(hatch.pattern)) {
+    shape.fills.push_back({&hatch, block, FieldMaker(area, hatch, shape.frame, task_), {}});
+  } else if (hatch.pattern == Pattern::kHilbert) {
+    shape.fills.push_back({&hatch, block, std::nullopt, area});
+  } else {
+    addRings(area, hatch.pattern == Pattern::kSpiral, ground.spacing, block, shape.lines, leftovers);
+  }
+}
+
+void ShapeMaker::addInputLines(const Outline& outline, const Territory& territory, PartShape& shape) {
+  for (std::uint32_t index = 0; index < outline.lines.size(); ++index) {
+    const Path path = outline.lines[index];
+    const PathTag tag = outline.tags[index];
+    BlockKind kind = tag.role == PathRole::kStrokes ? BlockKind::kStrokes : BlockKind::kPolyline;
+    if (isLoop(tag.role) && path.front() == path.back()) kind = BlockKind::kContour;
+    const bool finished = shape.entry->finished();
+    Block block = blockFor(kind, territory.region, Stage::kFill,
+                           finished ? shape.entry->sourceStyles[tag.style] : territory.rowsIn(*shape.styles).fill);
+    if (finished && shape.entry->source->info().lasers > 1) block.laser = static_cast<std::uint8_t>(tag.laser);
+    block.part = tag.part;
+    append(shape.lines.paths.points, path);
+    shape.lines.endLine(block);
+  }
+}
+
+void finishCopy(const PartShape& shape, std::size_t copy, std::size_t firstBlock, LayerPlan& layer) {
+  const GridPoint shift = shape.entry->copies[copy];
+  const std::optional<Cleanup>& cleanup = shape.strategy->cleanup;
+  const std::vector<Vec> dropped = cleanup ? cleanUp(layer, firstBlock, *cleanup) : std::vector<Vec>{};
+  Findings findings = shape.findings;
+  if (!shape.toCover.empty() && (!shape.doubts.empty() || !dropped.empty())) {
+    const StageTimer timer(ProfileStage::kThinWalls);
+    const double slack = cleanup ? gridLength(cleanup->tolerance) : 0;
+    double reach = 0;
+    for (const Ground& ground : shape.grounds)
+      reach = std::max(reach, ground.spacing.filled ? ground.spacing.reach + slack : 0);
+    std::vector<Capsule> doubts = shape.doubts;
+    for (std::size_t i = 0; i < dropped.size(); i += 2)
+      doubts.push_back({dropped[i] * kGridPerMm - vecOf(shift), dropped[i + 1] * kGridPerMm - vecOf(shift), reach});
+    Mender mender(shape.toCover, shape.grounds, doubts, slack);
+    mender.add(layer, std::span(layer.blocks).subspan(firstBlock), shift);
+    mender.add(shape.leftOut);
+    Leftovers leftovers(shape.grounds, shape.strategy->thinWall.enabled);
+    mender.mend(shape.mendingInset, leftovers);
+    if (shape.strategy->thinWall.enabled) addGapLines(shape, copy, firstBlock, leftovers.lines, layer);
+    for (const Finding& found : leftovers.findings) addFinding(findings, found);
+  }
+  for (Finding found : findings) {
+    found.part = shape.entry->partRow(shape.part, copy);
+    found.place = shifted(found.place, shift);
+    layer.findings.push_back(found);
+  }
+}
+
+}  // namespace burin

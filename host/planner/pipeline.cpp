@@ -1,0 +1,238 @@
+#include "host/planner/pipeline.hpp"
+
+#include <oneapi/tbb/parallel_pipeline.h>
+
+#include <atomic>
+#include <mutex>
+#include <numeric>
+
+#include "host/error.hpp"
+#include "host/hand_over.hpp"
+#include "host/interrupt.hpp"
+#include "host/lasers/reach.hpp"
+#include "host/planner/layer_planner.hpp"
+#include "host/profile.hpp"
+#include "kernels/parallel.hpp"
+
+namespace burin {
+namespace {
+
+constexpr std::size_t kMemoryInFlight = std::size_t{400} << 20;
+/// Beside its points, a layer in flight holds a spare copy of them and its outlines.
+constexpr std::size_t kBytesHeldPerPointByte = 3;
+constexpr std::size_t kMostLayersPerBatch = 64;
+/// Only its address is used, in handing over the stages themselves.
+constexpr char kStagesMade = 0;
+
+template <class Work>
+void inLayer(const LayerHeader& layer, const Work& work) {
+  try {
+    work();
+  } catch (const InputError& error) {
+    throw InputError("layer {} (z = {} mm): {}", layer.number, layer.z, error.what());
+  }
+}
+
+/// The layers that go to the back end in one call.
+struct Batch {
+  struct Slot {
+    int number = 0;
+    std::vector<LevelWindow> windows;
+    std::unique_ptr<LayerPlanner> planner;
+    std::unique_ptr<PendingLayer> pending;
+  };
+  std::vector<Slot> slots;
+  std::size_t used = 0;
+
+  std::span<Slot> layers() { return std::span(slots).first(used); }
+};
+
+class Pipeline {
+ public:
+  Pipeline(const Build& build, kernels::Backend& backend, const LayerFeed& feed, LayerSink& sink)
+      : build_(build), backend_(backend), feed_(feed), sink_(sink), levels_(build) {}
+
+  /// oneTBB fixes the number of batches in flight, so the pipeline is restarted when layers change much in size.
+  void run() {
+    while (!exhausted_) {
+      const std::size_t width = wantedWidth();
+      if (batches_.size() > width) batches_.resize(width);
+      idle_.clear();
+      for (const auto& batch : batches_) idle_.push_back(batch.get());
+      const auto takeBatch = [this, width](tbb::flow_control& flow) {
+        takeOver(&kStagesMade);
+        Batch* batch = take(width);
+        if (batch == nullptr) flow.stop();
+        return batch;
+      };
+      const auto flushBatch = [this](Batch* batch) {
+        takeOver(&kStagesMade);
+        flush(*batch);
+        handOver(&idle_);
+      };
+      const auto stages = tbb::make_filter<void, Batch*>(tbb::filter_mode::serial_in_order, takeBatch) &
+                          stage<&Pipeline::compute>(tbb::filter_mode::parallel) &
+                          stage<&Pipeline::commit>(tbb::filter_mode::serial_in_order) &
+                          tbb::make_filter<Batch*, void>(tbb::filter_mode::serial_out_of_order, flushBatch);
+      handOver(&kStagesMade);
+      handOver(this);
+      tbb::parallel_pipeline(width, stages);
+      takeOver(&idle_);
+      takeOver(this);
+    }
+  }
+
+ private:
+  template <void (Pipeline::*kStep)(Batch&)>
+  tbb::filter<Batch*, Batch*> stage(tbb::filter_mode mode) {
+    return {mode, [this](Batch* batch) {
+              takeOver(batch);
+              (this->*kStep)(*batch);
+              handOver(batch);
+              return batch;
+            }};
+  }
+
+  [[nodiscard]] std::size_t layersPerBatch() const {
+    const std::size_t bytes = layerBytes_;
+    return bytes == 0 ? 1 : std::clamp<std::size_t>(backend_.preferredBatchBytes() / bytes, 1, kMostLayersPerBatch);
+  }
+
+  [[nodiscard]] std::size_t wantedWidth() const {
+    if (threadCount() == 1) return 1;
+    const std::size_t bytes = layerBytes_ * layersPerBatch() * kBytesHeldPerPointByte;
+    return std::clamp<std::size_t>(bytes == 0 ? 4 : kMemoryInFlight / bytes, 2, 2 * threadCount());
+  }
+
+  Batch* take(std::size_t width) {
+    takeOver(this);
+    stopIfRequested();
+    const std::size_t wanted = wantedWidth();
+    Batch* batch = nullptr;
+    const bool wellSized = 2 * wanted < 3 * width + 1 && 2 * width < 3 * wanted + 1;
+    for (std::size_t room = wellSized ? layersPerBatch() : 0; room > 0 && !exhausted_; --room) {
+      const std::optional<int> number = feed_();
+      exhausted_ = !number;
+      if (!number) break;
+      if (batch == nullptr) batch = idleBatch();
+      if (batch->used == batch->slots.size())
+        batch->slots.emplace_back().planner = std::make_unique<LayerPlanner>(build_);
+      Batch::Slot& slot = batch->slots[batch->used++];
+      slot.number = *number;
+      slot.windows = levels_.windowsFor(*number);
+    }
+    if (batch != nullptr) handOver(batch);
+    handOver(this);
+    return batch;
+  }
+
+  Batch* idleBatch() {
+    const std::lock_guard lock(mutex_);
+    if (idle_.empty()) return batches_.emplace_back(std::make_unique<Batch>()).get();
+    Batch* batch = idle_.back();
+    idle_.pop_back();
+    return batch;
+  }
+
+  void compute(Batch& batch) {
+    std::vector<kernels::HatchTask*> tasks;
+    for (Batch::Slot& slot : batch.layers()) {
+      inLayer(build_.layer(slot.number), [&] { slot.planner->prepare(slot.number, slot.windows); });
+      slot.windows.clear();
+      tasks.push_back(&slot.planner->task());
+    }
+    {
+      const StageTimer timer(ProfileStage::kHatch);
+      backend_.hatch(tasks);
+    }
+    for (Batch::Slot& slot : batch.layers()) {
+      inLayer(build_.layer(slot.number), [&] { slot.planner->finish(); });
+      const StageTimer timer(ProfileStage::kEncode);
+      slot.pending = sink_.accept(slot.planner->plan());
+    }
+  }
+
+  void commit(Batch& batch) {
+    const StageTimer timer(ProfileStage::kWrite);
+    takeOver(&sink_);
+    for (Batch::Slot& slot : batch.layers()) {
+      slot.pending->commit();
+      // Follows growth at once, and shrinkage slowly.
+      layerBytes_ =
+          std::max(slot.planner->plan().points.size() * sizeof(PlatePoint) + 1, layerBytes_ - layerBytes_ / 16);
+    }
+    handOver(&sink_);
+  }
+
+  void flush(Batch& batch) {
+    const StageTimer timer(ProfileStage::kWrite);
+    takeOver(&batch);
+    takeOver(&idle_);
+    for (Batch::Slot& slot : batch.layers()) {
+      slot.pending->flush();
+      slot.pending.reset();
+    }
+    batch.used = 0;
+    const std::lock_guard lock(mutex_);
+    idle_.push_back(&batch);
+  }
+
+  const Build& build_;
+  kernels::Backend& backend_;
+  const LayerFeed& feed_;
+  LayerSink& sink_;
+  LevelCache levels_;
+  std::atomic<std::size_t> layerBytes_ = 0;
+  bool exhausted_ = false;
+  std::mutex mutex_;
+  std::vector<std::unique_ptr<Batch>> batches_;
+  std::vector<Batch*> idle_;
+};
+
+/// How far beyond its outline the scanner may go for a part.
+double marginOf(const Build& build, const BuildEntry& entry) {
+  const Motion motion(build.job().machine);
+  double runOut = 0;
+  for (const Style& style : build.header().styles) runOut = std::max(runOut, motion.runOut(style.beam));
+  return runOut + std::max(entry.settings->grow, 0.0) + entry.strategy->contour.edgeOverlap;
+}
+
+bool surelyInReach(const Build& build, const Reach& reach, const BuildEntry& entry, const Height& height) {
+  const double margin = marginOf(build, entry);
+  const auto pinned = static_cast<std::size_t>(entry.settings->laser);
+  for (const SlicePart& part : readPlaced(entry, *entry.source, height.firstSlice, height.endSlice).parts) {
+    if (part.paths.points.empty()) continue;
+    const Box box = boxOf(part.paths.points);
+    Bounds placed;
+    for (const GridPoint shift : {entry.copies.front(), entry.copies.back()}) placed.add(onPlate(box, shift));
+    if (!reach.covers(placed, margin) || (pinned != 0 && !reach.field(pinned).holds(placed.grown(margin))))
+      return false;
+  }
+  return true;
+}
+
+}  // namespace
+
+void planLayers(const Build& build, kernels::Backend& backend, const LayerFeed& feed, LayerSink& sink) {
+  Pipeline(build, backend, feed, sink).run();
+}
+
+void checkReach(const Build& build, kernels::Backend& backend, LayerRange range) {
+  const Reach reach(build.job().machine);
+  if (reach.unlimited()) return;
+  std::vector<std::atomic<bool>> doubtful(static_cast<std::size_t>(build.layerCount()) + 1);
+  for (const BuildEntry& entry : build.entries()) {
+    parallelFor(entry.heights.size(), [&](std::size_t index) {
+      stopIfRequested();
+      const Height& height = entry.heights[index];
+      if (height.layer < range.first || height.layer > range.last) return;
+      if (!surelyInReach(build, reach, entry, height)) doubtful[static_cast<std::size_t>(height.layer)] = true;
+    });
+  }
+  std::vector<int> layers = layersIn(range);
+  std::erase_if(layers, [&](int layer) { return !doubtful[static_cast<std::size_t>(layer)]; });
+  FunctionSink discard([](const LayerPlan& /*layer*/) { return [] {}; });
+  planLayers(build, backend, feedOf(std::move(layers)), discard);
+}
+
+}  // namespace burin

@@ -1,0 +1,15 @@
+#pragma once
+
+#include "io/slices/readers.hpp"
+
+namespace burin {
+
+/// Recognises the format by content.
+Sources openSources(const InputFile& file, const ReadOptions& options);
+/// The same for a file or a folder.
+Sources openSources(const fs::path& path, const ReadOptions& options);
+ReadOptions readOptionsOf(const PartSettings& part, const Job& job);
+/// A SourceOpener.
+Sources openPart(const std::string& file, const PartSettings& part, const Job& job);
+
+}  // namespace burin
