@@ -37,6 +37,8 @@ endif()
 if(BURIN_SANITIZE)
   add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:-fsanitize=${BURIN_SANITIZE};-fno-sanitize-recover=all>")
   add_link_options(-fsanitize=${BURIN_SANITIZE})
+  # Our own assertions hold in any build type, and the standard library checks indices.
+  add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:-UNDEBUG;-D_GLIBCXX_ASSERTIONS>")
 endif()
 
 burin_layer(burin_kernels kernels EXCEPT /no_cuda)

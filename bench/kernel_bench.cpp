@@ -7,7 +7,8 @@
 
 #include "bench/plain_baseline.hpp"
 #include "host/planner/layer_planner.hpp"
-#include "run/hatch.hpp"
+#include "kernels/backend.hpp"
+#include "run/job_source.hpp"
 
 namespace burin::bench {
 namespace {
@@ -33,7 +34,8 @@ double memsetBandwidth(std::size_t bytes) {
 }
 
 void run(const JobRequest& request) {
-  const std::unique_ptr<Build> build = openBuild(loadJob(request));
+  const JobSource source(request);
+  const Build* build = &source.build();
   const auto backend = kernels::makeCpuBackend();
   LevelCache levels(*build);
   LayerPlanner planner(*build);

@@ -3,10 +3,10 @@
 #include <CLI/CLI.hpp>
 
 #include "host/limits.hpp"
+#include "io/exports/formats.hpp"
 #include "io/files/text.hpp"
 #include "io/version.hpp"
 #include "kernels/cpu/instruction_set.hpp"
-#include "run/export.hpp"
 
 namespace burin::cli {
 namespace {
@@ -78,7 +78,7 @@ Exit status: 0 done, 2 bad usage or input, 1 any other failure.)");
   CLI::App& addCommand(Command command, const std::string& name, const std::string& purpose,
                        const std::string& examples) {
     CLI::App& added = *app_.add_subcommand(name, purpose);
-    if (command != Command::kSchema) added.add_flag("--strict", arguments_.strict, "A warning is an error");
+    if (command != Command::kSchema) added.add_flag("--strict", arguments_.run.strict, "A warning is an error");
     added.footer("Examples:\n  " + examples)->callback([this, command] { arguments_.command = command; });
     return added;
   }
@@ -120,14 +120,18 @@ Exit status: 0 done, 2 bad usage or input, 1 any other failure.)");
             "--layers", [this](const std::string& text) { arguments_.hatch.layers = parseRange(text); },
             "Only these layers, both ends included")
         ->type_name("A:B");
-    command.add_option("--threads", arguments_.threads, "Default: all cores")->check(CLI::Range(1, 4096));
+    command.add_option("--threads", arguments_.run.threads, "Default: all cores")->check(CLI::Range(1, kMostThreads));
     command.add_flag("-q,--quiet", arguments_.quiet, "No progress or notes; warnings still show");
+  }
+
+  void addBackend(CLI::App& command) {
+    addChoice(command, "--backend", arguments_.run.backend, {"auto", "cpu", "cuda"},
+              "Default: auto, a GPU if one passes a probe");
   }
 
   void addPlanning(CLI::App& command) {
     addRepeatable(command, "--set", arguments_.settings, "KEY=VALUE", "Override a key of the job; repeatable");
-    addChoice(command, "--backend", arguments_.hatch.backend, {"auto", "cpu", "cuda"},
-              "Default: auto, a GPU if one passes a probe");
+    addBackend(command);
     addCommon(command);
   }
 
@@ -151,17 +155,19 @@ Exit status: 0 done, 2 bad usage or input, 1 any other failure.)");
 
   void addExport() {
     CLI::App& command =
-        addCommand(Command::kExport, "export", "Write a plan in a machine's format",
+        addCommand(Command::kExport, "export", "Write a plan, or a job as it is planned, in a machine's format",
                    "burin export plan.h5 --format scan-2020 -o build.scn\n"
                    "  burin export plan.h5 --format xy2 --field=-125,-125,125,125 --layers 1:10 -o frames\n"
+                   "  burin export job.json --format xy2 -o frames\n"
                    "  burin export plan.h5 --format xy2-e --laser 2 -o - | player");
     ExportOptions& options = arguments_.exporting;
-    addPaths(command, "PLAN", "A plan from burin hatch", false);
+    addPaths(command, "INPUT", "A plan; or job files, and slice or mesh files or folders", true);
     command.add_option("--format", options.format)
         ->required()
         ->transform(CLI::IsMember(exportFormats(), CLI::ignore_case));
     addOutput(command, "A folder for SCAN XML and frames, else a file; NAME.scn zips SCAN XML; - is standard output")
         ->required();
+    addBackend(command);
     addCommon(command);
     addRectangle(command, "--field", options.field, "For frames, if the job gave the lasers no field");
     command.add_option("--laser", options.laser, "Only this laser")->check(CLI::Range(1, 64));
@@ -171,8 +177,9 @@ Exit status: 0 done, 2 bad usage or input, 1 any other failure.)");
     command.add_flag_callback(
         "--no-thickness", [&options] { options.withThickness = false; },
         "scan-2016: leave out <Thickness>, which the published schema lacks");
-    addRepeatable(command, "--set", options.settings, "KEY=VALUE",
-                  "Override an alignment, a correction, the focus or the transport delay");
+    addRepeatable(
+        command, "--set", arguments_.settings, "KEY=VALUE",
+        "Override a key of the job; of a plan, only an alignment, a correction, the focus or the transport delay");
     command.add_flag("--resume", arguments_.resume, "Keep what an interrupted export finished");
   }
 
@@ -186,24 +193,24 @@ Exit status: 0 done, 2 bad usage or input, 1 any other failure.)");
 
     CLI::App& check =
         addCommand(Command::kCheck, "check", "Verify a plan before it goes to a machine", "burin check plan.h5");
-    addPaths(check, "PLAN", "A plan from burin hatch", false);
-    addCommon(check);
+    addPaths(check, "PLAN", "A plan from burin hatch, or a job file", false);
+    addPlanning(check);
     check.add_flag("--no-geometry", arguments_.skipGeometry,
                    "Do not compare the marks with the inputs, which takes the longest");
     check.add_flag("--json", arguments_.json, "Print every fault, and what was and was not checked, as JSON");
 
     CLI::App& report = addCommand(Command::kReport, "report", "Write a page for looking through a plan",
                                   "burin report plan.h5 -o report.html");
-    addPaths(report, "PLAN", "A plan from burin hatch", false);
+    addPaths(report, "PLAN", "A plan from burin hatch, or a job file", false);
     addOutput(report, "The HTML file to write")->required();
-    addCommon(report);
+    addPlanning(report);
   }
 
   void addPlot() {
     CLI::App& command = addCommand(Command::kPlot, "plot", "Draw one layer",
                                    "burin plot plan.h5 --layer 20 -o layer.png\n  burin plot plan.h5 --layer 20 "
                                    "--window 0,0,10,10 --jumps -o detail.svg");
-    addPaths(command, "PLAN", "A plan from burin hatch", false);
+    addPaths(command, "PLAN", "A plan from burin hatch, or a job file", false);
     command.add_option("--layer", arguments_.layer, "Default: the middle one")->check(CLI::PositiveNumber);
     addOutput(command, "A .png or .svg file")->required();
     addChoice(command, "--colour,--color", arguments_.plot.colour, {"auto", "laser", "region", "style", "time"},

@@ -19,9 +19,9 @@ struct Arguments {
   std::vector<fs::path> inputs;
   fs::path output;
   std::vector<std::string> settings;
-  int threads = 0;
+  RunOptions run;
   std::string instructionSet;
-  bool quiet = false, json = false, profile = false, dryRun = false, resume = false, strict = false;
+  bool quiet = false, json = false, profile = false, dryRun = false, resume = false;
   HatchOptions hatch;  ///< its layers are those of every command
   ExportOptions exporting;
   PlotOptions plot;

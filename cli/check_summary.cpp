@@ -15,7 +15,7 @@ std::string summaryOf(const CheckResult& result, const std::string& plan) {
     text += fmt::format("layer {}: {}\n", layer, printable(fault.text));
   if (count > kMostShown) text += fmt::format("and {} more, which --json lists\n", count - kMostShown);
   return fmt::format("{}{}: {} in {} layers ({})\n", text, printable(plan),
-                     count == 0 ? "no faults" : fmt::format("{} FAULTS", count), result.layerCount(),
+                     count == 0 ? "no faults" : fmt::format("{} FAULTS", count), result.layers.count(),
                      fmt::join(result.checked, ", "));
 }
 

@@ -3,7 +3,6 @@
 #include <nlohmann/json.hpp>
 
 #include "cli/check_summary.hpp"
-#include "cli/console.hpp"
 #include "cli/summaries.hpp"
 #include "io/files/output.hpp"
 #include "io/files/text.hpp"
@@ -11,8 +10,12 @@
 #include "run/check.hpp"
 #include "run/compare.hpp"
 #include "run/describe.hpp"
+#include "run/dry_run.hpp"
 #include "run/export.hpp"
+#include "run/outputs.hpp"
+#include "run/plot.hpp"
 #include "run/report.hpp"
+#include "run/stored_source.hpp"
 
 namespace burin::cli {
 namespace {
@@ -20,43 +23,40 @@ namespace {
 void print(const std::string& text) { Descriptor::standardOutput().write(text); }
 void printJson(const Json& json) { print(dumpJson(json, 1) + "\n"); }
 
-void writeOutput(const Arguments& arguments, std::span<const fs::path> inputs,
-                 const std::function<void(Writer&)>& write) {
-  const fs::path output = resolveOutput(arguments.output);
-  checkOutputPath(output, inputs);
-  writeWhole(output, write);
-}
+JobRequest requestOf(const Arguments& arguments) { return {arguments.inputs, arguments.settings}; }
 
-int hatch(const Arguments& arguments, Listener& listener, Team* team) {
+int hatch(const Arguments& arguments, Context& context, Team* team) {
   const auto start = std::chrono::steady_clock::now();
-  const JobRequest request{arguments.inputs, arguments.settings};
+  const JobRequest request = requestOf(arguments);
   HatchOptions options = arguments.hatch;
   options.resume = arguments.resume ? Resume::kYes : Resume::kNo;
   if (arguments.output.empty() && !arguments.dryRun)
     throw InputError("name the plan to write with -o, as in -o plan.h5");
   if (team != nullptr && team->rank() != 0) {
-    if (!arguments.dryRun) helpHatch(request, arguments.output, options, listener, *team);
+    helpHatch(request, arguments.output, options, context, *team);
     return 0;
   }
-  const HatchResult result = arguments.dryRun ? dryRun(request, arguments.output, options, listener)
-                                              : hatchToFile(request, arguments.output, options, listener, team);
+  const HatchResult result = arguments.dryRun ? dryRun(request, arguments.output, options, context)
+                                              : hatchToFile(request, arguments.output, options, context, team);
   const double seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
   if (!arguments.json) {
-    print(summaryOf(result, arguments.output, seconds) + (arguments.profile ? profileAsText() : ""));
+    print(summaryOf(result, arguments.output, seconds) + (arguments.profile ? profileAsText(context.profile()) : ""));
     return 0;
   }
   Json json = describeResult(result);
   json["seconds"] = seconds;
-  if (arguments.profile) json["profile"] = profileAsJson();
+  if (arguments.profile) json["profile"] = profileAsJson(context.profile());
   printJson(json);
   return 0;
 }
 
-int exportCommand(const Arguments& arguments, Listener& listener) {
+int exportCommand(const Arguments& arguments, Context& context) {
   ExportOptions options = arguments.exporting;
   options.layers = arguments.hatch.layers;
-  const ExportResult result = exportPlan(arguments.inputs[0], arguments.output, options,
-                                         arguments.resume ? Resume::kYes : Resume::kNo, listener);
+  JobRequest request = requestOf(arguments);
+  if (namesPlan(request.inputs[0])) options.settings.swap(request.settings);
+  const ExportResult result = exportLayers(*openSource(request), arguments.output, options,
+                                           arguments.resume ? Resume::kYes : Resume::kNo, context);
   if (arguments.output == "-") return 0;
   print(fmt::format("{}: {} layers as {}, {}{}{}\n", printable(arguments.output.string()), result.layers,
                     options.format, formatBytes(static_cast<double>(result.bytes)),
@@ -65,67 +65,60 @@ int exportCommand(const Arguments& arguments, Listener& listener) {
   return 0;
 }
 
-int info(const Arguments& arguments, Listener& listener) {
+int info(const Arguments& arguments, Context& context) {
   const fs::path& path = arguments.inputs[0];
   if (isPlanFile(path)) {
-    const Json plan = describePlan(PlanReader(path));
+    StoredSource source(path);
+    const Json plan = describePlan(source, source.overview({}, context), context);
     print(arguments.json ? dumpJson(plan, 1) + "\n" : planAsText(plan));
     return 0;
   }
-  const LoadedJob loaded = loadJob({arguments.inputs, arguments.settings});
+  const LoadedJob loaded = loadJob(requestOf(arguments));
   const Job& job = loaded.job;
-  for (const std::string& warning : loaded.warnings) listener.warn(warning);
-  for (const std::string& fault : loaded.pathFaults) listener.warn(fault);
-  listener.checkpoint();
+  for (const std::string& warning : loaded.warnings) context.warn(warning);
+  for (const std::string& fault : loaded.pathFaults) context.warn(fault);
+  context.checkpoint();
   if (isJobFile(path)) {
     printJson(jobToJson(job));
     return 0;
   }
   const Json slices = describeSlices(path, readOptionsOf(job.parts.at(0), job));
-  for (const Json& warning : slices["warnings"]) listener.warn(warning);
-  listener.checkpoint();
+  for (const Json& warning : slices["warnings"]) context.warn(warning);
+  context.checkpoint();
   print(arguments.json ? dumpJson(slices, 1) + "\n" : slicesAsText(slices));
   return 0;
 }
 
-int check(const Arguments& arguments, Listener& listener) {
-  const PlanReader plan(arguments.inputs[0]);
-  const CheckResult result = checkPlan(plan, arguments.hatch.layers, !arguments.skipGeometry, listener);
-  print(arguments.json ? dumpJson(describeCheck(plan, result), 1) + "\n" : summaryOf(result, plan.name()));
-  if (result.faults.empty()) listener.checkpoint();
+int check(const Arguments& arguments, Context& context) {
+  const std::unique_ptr<PlanSource> plan = openPlanOrJob(requestOf(arguments));
+  const CheckResult result = checkPlan(*plan, arguments.hatch.layers, !arguments.skipGeometry, context);
+  print(arguments.json ? dumpJson(describeCheck(*plan, result), 1) + "\n" : summaryOf(result, plan->name()));
+  if (result.faults.empty()) context.checkpoint();
   return result.faults.empty() ? 0 : 1;
 }
 
-int plot(const Arguments& arguments) {
-  const PlanReader plan(arguments.inputs[0]);
-  PlotOptions options = arguments.plot;
-  options.svg = endsWithWord(arguments.output.string(), ".svg");
-  if (!options.svg && !endsWithWord(arguments.output.string(), ".png"))
-    throw InputError("{}: the picture's name must end in .png or .svg", arguments.output.string());
-  const int number = arguments.layer != 0 ? arguments.layer : (plan.range().first + plan.range().last) / 2;
-  LayerPlan layer;
-  plan.read(plan.clamp({number, number}).first, layer);
-  writeOutput(arguments, plan.files(), [&](Writer& out) { plotLayer(plan.header(), layer, options, out); });
-  print(fmt::format("{}: layer {}, {:.0f} vectors\n", printable(arguments.output.string()), number,
+int plot(const Arguments& arguments, Context& context) {
+  const LayerSummary layer =
+      writePlot(*openPlanOrJob(requestOf(arguments)), arguments.layer, arguments.plot, arguments.output, context);
+  print(fmt::format("{}: layer {}, {:.0f} vectors\n", printable(arguments.output.string()), layer.header.number,
                     layer.tally[Count::kVectors]));
   return 0;
 }
 
-int report(const Arguments& arguments) {
-  const PlanReader plan(arguments.inputs[0]);
-  writeOutput(arguments, plan.files(), [&](Writer& out) { out.put(makeReport(plan, arguments.hatch.layers)); });
-  print(fmt::format("{}: {}\n", printable(arguments.output.string()),
-                    formatBytes(static_cast<double>(fs::file_size(arguments.output)))));
+int report(const Arguments& arguments, Context& context) {
+  const std::size_t bytes =
+      writeReport(*openPlanOrJob(requestOf(arguments)), arguments.hatch.layers, arguments.output, context);
+  print(fmt::format("{}: {}\n", printable(arguments.output.string()), formatBytes(static_cast<double>(bytes))));
   return 0;
 }
 
-int compare(const Arguments& arguments, Listener& listener) {
+int compare(const Arguments& arguments, Context& context) {
   const CompareRequest request{arguments.inputs, arguments.settings, arguments.variations, arguments.sample,
                                arguments.planFolder};
   const std::vector<fs::path> inputs = filesOf(request);
   if (!arguments.output.empty()) checkOutputPath(resolveOutput(arguments.output), inputs);
-  const Json rows = compareVariants(request, arguments.hatch, listener);
-  listener.checkpoint();
+  const Json rows = compareVariants(request, arguments.hatch, context);
+  context.checkpoint();
   const bool chosen = arguments.json || arguments.csv || arguments.html;
   const auto wants = [&](bool flag, const char* extension) {
     return flag || (!chosen && endsWithWord(arguments.output.string(), extension));
@@ -137,45 +130,38 @@ int compare(const Arguments& arguments, Listener& listener) {
   if (arguments.output.empty()) {
     print(text);
   } else {
-    writeOutput(arguments, inputs, [&](Writer& out) { out.put(text); });
+    writeOutput(arguments.output, inputs, context, [&](Writer& out) { out.put(text); });
   }
   return 0;
 }
 
-int batch(const Arguments& arguments, Listener& listener) {
-  const BatchRequest request{arguments.inputs, arguments.output, arguments.settings, arguments.strict};
-  const std::vector<BatchEntry> entries = runBatch(request, arguments.hatch, listener);
+int batch(const Arguments& arguments, Context& context) {
+  const BatchRequest request{arguments.inputs, arguments.output, arguments.settings};
+  const std::vector<BatchEntry> entries = runBatch(request, arguments.hatch, context);
   print(fmt::format("{}log: {}\n", summaryOf(entries), printable(logPathOf(request).string())));
   return std::ranges::count(entries, BatchEntry::Status::kFailed, &BatchEntry::status) == 0 ? 0 : 1;
 }
 
 }  // namespace
 
-int runCommand(const Arguments& arguments, Team* team) {
-  const bool follows = team != nullptr && team->rank() != 0;
-  Console console(arguments.quiet || follows);
-  StrictListener strict(console);
-  // A batch is strict job by job.
-  Listener& listener =
-      arguments.strict && arguments.command != Command::kBatch ? static_cast<Listener&>(strict) : console;
-  if (follows && arguments.command != Command::kHatch) return 0;
+int runCommand(const Arguments& arguments, Context& context, Team* team) {
   switch (arguments.command) {
     case Command::kHatch:
-      return hatch(arguments, listener, team);
+      return hatch(arguments, context, team);
     case Command::kExport:
-      return exportCommand(arguments, listener);
+      return exportCommand(arguments, context);
     case Command::kInfo:
-      return info(arguments, listener);
+      return info(arguments, context);
     case Command::kCheck:
-      return check(arguments, listener);
+      return check(arguments, context);
     case Command::kPlot:
-      return plot(arguments);
+      return plot(arguments, context);
     case Command::kReport:
-      return report(arguments);
+      return report(arguments, context);
     case Command::kCompare:
-      return compare(arguments, listener);
+      return compare(arguments, context);
     case Command::kBatch:
-      return batch(arguments, listener);
+      return batch(arguments, context);
     case Command::kSchema:
       printJson(jobSchema());
   }

@@ -4,7 +4,7 @@
 
 namespace burin::cli {
 
-/// Returns the exit status. `team` is null outside an MPI run.
-int runCommand(const Arguments& arguments, Team* team);
+/// Returns the exit status. `team` is null unless ranks share a plan.
+int runCommand(const Arguments& arguments, Context& context, Team* team);
 
 }  // namespace burin::cli

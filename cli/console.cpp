@@ -25,20 +25,17 @@ void Console::eraseBar() {
 }
 
 void Console::note(const std::string& message) {
-  const std::lock_guard lock(mutex_);
   eraseBar();
   if (!quiet_) say(printable(message) + "\n");
 }
 
 void Console::warn(const std::string& message) {
-  const std::lock_guard lock(mutex_);
   eraseBar();
   say("warning: " + printable(message) + "\n");
 }
 
 void Console::progress(std::size_t layersDone, std::size_t layers) {
   if (!drawsBar_) return;
-  const std::lock_guard lock(mutex_);
   const Clock::time_point now = Clock::now();
   if (layersDone == layers) {
     start_ = now;

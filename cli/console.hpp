@@ -1,9 +1,8 @@
 #pragma once
 
 #include <chrono>
-#include <mutex>
 
-#include "run/listener.hpp"
+#include "run/context.hpp"
 
 namespace burin::cli {
 
@@ -25,7 +24,6 @@ class Console final : public Listener {
   bool quiet_, drawsBar_;
   bool barShown_ = false;
   Clock::time_point start_ = Clock::now(), lastDrawn_ = start_;
-  std::mutex mutex_;
 };
 
 }  // namespace burin::cli

@@ -145,19 +145,19 @@ std::string planAsText(const Json& plan) {
   return asText(table, 2) + indented(sentencesOf(tally));
 }
 
-Json profileAsJson() {
+Json profileAsJson(const Profile& profile) {
   Json stages = Json::object();
   for (std::size_t stage = 0; stage < kProfileStageNames.size(); ++stage)
-    stages[kProfileStageNames[stage]] = StageTimer::secondsIn(stage);
+    stages[kProfileStageNames[stage]] = profile.secondsIn(stage);
   return stages;
 }
 
-std::string profileAsText() {
+std::string profileAsText(const Profile& profile) {
   double total = 0;
-  for (std::size_t stage = 0; stage < kProfileStageNames.size(); ++stage) total += StageTimer::secondsIn(stage);
+  for (std::size_t stage = 0; stage < kProfileStageNames.size(); ++stage) total += profile.secondsIn(stage);
   Table table{{"stage", "seconds, all threads", "share"}};
   for (std::size_t stage = 0; stage < kProfileStageNames.size(); ++stage) {
-    const double seconds = StageTimer::secondsIn(stage);
+    const double seconds = profile.secondsIn(stage);
     table.push_back(
         {kProfileStageNames[stage], fmt::format("{:.4f}", seconds), fmt::format("{:.1f}%", 100 * seconds / total)});
   }

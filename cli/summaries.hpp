@@ -13,7 +13,7 @@ std::string summaryOf(const std::vector<BatchEntry>& entries);
 std::string slicesAsText(const Json& slices);
 std::string planAsText(const Json& plan);
 
-Json profileAsJson();
-std::string profileAsText();
+Json profileAsJson(const Profile& profile);
+std::string profileAsText(const Profile& profile);
 
 }  // namespace burin::cli

@@ -2,13 +2,13 @@
 
 namespace burin {
 
-std::unique_ptr<PendingLayer> FunctionSink::accept(const LayerPlan& layer) {
+std::unique_ptr<PendingLayer> pendingCall(std::function<void()> commit) {
   struct Pending final : PendingLayer {
-    explicit Pending(Commit function) : action(std::move(function)) {}
+    explicit Pending(std::function<void()> function) : action(std::move(function)) {}
     void commit() override { action(); }
-    Commit action;
+    std::function<void()> action;
   };
-  return std::make_unique<Pending>(digest_(layer));
+  return std::make_unique<Pending>(std::move(commit));
 }
 
 LayerFeed feedOf(std::vector<int> layers) {

@@ -95,10 +95,18 @@ struct PlanHeader {
   std::vector<Style> styles;
 };
 
+/// Whether a block has a mark within that many points, and names only rows, lasers and codes that there are.
+bool isUsable(const Block& block, std::size_t pointCount, const PlanHeader& header);
+
+/// What every planned layer keeps: usable blocks with finite times, by laser, that take up the points in their order.
+bool isWellFormed(const LayerPlan& layer, const PlanHeader& header);
+
 /// Both ends included.
 struct LayerRange {
   int first = 1;
   int last = 999'999;
+
+  [[nodiscard]] int count() const { return last - first + 1; }
 };
 
 inline double distanceBetween(PlatePoint a, PlatePoint b) {

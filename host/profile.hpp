@@ -4,7 +4,6 @@
 #include <atomic>
 #include <chrono>
 #include <cstdint>
-#include <utility>
 
 namespace burin {
 
@@ -27,39 +26,16 @@ enum class ProfileStage : std::uint8_t {
 constexpr std::array kProfileStageNames{"open",  "read", "repair", "regions", "offset", "thin walls", "hatch",
                                         "order", "time", "lasers", "encode",  "safety", "write"};
 
-/// Adds the time until it is destroyed to a stage of the process's profile, less that of the timers inside it.
-class StageTimer {
+/// The time of a run in each stage, summed over its threads.
+class Profile {
  public:
-  explicit StageTimer(ProfileStage stage) : stage_(stage), outer_(std::exchange(innermost(), this)) {}
-  ~StageTimer() {
-    const std::int64_t elapsed = std::chrono::nanoseconds(Clock::now() - start_).count();
-    totals()[static_cast<std::size_t>(stage_)] += elapsed - inner_;
-    if (outer_ != nullptr) outer_->inner_ += elapsed;
-    innermost() = outer_;
+  void add(ProfileStage stage, std::chrono::nanoseconds time) {
+    totals_[static_cast<std::size_t>(stage)] += time.count();
   }
-  StageTimer(const StageTimer&) = delete;
-  StageTimer& operator=(const StageTimer&) = delete;
-
-  /// Summed over all threads.
-  static double secondsIn(std::size_t stage) { return static_cast<double>(totals()[stage]) * 1e-9; }
+  [[nodiscard]] double secondsIn(std::size_t stage) const { return static_cast<double>(totals_[stage]) * 1e-9; }
 
  private:
-  using Clock = std::chrono::steady_clock;
-  using Totals = std::array<std::atomic<std::int64_t>, kProfileStageNames.size()>;
-
-  static StageTimer*& innermost() {
-    thread_local StageTimer* timer = nullptr;
-    return timer;
-  }
-  static Totals& totals() {
-    static Totals nanoseconds{};
-    return nanoseconds;
-  }
-
-  ProfileStage stage_;
-  StageTimer* outer_;
-  Clock::time_point start_ = Clock::now();
-  std::int64_t inner_ = 0;
+  std::array<std::atomic<std::int64_t>, kProfileStageNames.size()> totals_{};
 };
 
 }  // namespace burin

@@ -16,7 +16,8 @@ namespace burin {
 
 inline std::size_t threadCount() { return static_cast<std::size_t>(tbb::this_task_arena::max_concurrency()); }
 
-/// Runs body(0) to body(count - 1). While it waits, the caller takes no other work, so it may hold a lock.
+/// Runs all of body(0) to body(count - 1), or throws what one of them threw. While it waits, the caller takes no other
+/// work, so it may hold a lock.
 template <class Body>
 void parallelFor(std::size_t count, const Body& body) {
 #ifdef __SANITIZE_THREAD__
@@ -32,7 +33,9 @@ void parallelFor(std::size_t count, const Body& body) {
   runFrom(0);
   for (std::future<void>& other : others) other.get();
 #else
-  tbb::this_task_arena::isolate([&] { tbb::parallel_for(std::size_t{0}, count, body); });
+  // A loop that is bound to an outer one is cancelled with it, and then returns as if it had run.
+  tbb::task_group_context unbound(tbb::task_group_context::isolated);
+  tbb::this_task_arena::isolate([&] { tbb::parallel_for(std::size_t{0}, count, body, unbound); });
 #endif
 }
 

@@ -3,10 +3,11 @@
 #include <nlohmann/json.hpp>
 #include <set>
 
-#include "host/interrupt.hpp"
 #include "io/files/output.hpp"
+#include "io/files/publish.hpp"
 #include "io/files/text.hpp"
 #include "run/describe.hpp"
+#include "run/outputs.hpp"
 
 namespace burin {
 namespace {
@@ -25,7 +26,7 @@ std::vector<fs::path> listJobs(const std::vector<fs::path>& named) {
   return jobs;
 }
 
-void writeLog(const fs::path& path, const std::vector<BatchEntry>& entries) {
+void writeLog(const fs::path& path, const std::vector<BatchEntry>& entries, Context& context) {
   Json log = Json::array();
   for (const BatchEntry& entry : entries) {
     Json& row = log.emplace_back(Json{{"job", entry.job.string()},
@@ -35,7 +36,7 @@ void writeLog(const fs::path& path, const std::vector<BatchEntry>& entries) {
     row.update(entry.status == BatchEntry::Status::kFailed ? Json{{"error", entry.error}}
                                                            : describeResult(entry.result));
   }
-  writeWhole(path, [&](Writer& out) { out.put(dumpJson(log, 1) + "\n"); });
+  writeWhole(*claimOutput(path, context).folder, [&](Writer& out) { out.put(dumpJson(log, 1) + "\n"); });
 }
 
 }  // namespace
@@ -46,7 +47,7 @@ const char* nameOf(BatchEntry::Status status) {
 
 fs::path logPathOf(const BatchRequest& request) { return request.folder / kLogName; }
 
-std::vector<BatchEntry> runBatch(const BatchRequest& request, HatchOptions options, Listener& listener) {
+std::vector<BatchEntry> runBatch(const BatchRequest& request, HatchOptions options, Context& context) {
   options.resume = Resume::kIfUnchanged;
   if (!request.folder.empty()) fs::create_directories(request.folder);
   std::vector<BatchEntry> entries;
@@ -57,23 +58,23 @@ std::vector<BatchEntry> runBatch(const BatchRequest& request, HatchOptions optio
     const std::string base = ((request.folder.empty() ? job.parent_path() : request.folder) / job.stem()).string();
     entry.plan = base + ".h5";
     for (int number = 2; !taken.insert(entry.plan).second; ++number) entry.plan = fmt::format("{}-{}.h5", base, number);
-    listener.note(fmt::format("{} -> {}", job.string(), entry.plan.string()));
+    context.note(fmt::format("{} -> {}", job.string(), entry.plan.string()));
     const auto start = std::chrono::steady_clock::now();
     try {
-      StrictListener strict(listener);
-      entry.result = hatchToFile({{job}, request.settings}, entry.plan, options, request.strict ? strict : listener);
+      context.forgetWarnings();
+      entry.result = hatchToFile({{job}, request.settings}, entry.plan, options, context);
       entry.status = entry.result.alreadyWhole ? BatchEntry::Status::kSkipped : BatchEntry::Status::kDone;
-    } catch (const Interrupted&) {
-      throw;
     } catch (const std::exception& error) {
-      entry.error = error.what();
-      listener.warn(entry.error);
+      if (kindOf(error) == ErrorKind::kCancelled) throw;
+      entry.error = messageOf(error);
+      context.warn(entry.error);
     }
     entry.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
     try {
-      writeLog(logPathOf(request), entries);
-    } catch (const std::system_error& error) {
-      listener.warn(error.what());
+      writeLog(logPathOf(request), entries, context);
+    } catch (const std::runtime_error& error) {
+      if (kindOf(error) == ErrorKind::kCancelled) throw;
+      context.warn(error.what());
     }
   }
   return entries;

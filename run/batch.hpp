@@ -8,7 +8,6 @@ struct BatchRequest {
   std::vector<fs::path> jobs;  ///< job files, slice files, or folders of job files
   fs::path folder;             ///< for the plans and the log; if empty, each plan goes beside its job
   std::vector<std::string> settings;
-  bool strict = false;  ///< a job that gives a warning fails
 };
 
 struct BatchEntry {
@@ -25,6 +24,7 @@ const char* nameOf(BatchEntry::Status status);
 fs::path logPathOf(const BatchRequest& request);
 
 /// Plans each job in turn, resuming or skipping what an earlier batch did. The log is rewritten after each.
-std::vector<BatchEntry> runBatch(const BatchRequest& request, HatchOptions options, Listener& listener);
+/// In a strict context, a job that gives a warning fails.
+std::vector<BatchEntry> runBatch(const BatchRequest& request, HatchOptions options, Context& context);
 
 }  // namespace burin

@@ -1,19 +1,13 @@
 #include "run/check.hpp"
 
 #include <charconv>
-#include <map>
-#include <mutex>
 #include <nlohmann/json.hpp>
 
 #include "host/analysis/rules.hpp"
 #include "host/check/geometry.hpp"
-#include "host/interrupt.hpp"
 #include "host/lasers/plume.hpp"
 #include "host/lasers/reach.hpp"
-#include "host/planner/pipeline.hpp"
-#include "io/inputs/recognise.hpp"
-#include "io/plan/input_places.hpp"
-#include "kernels/parallel.hpp"
+#include "run/layer_log.hpp"
 
 namespace burin {
 namespace {
@@ -30,50 +24,46 @@ bool promisesTheBound(const std::string& version) {
   return numbers >= std::array{0, 3};
 }
 
-/// Null if that cannot be done, and then `why` says so.
-std::unique_ptr<Build> reopenInputs(const PlanReader& plan, Listener& listener, std::string& why) {
-  std::map<std::string, std::string> found;
-  for (const Provenance::Input& input : plan.provenance().inputs) {
-    const std::vector<fs::path> places = placesOfInput(plan.name(), input);
-    const auto place = std::ranges::find_if(places, [&](const fs::path& each) { return isTheInput(each, input); });
-    if (place == places.end()) {
-      why = places.empty() ? input.path + " is not there" : places[0].string() + " has changed";
-      return nullptr;
-    }
-    if (*place != input.path) listener.note(fmt::format("{} is now {}", input.path, place->string()));
-    found[input.path] = place->string();
-  }
-  Job job = plan.header().job;
-  for (PartSettings& part : job.parts) {
-    for (std::string* path : {&part.file, &part.futureHoles}) {
-      if (const auto moved = found.find(*path); moved != found.end()) *path = moved->second;
-    }
-  }
-  auto build = std::make_unique<Build>(std::move(job), openPart);
-  if (build->header().parts.size() == plan.header().parts.size()) return build;
-  why = fmt::format("the plan has {} parts, but this version of burin finds {} in its inputs (hatch the job again)",
-                    plan.header().parts.size(), build->header().parts.size());
-  return nullptr;
-}
+class CheckSink final : public LayerSink {
+ public:
+  /// `build` is null if the geometry is not checked.
+  CheckSink(const PlanHeader& header, const Build* build, bool guaranteed, LayerLog& log, CheckResult& result)
+      : header_(header), build_(build), guaranteed_(guaranteed), log_(log), result_(result) {}
 
-std::vector<Fault> checkLayer(const PlanReader& plan, const Build* build, int number, GeometryScope& scope) {
-  std::vector<Fault> faults;
-  LayerPlan layer;
-  try {
-    if (!plan.readUnchecked(number, layer))
-      faults.push_back(
-          {"checksum", "checksum: the layer's points, blocks or attributes are not those that were written"});
-  } catch (const InputError& error) {
-    return {{"damage", error.what()}};
+  [[nodiscard]] const GeometryScope& scope() const { return scope_; }
+
+  std::unique_ptr<PendingLayer> accept(const LayerPlan& layer) override { return check(layer, {}); }
+
+  std::unique_ptr<PendingLayer> acceptDamaged(int number, const LayerPlan* remains, const InputError& damage) override {
+    if (remains != nullptr)
+      return check(*remains, {{"checksum",
+                               "checksum: the layer's points, blocks or attributes are not those that were written"}});
+    return pendingCall([this, number, fault = Fault{"damage", damage.what()}] {
+      result_.faults.push_back({number, fault});
+      log_.add({number}, {}, {});
+    });
   }
-  std::ranges::move(findBrokenRules(plan.header(), layer), std::back_inserter(faults));
-  if (build != nullptr && std::ranges::count(faults, kWildPoint, &Fault::kind) == 0) {
-    const bool guaranteed = promisesTheBound(plan.provenance().version);
-    std::ranges::move(checkGeometry(*build, plan.header().styles, layer, guaranteed, scope),
-                      std::back_inserter(faults));
+
+ private:
+  std::unique_ptr<PendingLayer> check(const LayerPlan& layer, std::vector<Fault> faults) {
+    GeometryScope met;
+    std::ranges::move(findBrokenRules(header_, layer), std::back_inserter(faults));
+    if (build_ != nullptr && std::ranges::count(faults, kWildPoint, &Fault::kind) == 0)
+      std::ranges::move(checkGeometry(*build_, header_.styles, layer, guaranteed_, met), std::back_inserter(faults));
+    return pendingCall([this, &layer, faults = std::move(faults), met = std::move(met)] {
+      for (const Fault& fault : faults) result_.faults.push_back({static_cast<int>(layer.header.number), fault});
+      scope_.add(met);
+      log_.add(layer);
+    });
   }
-  return faults;
-}
+
+  const PlanHeader& header_;
+  const Build* build_;
+  bool guaranteed_;
+  LayerLog& log_;
+  CheckResult& result_;
+  GeometryScope scope_;
+};
 
 void listRules(const Machine& machine, CheckResult& result) {
   const auto list = [&](bool checked, const char* what, const char* why) {
@@ -93,7 +83,7 @@ std::string partsText(const PlanHeader& header, const std::set<std::uint32_t>& r
                      rows.size() > 1 ? fmt::format(" and {} more", rows.size() - 1) : "");
 }
 
-void listGeometry(const PlanReader& plan, const GeometryScope& scope, CheckResult& result) {
+void listGeometry(const PlanSource& plan, const std::string& version, const GeometryScope& scope, CheckResult& result) {
   const auto list = [&](bool checked, const char* what) {
     if (checked) result.checked.emplace_back(what);
   };
@@ -109,7 +99,6 @@ void listGeometry(const PlanReader& plan, const GeometryScope& scope, CheckResul
                                  "a region has the pattern none"});
   }
   if (scope.unbounded.empty()) return;
-  const std::string& version = plan.provenance().version;
   if (promisesTheBound(version)) {
     result.notChecked.push_back({fmt::format("{}, in {}", kBoundTest, partsText(plan.header(), scope.unbounded)),
                                  "thin_wall.enabled is false, so thin places may stay unmelted"});
@@ -121,37 +110,30 @@ void listGeometry(const PlanReader& plan, const GeometryScope& scope, CheckResul
 
 }  // namespace
 
-CheckResult checkPlan(const PlanReader& plan, LayerRange range, bool withGeometry, Listener& listener) {
+CheckResult checkPlan(PlanSource& plan, LayerRange range, bool withGeometry, Context& context) {
   CheckResult result{plan.clamp(range), {}, {}, {}};
-  const std::vector<int> layers = layersIn(result.layers);
+  plan.prepare(result.layers, context);
   listRules(plan.header().job.machine, result);
   std::string why = "--no-geometry was given";
-  const std::unique_ptr<Build> build = withGeometry ? reopenInputs(plan, listener, why) : nullptr;
-  if (!build) result.notChecked.push_back({kGeometryTests, why});
-  if (!build && withGeometry) listener.warn(why + ", so gaps, double exposure and stray marks are not checked");
-  std::mutex mutex;
-  std::size_t done = 0;
-  GeometryScope scope;
-  parallelFor(layers.size(), [&](std::size_t index) {
-    stopIfRequested();
-    GeometryScope met;
-    std::vector<Fault> faults = checkLayer(plan, build.get(), layers[index], met);
-    const std::lock_guard lock(mutex);
-    for (Fault& fault : faults) result.faults.push_back({layers[index], std::move(fault)});
-    scope.add(met);
-    listener.progress(++done, layers.size());
-  });
-  std::ranges::stable_sort(result.faults, {}, &CheckResult::LayerFault::layer);
+  const Build* build = withGeometry ? plan.openInputs(context, why) : nullptr;
+  if (build == nullptr) result.notChecked.push_back({kGeometryTests, why});
+  if (build == nullptr && withGeometry)
+    context.warn(why + ", so gaps, double exposure and stray marks are not checked");
+  const std::string version = plan.provenance({}, context).version;
+  LayerLog log(plan.header(), static_cast<std::size_t>(result.layers.count()), context);
+  CheckSink sink(plan.header(), build, promisesTheBound(version), log, result);
+  plan.feed(feedOf(layersIn(result.layers)), sink, context);
+  plan.checkNotEmpty(result.layers, log.totals().tally, context);
   const std::size_t plain = result.notChecked.size();
-  if (build) listGeometry(plan, scope, result);
+  if (build != nullptr) listGeometry(plan, version, sink.scope(), result);
   for (const auto& [what, cause] : std::span(result.notChecked).subspan(plain))
-    listener.note(fmt::format("not checked: {}: {}", what, cause));
+    context.note(fmt::format("not checked: {}: {}", what, cause));
   return result;
 }
 
-Json describeCheck(const PlanReader& plan, const CheckResult& result) {
+Json describeCheck(const PlanSource& plan, const CheckResult& result) {
   Json json{{"file", plan.name()},
-            {"layers", result.layerCount()},
+            {"layers", result.layers.count()},
             {"first_layer", result.layers.first},
             {"last_layer", result.layers.last},
             {"checked", result.checked},

@@ -5,8 +5,7 @@
 
 #include "host/check/fault.hpp"
 #include "io/job/job_json.hpp"
-#include "io/plan/plan_reader.hpp"
-#include "run/listener.hpp"
+#include "run/source.hpp"
 
 namespace burin {
 
@@ -23,13 +22,11 @@ struct CheckResult {
   std::vector<std::string> checked;
   std::vector<Omission> notChecked;
   std::vector<LayerFault> faults;  ///< by rising layer
-
-  [[nodiscard]] int layerCount() const { return layers.last - layers.first + 1; }
 };
 
 /// Checks a plan's checksums and rules and, if its inputs can be found unchanged, its geometry against them.
-CheckResult checkPlan(const PlanReader& plan, LayerRange range, bool withGeometry, Listener& listener);
+CheckResult checkPlan(PlanSource& plan, LayerRange range, bool withGeometry, Context& context);
 
-Json describeCheck(const PlanReader& plan, const CheckResult& result);
+Json describeCheck(const PlanSource& plan, const CheckResult& result);
 
 }  // namespace burin

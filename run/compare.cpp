@@ -5,12 +5,10 @@
 #include <nlohmann/json.hpp>
 
 #include "host/analysis/metrics.hpp"
-#include "host/interrupt.hpp"
 #include "host/planner/survey.hpp"
-#include "host/profile.hpp"
-#include "io/plan/plan_reader.hpp"
-#include "kernels/parallel.hpp"
-#include "run/finding_warner.hpp"
+#include "io/files/output.hpp"
+#include "run/job_source.hpp"
+#include "run/stored_source.hpp"
 
 namespace burin {
 namespace {
@@ -30,6 +28,9 @@ struct Measured {
   int layers = 0;
   std::size_t sampled = 0;
   std::optional<double> computingTime;
+
+  /// How many layers each sampled one stands for.
+  [[nodiscard]] double weight() const { return layers / static_cast<double>(sampled); }
 };
 
 /// Splits at the commas that are not inside a list, an object or a text.
@@ -98,84 +99,24 @@ std::vector<Variant> listVariants(const CompareRequest& request) {
 }
 
 /// Summed over the threads. Reading the files in and measuring the layers are left out.
-double planningSeconds() {
+double planningSeconds(const Profile& profile) {
   double seconds = 0;
   for (auto stage = static_cast<std::size_t>(ProfileStage::kRead);
        stage < static_cast<std::size_t>(ProfileStage::kEncode); ++stage) {
-    seconds += StageTimer::secondsIn(stage);
+    seconds += profile.secondsIn(stage);
   }
   return seconds;
 }
 
-std::vector<int> chooseLayers(LayerRange range, int sample, Measured& measured) {
-  measured.layers = range.last - range.first + 1;
-  std::vector<int> layers = sampleOf(range, sample > 0 ? sample : measured.layers);
+Measured measure(PlanSource& source, LayerRange range, int sample, Context& context) {
+  Measured measured;
+  measured.machine = source.header().job.machine;
+  measured.layers = range.count();
+  const std::vector<int> layers = sampleOf(range, sample > 0 ? sample : measured.layers);
   measured.sampled = layers.size();
-  return layers;
-}
-
-Measured measurePlan(const fs::path& path, LayerRange range, int sample) {
-  const PlanReader plan(path);
-  Measured measured;
-  measured.machine = plan.header().job.machine;
-  const std::vector<int> layers = chooseLayers(plan.clamp(range), sample, measured);
-  std::vector<Metrics> each(layers.size());
-  parallelFor(layers.size(), [&](std::size_t index) {
-    stopIfRequested();
-    LayerPlan layer;
-    plan.read(layers[index], layer);
-    each[index] = metricsOf(plan.header(), layer);
+  visitLayers(source, layers, context, [&](const LayerPlan& layer) {
+    return [&, metrics = metricsOf(source.header(), layer)] { measured.metrics.add(metrics, measured.weight()); };
   });
-  for (const Metrics& metrics : each)
-    measured.metrics.add(metrics, measured.layers / static_cast<double>(layers.size()));
-  return measured;
-}
-
-/// Variants mostly share their warnings.
-class WarnsOnce final : public Listener {
- public:
-  WarnsOnce(Listener& next, std::ptrdiff_t jobs) : next_(next), jobsLeft_(jobs) {}
-  void warn(const std::string& message) override {
-    if (told_.insert(message).second) next_.warn(message);
-  }
-  void checkpoint() override { next_.checkpoint(); }
-
-  /// A key is idle only if no variant has a use for it, which the last one settles.
-  void survey(const LoadedJob& loaded, const Build& build, LayerRange range) {
-    for (const std::string& message : surveyJob(loaded, build, range, &keyUse_).warnings) warn(message);
-    if (--jobsLeft_ > 0) return;
-    for (const std::string& message : keyUse_.warnings()) warn(message);
-  }
-
- private:
-  Listener& next_;
-  std::ptrdiff_t jobsLeft_;
-  std::set<std::string> told_;
-  KeyUse keyUse_;
-};
-
-Measured measureJob(const JobRequest& job, kernels::Backend& backend, LayerRange range, int sample,
-                    WarnsOnce& listener) {
-  const LoadedJob loaded = loadJob(job);
-  const std::unique_ptr<Build> build = openBuild(loaded);
-  listener.survey(loaded, *build, build->clamp(range));
-  listener.checkpoint();
-  FindingWarner warner(build->header(), listener);
-  Measured measured;
-  measured.machine = build->job().machine;
-  const std::vector<int> layers = chooseLayers(build->clamp(range), sample, measured);
-  const double weight = measured.layers / static_cast<double>(layers.size());
-  FunctionSink sink([&](const LayerPlan& layer) {
-    return [&, metrics = metricsOf(build->header(), layer)] {
-      measured.metrics.add(metrics, weight);
-      warner.add(layer.header, layer.findings);
-    };
-  });
-  const double before = planningSeconds();
-  planLayers(*build, backend, feedOf(layers), sink);
-  measured.computingTime = (planningSeconds() - before) * weight;
-  if (measured.metrics.tally[Count::kVectors] == 0)
-    throw InputError("{}", whyNothingToScan(*build, measured.metrics.tally));
   return measured;
 }
 
@@ -220,30 +161,47 @@ Json rowOf(const Variant& variant, const Measured& measured) {
 std::vector<fs::path> filesOf(const CompareRequest& request) {
   std::vector<fs::path> files;
   for (const Variant& variant : listVariants(request)) {
-    std::ranges::move(variant.plan.empty() ? loadJob(variant.job).files : PlanReader(variant.plan).files(),
+    std::ranges::move(variant.plan.empty() ? loadJob(variant.job).files : StoredSource(variant.plan).files(),
                       std::back_inserter(files));
   }
   return files;
 }
 
-Json compareVariants(const CompareRequest& request, const HatchOptions& options, Listener& listener) {
+Json compareVariants(const CompareRequest& request, const HatchOptions& options, Context& context) {
   const std::vector<Variant> variants = listVariants(request);
-  std::unique_ptr<kernels::Backend> backend;
-  Listener quiet;
-  WarnsOnce warnOnce(listener, std::ranges::count(variants, fs::path(), &Variant::plan));
+  auto jobsLeft = std::ranges::count(variants, fs::path(), &Variant::plan);
+  KeyUse keyUse;
   Json rows = Json::array();
+  const auto addJob = [&](const Variant& variant) {
+    JobSource source(variant.job);
+    // A key is idle only if no variant has a use for it, which the last one settles.
+    source.shareKeyUse(keyUse);
+    const LayerRange range = source.clamp(options.layers);
+    source.prepare(range, context);
+    for (const std::string& message : --jobsLeft == 0 ? keyUse.warnings() : std::vector<std::string>())
+      context.warn(message);
+    context.checkpoint();
+    const double before = planningSeconds(context.profile());
+    Measured measured = measure(source, range, request.sample, context);
+    measured.computingTime = (planningSeconds(context.profile()) - before) * measured.weight();
+    if (measured.metrics.tally[Count::kVectors] == 0)
+      throw InputError("{}", whyNothingToScan(source.build(), measured.metrics.tally));
+    Json& row = rows.emplace_back(rowOf(variant, measured));
+    if (request.planFolder.empty()) return;
+    fs::create_directories(request.planFolder);
+    const fs::path plan = request.planFolder / fmt::format("variant_{:03}.h5", rows.size());
+    checkOutputPath(resolveOutput(plan), request.inputs);
+    writePlan(source, plan, options, context);
+    row["plan"] = plan.string();
+  };
   for (const Variant& variant : variants) {
-    if (variant.plan.empty() && !backend) backend = openBackend(options.backend, listener);
-    Json& row = rows.emplace_back(rowOf(
-        variant, variant.plan.empty() ? measureJob(variant.job, *backend, options.layers, request.sample, warnOnce)
-                                      : measurePlan(variant.plan, options.layers, request.sample)));
-    if (variant.plan.empty() && !request.planFolder.empty()) {
-      fs::create_directories(request.planFolder);
-      const fs::path plan = request.planFolder / fmt::format("variant_{:03}.h5", rows.size());
-      hatchToFile(variant.job, plan, options, quiet);
-      row["plan"] = plan.string();
+    if (variant.plan.empty()) {
+      addJob(variant);
+    } else {
+      StoredSource source(variant.plan);
+      rows.push_back(rowOf(variant, measure(source, source.clamp(options.layers), request.sample, context)));
     }
-    listener.note(fmt::format("measured {} of {}: {}", rows.size(), variants.size(), variant.name));
+    context.note(fmt::format("measured {} of {}: {}", rows.size(), variants.size(), variant.name));
   }
   return rows;
 }

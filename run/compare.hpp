@@ -16,6 +16,6 @@ struct CompareRequest {
 std::vector<fs::path> filesOf(const CompareRequest& request);
 
 /// One object for each variant.
-Json compareVariants(const CompareRequest& request, const HatchOptions& options, Listener& listener);
+Json compareVariants(const CompareRequest& request, const HatchOptions& options, Context& context);
 
 }  // namespace burin

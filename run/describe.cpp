@@ -2,9 +2,8 @@
 
 #include <nlohmann/json.hpp>
 
-#include "host/analysis/metrics.hpp"
 #include "host/geometry/repair.hpp"
-#include "host/interrupt.hpp"
+#include "host/run_state.hpp"
 #include "io/slices/part_names.hpp"
 #include "kernels/parallel.hpp"
 
@@ -124,28 +123,28 @@ Json describeSlices(const fs::path& path, ReadOptions options) {
   return json;
 }
 
-Json describePlan(const PlanReader& plan) {
-  const PlanHeader& header = plan.header();
+Json describePlan(const PlanSource& source, const PlanOverview& overview, Context& context) {
+  const PlanHeader& header = source.header();
+  const Provenance provenance = source.provenance({}, context);
+  const auto& [layers, busyTimes] = overview;
   PlanTotals totals;
   Bounds extent;
-  std::vector<double> busyTimes(header.job.machine.lasers.size());
-  for (const LayerSummary& layer : plan.layers()) {
+  for (const LayerSummary& layer : layers) {
     totals.add(layer.header, layer.tally);
     extent.add(layer.extent);
-    addBusyTimes(plan.readBlocks(static_cast<int>(layer.header.number)), busyTimes);
   }
-  Json json{{"file", plan.name()},
+  Json json{{"file", source.name()},
             {"format", "burin-plan"},
             {"format_version", kPlanFormatVersion},
-            {"burin_version", plan.provenance().version},
-            {"backend", plan.provenance().backend},
+            {"burin_version", provenance.version},
+            {"backend", provenance.backend},
             {"layers", totals.layers},
-            {"first_layer", plan.range().first},
-            {"last_layer", plan.range().last},
+            {"first_layer", layers.front().header.number},
+            {"last_layer", layers.back().header.number},
             {"build_time", totals.buildTime(header.job.machine)},
             {"scan_time", totals.scanTime}};
-  json["bbox_mm"] = extent.empty() ? Json() : Json{extent.low.x,  extent.low.y,  plan.layers().front().header.z,
-                                                   extent.high.x, extent.high.y, plan.layers().back().header.z};
+  json["bbox_mm"] = extent.empty() ? Json() : Json{extent.low.x,  extent.low.y,  layers.front().header.z,
+                                                   extent.high.x, extent.high.y, layers.back().header.z};
   addCounts(totals.tally, json);
   for (std::size_t laser = 0; laser < busyTimes.size(); ++laser) {
     json["lasers"].push_back(
@@ -158,8 +157,8 @@ Json describePlan(const PlanReader& plan) {
                               {"scan_speed", style.beam.scanSpeed},
                               {"id", style.beam.id}});
   }
-  json["warnings"] = plan.provenance().warnings;
-  for (const Provenance::Input& input : plan.provenance().inputs)
+  json["warnings"] = provenance.warnings;
+  for (const Provenance::Input& input : provenance.inputs)
     json["inputs"].push_back({{"path", input.path}, {"xxh3", fmt::format("{:016x}", input.checksum)}});
   return json;
 }

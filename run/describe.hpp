@@ -3,14 +3,13 @@
 
 #include "io/inputs/recognise.hpp"
 #include "io/job/job_json.hpp"
-#include "io/plan/plan_reader.hpp"
 #include "run/hatch.hpp"
 
 namespace burin {
 
 /// Counts of what the file stores, and the solid area after repair. An archive's members are also listed one by one.
 Json describeSlices(const fs::path& path, ReadOptions options);
-Json describePlan(const PlanReader& plan);
+Json describePlan(const PlanSource& source, const PlanOverview& overview, Context& context);
 Json describeResult(const HatchResult& result);
 
 /// Adds each count under the name of its column.

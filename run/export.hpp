@@ -1,8 +1,8 @@
 #pragma once
 
 #include "io/exports/exporter.hpp"
-#include "io/files/work_folder.hpp"
-#include "run/listener.hpp"
+#include "io/files/journal.hpp"
+#include "run/source.hpp"
 
 namespace burin {
 
@@ -13,10 +13,8 @@ struct ExportResult {
   bool alreadyWhole = false;
 };
 
-std::vector<std::string> exportFormats();
-
-/// Writes a plan in another format. An `output` of "-" is standard output, for the formats of frames.
-ExportResult exportPlan(const fs::path& plan, const fs::path& output, const ExportOptions& options, Resume resume,
-                        Listener& listener);
+/// Writes the layers of any source in another format. An `output` of "-" is standard output, for the formats of frames.
+ExportResult exportLayers(PlanSource& source, const fs::path& output, const ExportOptions& options, Resume resume,
+                          Context& context);
 
 }  // namespace burin

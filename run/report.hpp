@@ -1,13 +1,10 @@
 #pragma once
 
-#include <string>
-
-#include "io/plan/plan_reader.hpp"
+#include "run/source.hpp"
 
 namespace burin {
 
-/// A page that needs no other file and no network. If the plan is too large for `budgetBytes` of geometry (which
-/// base64 makes a third larger), it holds a sample, and says what it left out.
-std::string makeReport(const PlanReader& plan, LayerRange wanted, std::size_t budgetBytes = 30'000'000);
+/// Writes the page for looking through a plan. Returns its size.
+std::size_t writeReport(PlanSource& source, LayerRange wanted, const fs::path& output, Context& context);
 
 }  // namespace burin

@@ -11,39 +11,68 @@
 #include <thread>
 
 #include "host/error.hpp"
+#include "io/files/checksum.hpp"
 #include "io/files/text.hpp"
 
 namespace burin {
 namespace {
 
-bool launchedWithOthers() {
-  for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE"}) {
-    if (const char* size = std::getenv(name)) return parseNumber(size) > 1;
-  }
-  return std::getenv("PMIX_RANK") != nullptr;
+#ifdef BURIN_WITH_MPI
+
+/// A second MPI_Init in one rank aborts the job. So the first leaves a mark in the launcher's folder for this job,
+/// which the launcher removes.
+bool isFirstToJoin() {
+  const char* folder = std::getenv("PMIX_SERVER_TMPDIR");
+  const char* job = std::getenv("PMIX_NAMESPACE");
+  const char* rank = std::getenv("PMIX_RANK");
+  if (folder == nullptr || job == nullptr || rank == nullptr) return true;
+  const fs::path mark = fs::path(folder) / fmt::format("burin-{:x}-{}", Checksum().add(job).value(), rank);
+  return ::mknod(mark.c_str(), S_IFREG | 0600, 0) == 0 || errno != EEXIST;
 }
 
-#ifdef BURIN_WITH_MPI
+/// Of the ranks that share memory with this one.
+std::pair<int, int> localRankAndSizeIn(MPI_Comm ranks) {
+  std::pair<int, int> place;
+  MPI_Comm machine = MPI_COMM_NULL;
+  MPI_Comm_split_type(ranks, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
+  MPI_Comm_rank(machine, &place.first);
+  MPI_Comm_size(machine, &place.second);
+  MPI_Comm_free(&machine);
+  return place;
+}
 
 /// MPI's own errors end the run, which is its default.
 class MpiTeam final : public Team {
  public:
-  MpiTeam() {
+  explicit MpiTeam(const fs::path& output) {
     int provided = 0;
     MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
     if (provided < MPI_THREAD_SERIALIZED) throw std::runtime_error("this MPI library cannot be used from threads");
-    MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
-    MPI_Comm_size(MPI_COMM_WORLD, &size_);
-    MPI_Comm machine = MPI_COMM_NULL;
-    MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, rank_, MPI_INFO_NULL, &machine);
-    MPI_Comm_rank(machine, &localRank_);
-    MPI_Comm_free(&machine);
+    std::error_code ignored;
+    const std::uint64_t name = Checksum().add(fs::weakly_canonical(fs::absolute(output), ignored).string()).value();
+    MPI_Comm_split(MPI_COMM_WORLD, static_cast<int>(name >> 33), 0, &ranks_);
+    MPI_Comm_rank(ranks_, &rank_);
+    MPI_Comm_size(ranks_, &size_);
+    localRank_ = localRankAndSizeIn(MPI_COMM_WORLD).first;
+    isOnOneMachine_ = localRankAndSizeIn(ranks_).second == size_;
   }
-  ~MpiTeam() override { MPI_Finalize(); }
+  ~MpiTeam() override {
+    // Another team may work for hours yet, and MPI_Finalize would spin.
+    MPI_Request allDone = MPI_REQUEST_NULL;
+    MPI_Ibarrier(MPI_COMM_WORLD, &allDone);
+    napUntil([&] {
+      int done = 0;
+      MPI_Test(&allDone, &done, MPI_STATUS_IGNORE);
+      return done != 0;
+    });
+    MPI_Comm_free(&ranks_);
+    MPI_Finalize();
+  }
 
   [[nodiscard]] int rank() const override { return rank_; }
   [[nodiscard]] int size() const override { return size_; }
   [[nodiscard]] int localRank() const override { return localRank_; }
+  [[nodiscard]] bool isOnOneMachine() const override { return isOnOneMachine_; }
 
   std::string ask(const std::string& request) override {
     const std::lock_guard lock(mutex_);
@@ -58,32 +87,45 @@ class MpiTeam final : public Team {
     send(reply(request), sender);
   }
 
- private:
-  static void send(const std::string& bytes, int to) {
-    MPI_Send(bytes.data(), static_cast<int>(bytes.size()), MPI_BYTE, to, 0, MPI_COMM_WORLD);
+  int agreeOn(int status) override {
+    int leader = 0;
+    if (rank_ != 0) return std::stoi(receive(leader));
+    for (int other = 1; other < size_; ++other) send(std::to_string(status), other);
+    return status;
   }
 
-  /// A blocking receive would spin, and take a core from the hatching. Each waking also costs the hatching its caches,
+ private:
+  void send(const std::string& bytes, int to) const {
+    MPI_Send(bytes.data(), static_cast<int>(bytes.size()), MPI_BYTE, to, 0, ranks_);
+  }
+
+  /// A blocking call would spin, and take a core from the hatching. Each waking also costs the hatching its caches,
   /// so the naps grow while nothing comes.
-  static std::string receive(int& from) {
+  static void napUntil(const std::function<bool()>& isDone) {
     constexpr std::chrono::microseconds kLongestNap{1000};
-    std::chrono::microseconds nap{50};
-    MPI_Status status;
-    for (int arrived = 0;; nap = std::min(nap + nap / 2, kLongestNap)) {
-      // The first probe may only fetch the message that the second then finds.
-      for (int probe = 0; probe < 2 && arrived == 0; ++probe) MPI_Iprobe(from, 0, MPI_COMM_WORLD, &arrived, &status);
-      if (arrived != 0) break;
+    // The first call may only fetch the message that the second then finds.
+    for (std::chrono::microseconds nap{50}; !isDone() && !isDone(); nap = std::min(nap + nap / 2, kLongestNap))
       std::this_thread::sleep_for(nap);
-    }
+  }
+
+  std::string receive(int& from) const {
+    MPI_Status status;
+    napUntil([&] {
+      int arrived = 0;
+      MPI_Iprobe(from, 0, ranks_, &arrived, &status);
+      return arrived != 0;
+    });
     from = status.MPI_SOURCE;
     int count = 0;
     MPI_Get_count(&status, MPI_BYTE, &count);
     std::string bytes(static_cast<std::size_t>(count), '\0');
-    MPI_Recv(bytes.data(), count, MPI_BYTE, from, 0, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+    MPI_Recv(bytes.data(), count, MPI_BYTE, from, 0, ranks_, MPI_STATUS_IGNORE);
     return bytes;
   }
 
+  MPI_Comm ranks_ = MPI_COMM_NULL;
   int rank_ = 0, size_ = 1, localRank_ = 0;
+  bool isOnOneMachine_ = true;
   std::mutex mutex_;
 };
 
@@ -91,10 +133,17 @@ class MpiTeam final : public Team {
 
 }  // namespace
 
-std::unique_ptr<Team> Team::join() {
+bool launchedWithOthers() {
+  for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE"}) {
+    if (const char* size = std::getenv(name)) return parseNumber(size) > 1;
+  }
+  return std::getenv("PMIX_RANK") != nullptr;
+}
+
+std::unique_ptr<Team> Team::join([[maybe_unused]] const fs::path& output) {
   if (!launchedWithOthers()) return nullptr;
 #ifdef BURIN_WITH_MPI
-  return std::make_unique<MpiTeam>();
+  return isFirstToJoin() ? std::make_unique<MpiTeam>(output) : nullptr;
 #else
   throw InputError("this burin was built without MPI, so it cannot run under mpirun");
 #endif

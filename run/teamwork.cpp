@@ -1,28 +1,35 @@
 #include "run/teamwork.hpp"
 
+#include <fcntl.h>
+#include <unistd.h>
+
 #include "host/error.hpp"
 #include "io/files/input_file.hpp"
+#include "io/files/work_folder.hpp"
 
 namespace burin {
 namespace {
 
-/// The first byte of a request.
-enum Request : char {
-  kStart = 's',
-  kClaim = 'c',
-  kReserve = 'r',
-  kLeave = 'l',
-  kLeaveOverInput = 'i',
-  kLeaveOverFailure = 'f'
-};
+/// A request is one of these, the size of the bytes that the leader is to write, those, and then its body.
+enum Request : char { kStart = 's', kClaim = 'c', kReserve = 'r', kFlushed = 'f', kLeave = 'l' };
 
 constexpr std::size_t kLongestClaim = 100;
 
-template <class T>
-std::vector<T> valuesOf(std::string_view bytes) {
-  std::vector<T> values;
-  for (std::size_t i = 0; i < bytes.size() / sizeof(T); ++i) values.push_back(ByteCursor::valueAt<T>(bytes, i));
-  return values;
+std::uint64_t ownPageSize() { return static_cast<std::uint64_t>(::sysconf(_SC_PAGESIZE)); }
+
+std::uint64_t takeWord(std::string_view& bytes) {
+  const auto number = ByteCursor::valueAt<std::uint64_t>(bytes, 0);
+  bytes.remove_prefix(sizeof number);
+  return number;
+}
+
+std::string withSize(std::string_view bytes) {
+  return std::string(bytesOfValue(std::uint64_t{bytes.size()})).append(bytes);
+}
+
+std::string_view takeSized(std::string_view& bytes) {
+  const std::uint64_t size = takeWord(bytes);
+  return std::exchange(bytes, bytes.substr(size)).substr(0, size);
 }
 
 }  // namespace
@@ -49,91 +56,154 @@ LayerFeed feedFrom(std::function<std::vector<int>()> claim) {
   };
 }
 
-Leader::Leader(Team& team) : present_(team.size() - 1) {
-  thread_ = std::thread([this, &team] {
-    while (present_ > 0) team.answer([this](const std::string& request) { return reply(request); });
-  });
+Leader::Leader(Team& team) : team_(team), present_(team.size() - 1) {
+  try {
+    thread_ = std::thread([this] { serve(); });
+  } catch (const std::system_error&) {
+    return;  // the others are answered at the end
+  }
 }
 
 Leader::~Leader() { dismiss(); }
 
-void Leader::open(std::uint64_t fingerprint, LayerQueue& queue, Reserve reserve) {
+void Leader::serve() {
+  while (present_ > 0) team_.answer([this](const std::string& request) { return reply(request); });
+}
+
+void Leader::expect(std::uint64_t fingerprint) {
   const std::lock_guard lock(mutex_);
   fingerprint_ = fingerprint;
-  queue_ = &queue;
-  reserve_ = std::move(reserve);
+}
+
+void Leader::decide() {
+  const std::lock_guard lock(mutex_);
   isDecided_ = true;
   decided_.notify_all();
 }
 
-void Leader::dismiss() {
+void Leader::share(LayerQueue& queue, BulkStore& store) {
   if (!thread_.joinable()) return;
-  {
-    const std::lock_guard lock(mutex_);
-    if (queue_ != nullptr) queue_->cancel();
-    isDecided_ = true;
-    decided_.notify_all();
-  }
-  thread_.join();
+  queue_ = &queue;
+  store_ = &store;
+  decide();
+}
+
+void Leader::dismiss() {
+  if (queue_ != nullptr) queue_->cancel();
+  finishServing();
+}
+
+void Leader::finishServing() {
+  decide();
+  thread_.joinable() ? thread_.join() : serve();
+  queue_ = nullptr;
+  store_ = nullptr;
 }
 
 void Leader::wait() {
-  thread_.join();
+  finishServing();
   if (failure_) std::rethrow_exception(failure_);
-}
-
-void Leader::fail(std::exception_ptr failure) {
-  if (!failure_) failure_ = std::move(failure);
-  if (queue_ != nullptr) queue_->cancel();
 }
 
 std::string Leader::reply(const std::string& request) {
   std::unique_lock lock(mutex_);
   decided_.wait(lock, [this] { return isDecided_; });
-  const std::string body = request.substr(1);
+  lock.unlock();
+  if (request[0] == kLeave) --present_;
   try {
-    switch (request[0]) {
-      case kStart:
-        if (queue_ != nullptr && body != bytesOfValue(fingerprint_))
-          throw InputError("the ranks see different inputs, settings or versions of burin");
-        return queue_ != nullptr ? "yes" : "";
-      case kClaim:
-        return std::string(bytesOf<int>(queue_->claim()));
-      case kReserve:
-        return std::string(bytesOf<std::uint64_t>(reserve_(LayerRecord::fromBytes(body))));
-      default:
-        --present_;
-        if (request[0] == kLeaveOverInput) throw InputError("{}", body);
-        if (request[0] == kLeaveOverFailure) throw std::runtime_error(body);
+    std::string_view rest = std::string_view(request).substr(1);
+    for (std::string_view ends = takeSized(rest); !ends.empty();) {
+      const std::uint64_t offset = takeWord(ends);
+      store_->write(offset, takeSized(ends));
     }
+    return replyTo(request[0], rest);
   } catch (const std::exception&) {
-    fail(std::current_exception());
+    if (!failure_) failure_ = std::current_exception();
+    if (queue_ != nullptr) queue_->cancel();
+    return {};
   }
-  return {};
 }
 
-bool Follower::start(std::uint64_t fingerprint) {
-  return !team_.ask(char{kStart} + std::string(bytesOfValue(fingerprint))).empty();
+std::string Leader::replyTo(char kind, std::string_view body) {
+  switch (kind) {
+    case kStart:
+      if (fingerprint_ && takeWord(body) != *fingerprint_)
+        throw InputError("the ranks see different inputs, settings or versions of burin");
+      return queue_ != nullptr ? std::string(bytesOfValue(ownPageSize())) : "";
+    case kClaim:
+      return std::string(bytesOf<int>(queue_->claim()));
+    case kReserve:
+      return failure_ ? "" : std::string(bytesOf<std::uint64_t>(store_->reserve(LayerRecord::fromBytes(body))));
+    case kFlushed:
+      for (const int number : ByteCursor::valuesOf<int>(body)) store_->endLayer(number);
+      return {};
+    default:
+      if (!body.empty()) throw Error(static_cast<ErrorKind>(body[0]), std::string(body.substr(1)));
+      return {};
+  }
 }
 
-std::vector<int> Follower::claim() { return valuesOf<int>(team_.ask({kClaim})); }
+std::string Follower::ask(char kind, std::string_view body) {
+  // Held throughout, so that no later request overtakes the bytes that this one carries.
+  const std::lock_guard asking(asking_);
+  std::unique_lock passing(passing_);
+  const std::string ends = std::exchange(forLeader_, {});
+  passing.unlock();
+  return team_.ask((kind + withSize(ends)).append(body));
+}
+
+bool Follower::start(std::uint64_t fingerprint, const fs::path& output) {
+  const std::string reply = ask(kStart, bytesOfValue(fingerprint));
+  if (reply.empty()) return false;
+  pageSize_ = std::max(ownPageSize(), ByteCursor::valueAt<std::uint64_t>(reply, 0));
+  bulk_.emplace(WorkFolder::pathFor(output), O_WRONLY);
+  return true;
+}
+
+std::vector<int> Follower::claim() { return ByteCursor::valuesOf<int>(ask(kClaim)); }
 
 Placement Follower::reserve(const LayerRecord& record) {
-  Placement offsets = valuesOf<std::uint64_t>(team_.ask(char{kReserve} + record.toBytes()));
+  Placement offsets = ByteCursor::valuesOf<std::uint64_t>(ask(kReserve, record.toBytes()));
   if (offsets.empty()) throw std::runtime_error("rank 0 has failed");
   return offsets;
 }
 
-void Follower::leave(const std::exception_ptr& failure) {
-  std::string farewell{kLeave};
+void Follower::passOn(std::uint64_t offset, std::string_view bytes) {
+  const std::lock_guard lock(passing_);
+  if (!bytes.empty()) forLeader_.append(bytesOfValue(offset)).append(withSize(bytes));
+}
+
+void Follower::write(std::uint64_t offset, std::string_view bytes) {
+  const std::uint64_t head = std::min<std::uint64_t>((pageSize_ - offset % pageSize_) % pageSize_, bytes.size());
+  const std::uint64_t whole = (bytes.size() - head) / pageSize_ * pageSize_;
+  passOn(offset, bytes.substr(0, head));
+  bulk_->write(offset + head, bytes.substr(head, whole));
+  passOn(offset + head + whole, bytes.substr(head + whole));
+}
+
+void Follower::endLayer(int number) {
+  if (bulk_->endLayer(number)) flush();
+}
+
+/// Only now does the leader count these layers as written.
+void Follower::flush() { ask(kFlushed, bytesOf<int>(bulk_->flush())); }
+
+void Follower::leave(std::exception_ptr failure) {
+  try {
+    if (bulk_) flush();
+  } catch (const std::exception&) {
+    if (!failure) failure = std::current_exception();
+  }
+  bulk_.reset();
+  std::string cause;
   try {
     if (failure) std::rethrow_exception(failure);
-  } catch (const InputError& error) {
-    farewell = char{kLeaveOverInput} + std::string(error.what());
   } catch (const std::exception& error) {
-    farewell = fmt::format("{}rank {}: {}", char{kLeaveOverFailure}, team_.rank(), error.what());
+    const ErrorKind kind = kindOf(error);
+    cause = static_cast<char>(kind) +
+            (blamesInput(kind) ? error.what() : fmt::format("rank {}: {}", team_.rank(), messageOf(error)));
   }
-  team_.ask(farewell);
+  ask(kLeave, cause);
 }
 
 }  // namespace burin

@@ -1,12 +1,13 @@
 // How the ranks share a plan. They ask the leader for ranges of layers and for room in the file, and write the bulk
-// themselves, so only a few hundred bytes a layer pass through the leader.
+// themselves. An NFS client widens a write to whole pages, so no page may have two writers: a follower writes only the
+// pages that a piece of its own fills, and passes the ends of the piece to the leader.
 #pragma once
 
 #include <condition_variable>
 #include <exception>
 #include <thread>
 
-#include "io/plan/plan_writer.hpp"
+#include "io/plan/bulk.hpp"
 #include "run/team.hpp"
 
 namespace burin {
@@ -29,49 +30,69 @@ class LayerQueue {
 /// Feeds the pipeline from successive claims.
 LayerFeed feedFrom(std::function<std::vector<int>()> claim);
 
-/// Rank 0's side. It answers the others on a thread of its own, from construction until all have left.
+/// Rank 0's side. It answers the others on a thread of its own, from construction until all have left. If that thread
+/// cannot start, it shares no work.
 class Leader {
  public:
   explicit Leader(Team& team);
   /// Sends the others home if they have not been given work.
   ~Leader();
 
-  /// Lets the others start. Both must outlive the call to wait().
-  void open(std::uint64_t fingerprint, LayerQueue& queue, Reserve reserve);
+  [[nodiscard]] int workingRanks() const { return thread_.joinable() ? team_.size() : 1; }
+  [[nodiscard]] bool isOnOneMachine() const { return team_.isOnOneMachine(); }
+
+  /// The fingerprint that every rank must have, whether or not it gets work.
+  void expect(std::uint64_t fingerprint);
+  /// Lets the others start. Both must outlive the call to wait() or dismiss().
+  void share(LayerQueue& queue, BulkStore& store);
   /// Returns when all have left, and rethrows the first failure of any.
   void wait();
   /// Stops dealing out layers, and waits without throwing.
   void dismiss();
 
  private:
+  void serve();
+  void decide();
+  void finishServing();
   std::string reply(const std::string& request);
-  void fail(std::exception_ptr failure);
+  std::string replyTo(char kind, std::string_view body);
 
+  Team& team_;
   std::mutex mutex_;
   std::condition_variable decided_;
   bool isDecided_ = false;
-  std::uint64_t fingerprint_ = 0;
+  std::optional<std::uint64_t> fingerprint_;
   LayerQueue* queue_ = nullptr;
-  Reserve reserve_;
+  BulkStore* store_ = nullptr;
   std::exception_ptr failure_;
   int present_;
   std::thread thread_;
 };
 
 /// The side of the other ranks.
-class Follower {
+class Follower final : public BulkStore {
  public:
   explicit Follower(Team& team) : team_(team) {}
 
   /// False if the leader has no work to share.
-  bool start(std::uint64_t fingerprint);
+  bool start(std::uint64_t fingerprint, const fs::path& output);
   std::vector<int> claim();
-  Placement reserve(const LayerRecord& record);
-  /// Must be the last call. The leader reports the failure, if there was one.
-  void leave(const std::exception_ptr& failure);
+  Placement reserve(const LayerRecord& record) override;
+  void write(std::uint64_t offset, std::string_view bytes) override;
+  void endLayer(int number) override;
+  /// Must be the last call. It flushes what was written. The leader reports the failure, if there was one.
+  void leave(std::exception_ptr failure);
 
  private:
+  std::string ask(char kind, std::string_view body = {});
+  void passOn(std::uint64_t offset, std::string_view bytes);
+  void flush();
+
   Team& team_;
+  std::optional<BulkFile> bulk_;
+  std::uint64_t pageSize_ = 0;
+  std::mutex asking_, passing_;
+  std::string forLeader_;  ///< bytes for it to write, which go with the next request
 };
 
 }  // namespace burin

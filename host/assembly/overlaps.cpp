@@ -8,8 +8,8 @@
 #include "host/geometry/disjoint_sets.hpp"
 #include "host/geometry/overlay.hpp"
 #include "host/geometry/snap.hpp"
-#include "host/interrupt.hpp"
 #include "host/mesh/strokes.hpp"
+#include "host/run_state.hpp"
 
 namespace burin {
 namespace {

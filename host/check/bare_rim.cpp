@@ -1,6 +1,6 @@
 #include "host/check/bare_rim.hpp"
 
-#include "host/interrupt.hpp"
+#include "host/run_state.hpp"
 
 namespace burin::checking {
 namespace {

@@ -1,7 +1,7 @@
 #include "host/check/fill.hpp"
 
 #include "host/check/rings.hpp"
-#include "host/interrupt.hpp"
+#include "host/run_state.hpp"
 
 namespace burin::checking {
 namespace {

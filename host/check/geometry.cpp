@@ -6,8 +6,8 @@
 #include "host/check/doubles.hpp"
 #include "host/check/fill.hpp"
 #include "host/check/rim.hpp"
-#include "host/interrupt.hpp"
 #include "host/parts/level.hpp"
+#include "host/run_state.hpp"
 
 namespace burin {
 namespace checking {

@@ -2,7 +2,7 @@
 
 #include <bit>
 
-#include "host/interrupt.hpp"
+#include "host/run_state.hpp"
 
 namespace burin::checking {
 namespace {

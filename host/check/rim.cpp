@@ -2,7 +2,7 @@
 
 #include "host/check/bare_rim.hpp"
 #include "host/check/thin_places.hpp"
-#include "host/interrupt.hpp"
+#include "host/run_state.hpp"
 
 namespace burin::checking {
 namespace {

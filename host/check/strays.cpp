@@ -1,6 +1,6 @@
 #include "host/check/strays.hpp"
 
-#include "host/interrupt.hpp"
+#include "host/run_state.hpp"
 
 namespace burin::checking {
 

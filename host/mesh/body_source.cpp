@@ -2,9 +2,9 @@
 
 #include <mutex>
 
-#include "host/interrupt.hpp"
 #include "host/limits.hpp"
 #include "host/mesh/open_mesh.hpp"
+#include "host/run_state.hpp"
 
 namespace burin {
 namespace {

@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "host/cgal/space_index.hpp"
-#include "host/interrupt.hpp"
+#include "host/run_state.hpp"
 
 namespace burin {
 namespace {

@@ -5,9 +5,9 @@
 #include <span>
 
 #include "host/error.hpp"
-#include "host/interrupt.hpp"
 #include "host/limits.hpp"
 #include "host/mesh/large_buffer.hpp"
+#include "host/run_state.hpp"
 #include "kernels/grid.hpp"
 
 namespace burin {

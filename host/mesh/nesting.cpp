@@ -1,7 +1,7 @@
 #include "host/mesh/nesting.hpp"
 
 #include "host/geometry/snap.hpp"
-#include "host/interrupt.hpp"
+#include "host/run_state.hpp"
 
 namespace burin {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <bit>
 
-#include "host/interrupt.hpp"
 #include "host/mesh/large_buffer.hpp"
+#include "host/run_state.hpp"
 
 namespace burin {
 namespace {

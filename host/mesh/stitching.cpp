@@ -4,8 +4,8 @@
 
 #include "host/cgal/space_index.hpp"
 #include "host/geometry/snap.hpp"
-#include "host/interrupt.hpp"
 #include "host/mesh/cracks.hpp"
+#include "host/run_state.hpp"
 
 namespace burin {
 namespace {

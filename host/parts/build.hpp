@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cassert>
 #include <functional>
 #include <memory>
 #include <vector>
@@ -58,7 +59,10 @@ class Build {
   /// Of its files, and of how their heights were mended.
   [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
   [[nodiscard]] int layerCount() const { return static_cast<int>(layers_.size()); }
-  [[nodiscard]] const LayerHeader& layer(int number) const { return layers_[static_cast<std::size_t>(number - 1)]; }
+  [[nodiscard]] const LayerHeader& layer(int number) const {
+    assert(number >= 1 && number <= layerCount());
+    return layers_[static_cast<std::size_t>(number - 1)];
+  }
 
   [[nodiscard]] std::span<const AdjacentTimes> adjacentTimes() const { return styles_.adjacentTimes(); }
 

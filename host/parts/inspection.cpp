@@ -1,9 +1,9 @@
 #include "host/parts/inspection.hpp"
 
 #include "host/geometry/segments.hpp"
-#include "host/interrupt.hpp"
 #include "host/layer_stream.hpp"
 #include "host/parts/overlaps.hpp"
+#include "host/run_state.hpp"
 #include "kernels/parallel.hpp"
 
 namespace burin {

@@ -7,7 +7,7 @@
 #include "host/geometry/simplify.hpp"
 #include "host/geometry/spline.hpp"
 #include "host/parts/finding_log.hpp"
-#include "host/profile.hpp"
+#include "host/run_state.hpp"
 
 namespace burin {
 namespace {

@@ -5,8 +5,8 @@
 #include "host/geometry/repair.hpp"
 #include "host/geometry/segments.hpp"
 #include "host/geometry/snap.hpp"
-#include "host/interrupt.hpp"
 #include "host/parts/level.hpp"
+#include "host/run_state.hpp"
 
 namespace burin {
 namespace {

@@ -1,10 +1,11 @@
 #include "host/planner/layer_planner.hpp"
 
+#include <cassert>
 #include "host/error.hpp"
 #include "host/lasers/assignment.hpp"
 #include "host/lasers/islands.hpp"
 #include "host/parts/inspection.hpp"
-#include "host/profile.hpp"
+#include "host/run_state.hpp"
 #include "host/strategy/curves.hpp"
 #include "host/strategy/island_order.hpp"
 #include "kernels/vectorised.hpp"
@@ -61,6 +62,7 @@ void LayerPlanner::finish() {
   for (std::size_t index = 0; index < shapeCount_; ++index) {
     for (std::size_t copy = 0; copy < shapes_[index].entry->copies.size(); ++copy) placeCopy(shapes_[index], copy);
   }
+  assert(nextRun_ == task_.runs.size() && "every run of the back end has become a block");
   {
     const StageTimer timer(ProfileStage::kLasers);
     assignLasers(build_.header(), plan_);
@@ -114,6 +116,7 @@ void LayerPlanner::placeLines(const TaggedLines& lines, Stage stage, GridPoint s
 void LayerPlanner::placeRuns(const Fill& fill, const Block& island) {
   for (; nextRun_ < task_.runs.size() && task_.runs[nextRun_].field == nextField_; ++nextRun_) {
     const kernels::Run& run = task_.runs[nextRun_];
+    assert(run.count % 2 == 0 && run.first + run.count <= plan_.points.size());
     Block& block = plan_.blocks.emplace_back(island);
     block.first = run.first;
     block.count = run.count;

@@ -5,7 +5,7 @@
 #include "host/geometry/segments.hpp"
 #include "host/limits.hpp"
 #include "host/parts/rotation.hpp"
-#include "host/profile.hpp"
+#include "host/run_state.hpp"
 #include "host/strategy/cleanup.hpp"
 #include "host/strategy/contours.hpp"
 #include "host/strategy/curves.hpp"

@@ -1,17 +1,14 @@
 #include "host/planner/pipeline.hpp"
 
-#include <oneapi/tbb/parallel_pipeline.h>
-
 #include <atomic>
+#include <cassert>
 #include <mutex>
-#include <numeric>
 
 #include "host/error.hpp"
-#include "host/hand_over.hpp"
-#include "host/interrupt.hpp"
 #include "host/lasers/reach.hpp"
 #include "host/planner/layer_planner.hpp"
-#include "host/profile.hpp"
+#include "host/run_state.hpp"
+#include "host/staged_loop.hpp"
 #include "kernels/parallel.hpp"
 
 namespace burin {
@@ -21,8 +18,6 @@ constexpr std::size_t kMemoryInFlight = std::size_t{400} << 20;
 /// Beside its points, a layer in flight holds a spare copy of them and its outlines.
 constexpr std::size_t kBytesHeldPerPointByte = 3;
 constexpr std::size_t kMostLayersPerBatch = 64;
-/// Only its address is used, in handing over the stages themselves.
-constexpr char kStagesMade = 0;
 
 template <class Work>
 void inLayer(const LayerHeader& layer, const Work& work) {
@@ -59,40 +54,13 @@ class Pipeline {
       if (batches_.size() > width) batches_.resize(width);
       idle_.clear();
       for (const auto& batch : batches_) idle_.push_back(batch.get());
-      const auto takeBatch = [this, width](tbb::flow_control& flow) {
-        takeOver(&kStagesMade);
-        Batch* batch = take(width);
-        if (batch == nullptr) flow.stop();
-        return batch;
-      };
-      const auto flushBatch = [this](Batch* batch) {
-        takeOver(&kStagesMade);
-        flush(*batch);
-        handOver(&idle_);
-      };
-      const auto stages = tbb::make_filter<void, Batch*>(tbb::filter_mode::serial_in_order, takeBatch) &
-                          stage<&Pipeline::compute>(tbb::filter_mode::parallel) &
-                          stage<&Pipeline::commit>(tbb::filter_mode::serial_in_order) &
-                          tbb::make_filter<Batch*, void>(tbb::filter_mode::serial_out_of_order, flushBatch);
-      handOver(&kStagesMade);
-      handOver(this);
-      tbb::parallel_pipeline(width, stages);
-      takeOver(&idle_);
-      takeOver(this);
+      runStages<Batch>(width, {[&] { return take(width); }, [this](Batch& batch) { compute(batch); },
+                               [this](Batch& batch) { commit(batch); }, [this](Batch& batch) { flush(batch); },
+                               sink_.flushesInParallel()});
     }
   }
 
  private:
-  template <void (Pipeline::*kStep)(Batch&)>
-  tbb::filter<Batch*, Batch*> stage(tbb::filter_mode mode) {
-    return {mode, [this](Batch* batch) {
-              takeOver(batch);
-              (this->*kStep)(*batch);
-              handOver(batch);
-              return batch;
-            }};
-  }
-
   [[nodiscard]] std::size_t layersPerBatch() const {
     const std::size_t bytes = layerBytes_;
     return bytes == 0 ? 1 : std::clamp<std::size_t>(backend_.preferredBatchBytes() / bytes, 1, kMostLayersPerBatch);
@@ -105,7 +73,6 @@ class Pipeline {
   }
 
   Batch* take(std::size_t width) {
-    takeOver(this);
     stopIfRequested();
     const std::size_t wanted = wantedWidth();
     Batch* batch = nullptr;
@@ -114,6 +81,7 @@ class Pipeline {
       const std::optional<int> number = feed_();
       exhausted_ = !number;
       if (!number) break;
+      assert(*number >= 1 && *number <= build_.layerCount());
       if (batch == nullptr) batch = idleBatch();
       if (batch->used == batch->slots.size())
         batch->slots.emplace_back().planner = std::make_unique<LayerPlanner>(build_);
@@ -121,8 +89,6 @@ class Pipeline {
       slot.number = *number;
       slot.windows = levels_.windowsFor(*number);
     }
-    if (batch != nullptr) handOver(batch);
-    handOver(this);
     return batch;
   }
 
@@ -148,26 +114,23 @@ class Pipeline {
     for (Batch::Slot& slot : batch.layers()) {
       inLayer(build_.layer(slot.number), [&] { slot.planner->finish(); });
       const StageTimer timer(ProfileStage::kEncode);
+      assert(isWellFormed(slot.planner->plan(), build_.header()));
       slot.pending = sink_.accept(slot.planner->plan());
     }
   }
 
   void commit(Batch& batch) {
     const StageTimer timer(ProfileStage::kWrite);
-    takeOver(&sink_);
     for (Batch::Slot& slot : batch.layers()) {
       slot.pending->commit();
       // Follows growth at once, and shrinkage slowly.
       layerBytes_ =
           std::max(slot.planner->plan().points.size() * sizeof(PlatePoint) + 1, layerBytes_ - layerBytes_ / 16);
     }
-    handOver(&sink_);
   }
 
   void flush(Batch& batch) {
     const StageTimer timer(ProfileStage::kWrite);
-    takeOver(&batch);
-    takeOver(&idle_);
     for (Batch::Slot& slot : batch.layers()) {
       slot.pending->flush();
       slot.pending.reset();

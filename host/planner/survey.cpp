@@ -12,7 +12,8 @@
 namespace burin {
 namespace {
 
-double roughBytes(const SlicePart& part, const Exposure& exposure, bool finished) {
+/// Adds one part's layer, `times` over.
+void addRoughly(const SlicePart& part, const Exposure& exposure, bool finished, double times, Survey& survey) {
   double area = 0;
   double points = 0;
   for (std::uint32_t index = 0; index < part.paths.size(); ++index) {
@@ -27,8 +28,9 @@ double roughBytes(const SlicePart& part, const Exposure& exposure, bool finished
     const kernels::Tiling tiling = tilingOf(exposure.hatch, 1);
     points += 2 * area / gridLength(exposure.hatch.space) /
               std::min(std::max(tiling.length, tiling.width < kernels::kEndless ? tiling.width : 0), std::sqrt(area));
+    survey.scanTime += times * area / gridLength(exposure.hatch.space) * kMmPerGrid / exposure.beam.scanSpeed;
   }
-  return points * sizeof(PlatePoint);
+  survey.points += times * points;
 }
 
 void adviseOnUnits(const BuildEntry& entry, const Box& box, std::vector<std::string>& warnings) {
@@ -52,7 +54,7 @@ void adviseOnUnits(const BuildEntry& entry, const Box& box, std::vector<std::str
 }  // namespace
 
 Survey survey(const Build& build, LayerRange range) {
-  Survey result{0, build.warnings()};
+  Survey result{0, 0, build.warnings()};
   for (const BuildEntry& entry : build.entries()) {
     const auto first = std::ranges::lower_bound(entry.heights, range.first, {}, &Height::layer);
     const auto count =
@@ -64,12 +66,13 @@ Survey survey(const Build& build, LayerRange range) {
       const Height& height = first[index];
       for (const SlicePart& part : readPlaced(entry, *entry.source, height.firstSlice, height.endSlice).parts) {
         box.add(boxOf(part.paths.points));
-        result.planBytes += roughBytes(part, entry.strategy->at(height.layer), entry.finished()) *
-                            static_cast<double>(entry.copies.size()) * count / static_cast<double>(sample.size());
+        addRoughly(part, entry.strategy->at(height.layer), entry.finished(),
+                   static_cast<double>(entry.copies.size()) * count / static_cast<double>(sample.size()), result);
       }
     }
     if (!entry.settings->unit && !box.empty()) adviseOnUnits(entry, box, result.warnings);
   }
+  result.scanTime /= static_cast<double>(build.job().machine.lasers.size());
   std::ranges::move(plateWarnings(build), std::back_inserter(result.warnings));
   // A file that a job lists several times is warned of once.
   std::set<std::string> told;

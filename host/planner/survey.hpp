@@ -9,7 +9,7 @@ namespace burin {
 
 /// What a glance at the outlines of a few layers tells, before any is hatched.
 struct Survey {
-  double planBytes = 0;  ///< rough, and on the low side
+  double points = 0, scanTime = 0;  ///< rough, and on the low side
   std::vector<std::string> warnings;
 };
 

@@ -3,7 +3,7 @@
 #include <set>
 
 #include "host/geometry/rounding.hpp"
-#include "host/profile.hpp"
+#include "host/run_state.hpp"
 
 namespace burin {
 namespace {

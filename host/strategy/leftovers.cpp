@@ -5,7 +5,7 @@
 #include "host/geometry/offset.hpp"
 #include "host/geometry/overlay.hpp"
 #include "host/geometry/simplify.hpp"
-#include "host/profile.hpp"
+#include "host/run_state.hpp"
 
 namespace burin {
 namespace {

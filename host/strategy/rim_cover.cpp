@@ -2,7 +2,7 @@
 
 #include "host/geometry/overlay.hpp"
 #include "host/geometry/simplify.hpp"
-#include "host/profile.hpp"
+#include "host/run_state.hpp"
 #include "host/strategy/thin_walls.hpp"
 
 namespace burin {

@@ -7,7 +7,7 @@
 #include "host/geometry/offset.hpp"
 #include "host/geometry/overlay.hpp"
 #include "host/geometry/segments.hpp"
-#include "host/profile.hpp"
+#include "host/run_state.hpp"
 
 namespace burin {
 namespace {

@@ -38,23 +38,21 @@ class CommonLayerExporter final : public OneFileExporter {
     return static_cast<double>(layer.pointCount) * (binary_ ? 8 : 17);
   }
 
-  void writeStart(Writer& out) const override {
-    const LayerRange range = source_.options.layers;
+  void writeStart(const Exported& exported, Writer& out) const override {
     out.print("$$HEADERSTART\n$${}\n$$UNITS/1.0\n$$VERSION/200\n", binary_ ? "BINARY" : "ASCII");
     for (std::size_t row = 0; row < source_.header.parts.size(); ++row)
       out.print("$$LABEL/{},\"{}\"\n", row + 1, labelOf(source_.header.parts[row].name));
     Bounds box;
-    for (int layer = range.first; layer <= range.last; ++layer) box.add(source_.plan.summaryOf(layer).extent);
+    for (const LayerSummary& layer : exported.layers) box.add(layer.extent);
     if (!box.empty()) {
       out.print("$$DIMENSION/{:.4f},{:.4f},{:.4f},{:.4f},{:.4f},{:.4f}\n", box.low.x, box.low.y,
-                source_.plan.summaryOf(range.first).header.z, box.high.x, box.high.y,
-                source_.plan.summaryOf(range.last).header.z);
+                exported.layers.front().header.z, box.high.x, box.high.y, exported.layers.back().header.z);
     }
-    out.print("$$LAYERS/{}\n{}\n$$HEADEREND{}", range.last - range.first + 1, common_layer::kFinishedMark,
+    out.print("$$LAYERS/{}\n{}\n$$HEADEREND{}", exported.layers.size(), common_layer::kFinishedMark,
               binary_ ? "" : "\n$$GEOMETRYSTART\n");
   }
 
-  void writePiece(const LayerPlan& layer, std::size_t /*piece*/, Writer& out) const override {
+  void writePiece(const LayerPlan& layer, std::size_t /*piece*/, Carry /*before*/, Writer& out) const override {
     if (binary_) {
       out.putValue(std::uint16_t{127});
       out.putValue(static_cast<float>(layer.header.z));
@@ -76,7 +74,9 @@ class CommonLayerExporter final : public OneFileExporter {
     if (!binary_) out.put("$$GEOMETRYEND\n");
   }
 
-  [[nodiscard]] std::vector<std::string> warnings() const override { return warnOfLostLasers(source_); }
+  [[nodiscard]] std::vector<std::string> warnings(const Exported& /*exported*/) const override {
+    return warnOfLostLasers(source_);
+  }
 
  private:
   [[nodiscard]] bool hasIds() const {

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "io/files/writer.hpp"
-#include "io/plan/plan_reader.hpp"
+#include "io/plan/records.hpp"
 
 namespace burin {
 
@@ -22,11 +22,20 @@ struct ExportOptions {
   std::vector<std::string> settings;  ///< KEY=VALUE, for the keys that only exports use
 };
 
-/// What an exporter is made from. `layers` is already within the plan.
+/// What an exporter is made from. It knows no layer beforehand, as they may still have to be planned.
 struct ExportSource {
-  const PlanReader& plan;
-  PlanHeader header;  ///< the plan's, with the export's own settings
-  ExportOptions options;
+  std::string name;       ///< of the plan or the job, for messages
+  PlanHeader header;      ///< with the export's own settings
+  ExportOptions options;  ///< its layers are all there
+};
+
+/// What the layers so far mean for the next, or for the end. It starts as 0; the rest is up to the format.
+using Carry = std::uint64_t;
+
+/// What is known once every piece is written.
+struct Exported {
+  std::vector<LayerSummary> layers;
+  Carry carry = 0;
 };
 
 /// Every format is written as pieces, one or more a layer, in parallel. The pieces are the files of a folder, or are
@@ -36,25 +45,29 @@ class Exporter {
   virtual ~Exporter() = default;
 
   [[nodiscard]] virtual bool makesFolder() const = 0;
+  /// Their folder has a manifest, and they can go to a stream instead.
+  [[nodiscard]] virtual bool makesFrames() const { return false; }
   /// File names; every layer has equally many.
   [[nodiscard]] virtual std::vector<std::string> piecesOf(int layer) const = 0;
   [[nodiscard]] virtual double estimateBytes(const LayerSummary& layer) const = 0;
+  /// Asked in the order of the layers, and so best quick.
+  [[nodiscard]] virtual Carry carryPast(const LayerPlan& /*layer*/, Carry before) const { return before; }
   /// From any thread.
-  virtual void writePiece(const LayerPlan& layer, std::size_t piece, Writer& out) const = 0;
+  virtual void writePiece(const LayerPlan& layer, std::size_t piece, Carry before, Writer& out) const = 0;
 
   /// For one file.
-  virtual void join(std::span<const fs::path> pieces, Writer& out) const {
-    writeStart(out);
+  virtual void join(const Exported& exported, std::span<const fs::path> pieces, Writer& out) const {
+    writeStart(exported, out);
     for (const fs::path& piece : pieces) out.putFile(piece);
     writeEnd(out);
   }
-  virtual void writeStart(Writer& /*out*/) const {}
+  virtual void writeStart(const Exported& /*exported*/, Writer& /*out*/) const {}
   virtual void writeEnd(Writer& /*out*/) const {}
-  /// For a folder: its manifest.json, if it has one.
-  [[nodiscard]] virtual std::string manifest() const { return {}; }
+  /// For frames.
+  [[nodiscard]] virtual std::string manifest(const Exported& /*exported*/) const { return {}; }
 
-  /// What the format cannot hold of this plan. Asked after the pieces are written.
-  [[nodiscard]] virtual std::vector<std::string> warnings() const { return {}; }
+  /// What the format cannot hold of this plan.
+  [[nodiscard]] virtual std::vector<std::string> warnings(const Exported& /*exported*/) const { return {}; }
 };
 
 enum class ScanDialect : std::uint8_t { k2016, k2020 };

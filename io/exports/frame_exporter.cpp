@@ -2,10 +2,10 @@
 #include <nlohmann/json.hpp>
 
 #include "host/error.hpp"
-#include "host/interrupt.hpp"
 #include "host/lasers/reach.hpp"
 #include "host/motion/frames.hpp"
 #include "host/motion/optics.hpp"
+#include "host/run_state.hpp"
 #include "io/exports/exporter.hpp"
 #include "io/exports/xy2.hpp"
 #include "io/job/job_json.hpp"
@@ -162,7 +162,7 @@ class FrameExporter final : public Exporter {
       if (!field && format != FrameFormat::kCsv) {
         throw InputError(
             "{}: the job gave laser {} no field, so the codes have no scale; add --field XMIN,YMIN,XMAX,YMAX",
-            source.plan.name(), laser);
+            source.name, laser);
       }
       const Bounds bounds =
           field
@@ -174,6 +174,7 @@ class FrameExporter final : public Exporter {
   }
 
   [[nodiscard]] bool makesFolder() const override { return true; }
+  [[nodiscard]] bool makesFrames() const override { return true; }
 
   [[nodiscard]] std::vector<std::string> piecesOf(int layer) const override {
     std::vector<std::string> names;
@@ -190,7 +191,7 @@ class FrameExporter final : public Exporter {
     return perFrame * static_cast<double>(frameCountOf(layer.header.scanTime));
   }
 
-  void writePiece(const LayerPlan& layer, std::size_t piece, Writer& out) const override {
+  void writePiece(const LayerPlan& layer, std::size_t piece, Carry /*before*/, Writer& out) const override {
     const Channel& channel = channels_[piece];
     checkField(layer, channel);
     const bool withZ = channel.isZ || (source_.options.zChannel && format_ != FrameFormat::kWords);
@@ -202,8 +203,8 @@ class FrameExporter final : public Exporter {
       if (!words.encode(frames, withZ)) {
         throw InputError(
             "{}: layer {}: after its alignment and correction, laser {} leaves its field{} soon after ({:.3f}, {:.3f})",
-            source_.plan.name(), layer.header.number, channel.laser, withZ ? " or machine.focus_range" : "",
-            frames.x[0], frames.y[0]);
+            source_.name, layer.header.number, channel.laser, withZ ? " or machine.focus_range" : "", frames.x[0],
+            frames.y[0]);
       }
       if (vcd) {
         for (std::size_t i = 0; i < frames.x.size(); ++i)
@@ -221,7 +222,7 @@ class FrameExporter final : public Exporter {
     if (vcd) vcd->finish();
   }
 
-  [[nodiscard]] std::string manifest() const override {
+  [[nodiscard]] std::string manifest(const Exported& exported) const override {
     Json lasers = Json::array();
     for (const Channel& channel : channels_) {
       if (channel.isZ) continue;
@@ -238,8 +239,9 @@ class FrameExporter final : public Exporter {
                         {"scan_speed", style.beam.scanSpeed}});
     }
     Json layers = Json::array();
-    for (int layer = source_.options.layers.first; layer <= source_.options.layers.last; ++layer) {
-      const LayerHeader& header = source_.plan.summaryOf(layer).header;
+    for (const LayerSummary& summary : exported.layers) {
+      const LayerHeader& header = summary.header;
+      const auto layer = static_cast<int>(header.number);
       layers.push_back(
           {{"layer", layer}, {"z", header.z}, {"frames", frameCountOf(header.scanTime)}, {"files", piecesOf(layer)}});
     }
@@ -256,7 +258,7 @@ class FrameExporter final : public Exporter {
            "\n";
   }
 
-  [[nodiscard]] std::vector<std::string> warnings() const override {
+  [[nodiscard]] std::vector<std::string> warnings(const Exported& /*exported*/) const override {
     if (!ignoredField_) return {};
     return {"--field is only for lasers that the job gave none; the job's own fields were used"};
   }
@@ -278,7 +280,7 @@ class FrameExporter final : public Exporter {
       throw InputError(
           "{}: layer {}: part \"{}\" reaches from ({:.3f}, {:.3f}) to ({:.3f}, {:.3f}), outside the field of laser {}, "
           "({}, {}) to ({}, {})",
-          source_.plan.name(), layer.header.number, source_.header.parts[block.part].name, travel.low.x, travel.low.y,
+          source_.name, layer.header.number, source_.header.parts[block.part].name, travel.low.x, travel.low.y,
           travel.high.x, travel.high.y, channel.laser, channel.field.low.x, channel.field.low.y, channel.field.high.x,
           channel.field.high.y);
     }

@@ -18,18 +18,26 @@ class LampsExporter final : public OneFileExporter {
     return 55 * static_cast<double>(layer.pointCount);
   }
 
-  void writeStart(Writer& out) const override {
+  void writeStart(const Exported& /*exported*/, Writer& out) const override {
     out.put("// LAMPS code from burin. Absolute X, Y, Z in mm; F in mm/s; P in W; M and N in per cent; DELAY in s.\n");
   }
 
-  void writePiece(const LayerPlan& layer, std::size_t /*piece*/, Writer& out) const override {
+  /// One more than the mix that the last layer with any marks left flowing.
+  [[nodiscard]] Carry carryPast(const LayerPlan& layer, Carry before) const override {
+    if (blocksFor(source_.options, layer).empty()) return before;
+    if (oneMix_) return static_cast<Carry>(mixAt(source_.header.styles[0].material, {}, 0)) + 1;
+    const std::vector<Block> blocks = blocksInTime(source_.options, layer);
+    return static_cast<Carry>(wantedSteps(source_.header, layer, std::span(blocks).last(1)).back().mix) + 1;
+  }
+
+  void writePiece(const LayerPlan& layer, std::size_t /*piece*/, Carry before, Writer& out) const override {
     const std::vector<Block> blocks = blocksInTime(source_.options, layer);
     out.print("// layer {}\n", layer.header.number);
     if (blocks.empty()) return;
     const Machine& machine = source_.header.job.machine;
     const Vec start = vecOf(layer.points[blocks[0].first]);
     const std::vector<FeedStep> wanted = wantedSteps(source_.header, layer, blocks);
-    const std::optional<int> flowing = mixBefore(static_cast<int>(layer.header.number));
+    const std::optional<int> flowing = before == 0 ? std::nullopt : std::optional(static_cast<int>(before) - 1);
     const std::string z = " Z" + plainDecimal(layer.header.z);
     FeedStep last{{}, -1, -1, -1};
     std::string state;
@@ -56,7 +64,7 @@ class LampsExporter final : public OneFileExporter {
     out.put("LASER OFF\n");
   }
 
-  [[nodiscard]] std::vector<std::string> warnings() const override {
+  [[nodiscard]] std::vector<std::string> warnings(const Exported& /*exported*/) const override {
     std::vector<std::string> messages = warnOfLostLasers(source_);
     if (!oneMix_ && source_.header.job.machine.transportDelay.empty()) {
       messages.emplace_back("machine.transport_delay is empty, so changes of mix are taken to arrive at once");
@@ -67,19 +75,6 @@ class LampsExporter final : public OneFileExporter {
  private:
   static std::string mixOf(int mix) {
     return fmt::format("M{} N{}", plainDecimal((kWholeMix - mix) / 100.0), plainDecimal(mix / 100.0));
-  }
-
-  /// What the last layer with any marks left flowing.
-  [[nodiscard]] std::optional<int> mixBefore(int number) const {
-    LayerPlan earlier;
-    while (--number >= source_.options.layers.first) {
-      if (source_.plan.summaryOf(number).blockCount == 0) continue;
-      if (oneMix_ && source_.options.laser == 0) return mixAt(source_.header.styles[0].material, {}, 0);
-      source_.plan.read(number, earlier);
-      const std::vector<Block> blocks = blocksInTime(source_.options, earlier);
-      if (!blocks.empty()) return wantedSteps(source_.header, earlier, std::span(blocks).last(1)).back().mix;
-    }
-    return std::nullopt;
   }
 
   const ExportSource& source_;

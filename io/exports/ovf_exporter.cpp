@@ -62,7 +62,7 @@ class OvfExporter final : public OneFileExporter {
     return static_cast<double>(8 * layer.pointCount + 40 * layer.blockCount);
   }
 
-  void writePiece(const LayerPlan& layer, std::size_t /*piece*/, Writer& out) const override {
+  void writePiece(const LayerPlan& layer, std::size_t /*piece*/, Carry /*before*/, Writer& out) const override {
     std::size_t count = 0;
     const Block* last = nullptr;
     for (const Block& block : blocksFor(source_.options, layer)) {
@@ -85,7 +85,7 @@ class OvfExporter final : public OneFileExporter {
     })));
   }
 
-  void join(std::span<const fs::path> pieces, Writer& out) const override {
+  void join(const Exported& /*exported*/, std::span<const fs::path> pieces, Writer& out) const override {
     // The file starts with the offset of its last table, so every layer is laid out once before any is written.
     std::vector<std::uint64_t> starts;
     std::uint64_t end = ovf::kMagic.size() + sizeof end;

@@ -1,5 +1,4 @@
 // SCAN XML, in the 2016 and the 2020 dialect.
-#include <atomic>
 #include <map>
 #include <set>
 
@@ -63,7 +62,15 @@ class ScanExporter final : public Exporter {
     return static_cast<double>(layer.pointCount) * (is2016_ ? 142 : 84) + 1000;
   }
 
-  void writePiece(const LayerPlan& layer, std::size_t /*piece*/, Writer& out) const override {
+  /// 1 once the order of some part's stages has been lost.
+  [[nodiscard]] Carry carryPast(const LayerPlan& layer, Carry before) const override {
+    if (!is2016_ || before != 0 || machine_.lasers.size() == 1) return before;
+    const std::vector<bool> shared = findShared(layer, tags_.size());
+    const auto mustWait = [&](const Block& block) { return shared[block.part] && block.stage != Stage::kFill; };
+    return std::ranges::any_of(blocksFor(source_.options, layer), mustWait) ? 1 : 0;
+  }
+
+  void writePiece(const LayerPlan& layer, std::size_t /*piece*/, Carry /*before*/, Writer& out) const override {
     out.put("<?xml version=\"1.0\"?>\n");
     if (is2016_) {
       write2016(layer, out);
@@ -72,10 +79,9 @@ class ScanExporter final : public Exporter {
     }
   }
 
-  [[nodiscard]] std::vector<std::string> warnings() const override {
+  [[nodiscard]] std::vector<std::string> warnings(const Exported& exported) const override {
     PlanTotals totals;
-    for (int layer = source_.options.layers.first; layer <= source_.options.layers.last; ++layer)
-      totals.tally.add(source_.plan.summaryOf(layer).tally);
+    for (const LayerSummary& layer : exported.layers) totals.tally.add(layer.tally);
     const auto anyBeam = [&](const auto& test) {
       return std::ranges::any_of(source_.header.styles, test, &Style::beam);
     };
@@ -86,7 +92,7 @@ class ScanExporter final : public Exporter {
           "SCAN XML cannot express this schedule: it has no waits, so the plume, spot distance and time between "
           "neighbours are not assured; XY2-100 keeps them");
     }
-    if (lostOrder_)
+    if (exported.carry != 0)
       messages.emplace_back(
           "scan-2016 cannot express this schedule: one laser cannot wait for another, so contours and hatch may change "
           "order across lasers");
@@ -172,11 +178,7 @@ class ScanExporter final : public Exporter {
     out.put("<Build>\n");
     if (source_.options.withThickness) out.print("<Thickness>{}</Thickness>\n", plainDecimal(layer.header.thickness));
     writeProfiles(out);
-    const std::vector<bool> shared = findShared(layer, tags_.size());
     const std::span<const Block> blocks = blocksFor(source_.options, layer);
-    if (std::ranges::any_of(blocks,
-                            [&](const Block& block) { return shared[block.part] && block.stage != Stage::kFill; }))
-      lostOrder_ = true;
     for (std::size_t first = 0; first < blocks.size();) {
       const std::span<const Block> own = layer.blocksOf(blocks[first].laser);
       out.print("<Trajectory><TravelerID>{}</TravelerID><SyncDelay>{}</SyncDelay>\n", own[0].laser,
@@ -255,7 +257,6 @@ class ScanExporter final : public Exporter {
   bool is2016_;
   Motion motion_;
   std::vector<std::string> tags_;
-  mutable std::atomic<bool> lostOrder_ = false;
 };
 
 }  // namespace

@@ -233,10 +233,7 @@ class StepExporter final : public OneFileExporter {
       technologies_.push_back(emit.technology(source.header.styles[row].name, jobToJson(holder)["strategy"]["beam"]));
     }
     out.flush();
-    firstIds_.push_back(emit.next());
-    for (int layer = source.options.layers.first; layer <= source.options.layers.last; ++layer) {
-      firstIds_.push_back(firstIds_.back() + mostInstances(source.plan.summaryOf(layer)));
-    }
+    firstId_ = emit.next();
   }
 
   [[nodiscard]] double estimateBytes(const LayerSummary& layer) const override {
@@ -245,12 +242,17 @@ class StepExporter final : public OneFileExporter {
                : 0;
   }
 
-  void writeStart(Writer& out) const override { out.put(start_); }
+  void writeStart(const Exported& /*exported*/, Writer& out) const override { out.put(start_); }
   void writeEnd(Writer& out) const override { out.put("ENDSEC;\nEND-ISO-10303-21;\n"); }
 
-  void writePiece(const LayerPlan& layer, std::size_t /*piece*/, Writer& out) const override {
+  /// Each layer has a range of instance numbers to itself, so that layers can be written in parallel.
+  [[nodiscard]] Carry carryPast(const LayerPlan& layer, Carry before) const override {
+    return before + 8 + 9 * layer.blocks.size() + 3 * layer.points.size() / 2;
+  }
+
+  void writePiece(const LayerPlan& layer, std::size_t /*piece*/, Carry before, Writer& out) const override {
     if (!source_.options.withPaths) return;
-    Emitter emit(out, firstIds_[static_cast<std::size_t>(layer.header.number - source_.options.layers.first)]);
+    Emitter emit(out, firstId_ + before);
     const Id plane = emit.method("ADDITIVE_TYPE_OPERATION", fmt::format("layer {}", layer.header.number), "pbf twod");
     emit.relate("OPERATION", "threed", plane, core_);
     Json space{
@@ -279,13 +281,10 @@ class StepExporter final : public OneFileExporter {
   }
 
  private:
-  /// Each layer has a range of instance numbers to itself, so that layers can be written in parallel.
-  static Id mostInstances(const LayerSummary& layer) { return 8 + 9 * layer.blockCount + 3 * layer.pointCount / 2; }
-
   const ExportSource& source_;
   std::string start_;
-  Id core_ = 0;
-  std::vector<Id> technologies_, firstIds_;
+  Id core_ = 0, firstId_ = 0;
+  std::vector<Id> technologies_;
 };
 
 }  // namespace

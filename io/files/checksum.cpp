@@ -1,6 +1,5 @@
 #include "io/files/checksum.hpp"
 
-#include <fcntl.h>
 #include <xxhash.h>
 
 #if __has_include(<xxh_x86dispatch.h>) && defined(__x86_64__)
@@ -9,8 +8,7 @@
 
 #include <algorithm>
 
-#include "host/profile.hpp"
-#include "io/files/input_file.hpp"
+#include "host/run_state.hpp"
 #include "kernels/buffer.hpp"
 
 namespace burin {
@@ -32,6 +30,7 @@ Checksum& Checksum::add(const Descriptor& file, std::uint64_t offset, std::uint6
   const StageTimer timer(ProfileStage::kSafety);
   Buffer<char> chunk(std::min<std::uint64_t>(size, 1 << 17));
   for (std::uint64_t done = 0; done < size; done += chunk.size()) {
+    stopIfRequested();
     chunk.resize(std::min<std::uint64_t>(chunk.size(), size - done));
     add({chunk.data(), file.readAt(offset + done, chunk)});
   }
@@ -40,21 +39,6 @@ Checksum& Checksum::add(const Descriptor& file, std::uint64_t offset, std::uint6
 
 std::uint64_t Checksum::value() const { return XXH3_64bits_digest(state_.get()); }
 
-std::uint64_t checksumOfInput(const fs::path& path) {
-  Checksum checksum;
-  const auto addFile = [&](const fs::path& name) {
-    const Descriptor file(name, O_RDONLY);
-    checksum.add(file, 0, file.size());
-  };
-  if (!fs::is_directory(path)) {
-    addFile(path);
-    return checksum.value();
-  }
-  for (const fs::path& member : filesIn(path)) {
-    checksum.add(member.filename().string());
-    addFile(member);
-  }
-  return checksum.value();
-}
+std::uint64_t checksumOf(const Descriptor& file) { return Checksum().add(file, 0, file.size()).value(); }
 
 }  // namespace burin

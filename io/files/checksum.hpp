@@ -23,7 +23,6 @@ class Checksum {
   std::unique_ptr<XXH3_state_s, void (*)(XXH3_state_s*)> state_;
 };
 
-/// Of a file's contents, or of the names and contents of the files in a folder.
-std::uint64_t checksumOfInput(const fs::path& path);
+std::uint64_t checksumOf(const Descriptor& file);
 
 }  // namespace burin

@@ -6,19 +6,22 @@
 
 #include <system_error>
 
-#include "host/profile.hpp"
+#include "host/run_state.hpp"
 
 namespace burin {
 
 Descriptor::Descriptor(const fs::path& path, int flags) : name_(path.string()) {
   number_ = ::open(path.c_str(), flags | O_CLOEXEC, 0666);
+  // In the place of a standard stream that was closed, the file would get what is printed.
+  if (number_ >= 0 && number_ <= STDERR_FILENO)
+    ::close(std::exchange(number_, ::fcntl(number_, F_DUPFD_CLOEXEC, STDERR_FILENO + 1)));
   if (number_ < 0) fail("open");
 }
 
 Descriptor Descriptor::standardOutput() {
   Descriptor output;
   output.name_ = "standard output";
-  output.number_ = ::dup(STDOUT_FILENO);
+  output.number_ = ::fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
   if (output.number_ < 0) output.fail("open");
   return output;
 }
@@ -31,10 +34,14 @@ void Descriptor::fail(const char* doing) const {
   throw std::system_error(errno, std::generic_category(), "cannot " + std::string(doing) + " " + name_);
 }
 
-std::uint64_t Descriptor::size() const {
+void Descriptor::close() {
+  if (::close(std::exchange(number_, -1)) != 0 && errno != EINTR) fail("write");
+}
+
+struct stat Descriptor::status() const {
   struct stat status {};
   if (::fstat(number_, &status) != 0) fail("examine");
-  return static_cast<std::uint64_t>(status.st_size);
+  return status;
 }
 
 std::size_t Descriptor::readAt(std::uint64_t offset, std::span<char> out) const {
@@ -46,6 +53,10 @@ std::size_t Descriptor::readAt(std::uint64_t offset, std::span<char> out) const 
     if (got > 0) done += static_cast<std::size_t>(got);
   }
   return done;
+}
+
+void Descriptor::readAllAt(std::uint64_t offset, std::span<char> out) const {
+  if (readAt(offset, out) != out.size()) throw std::runtime_error(name_ + " shrank while it was being read");
 }
 
 void Descriptor::writeAt(std::uint64_t offset, std::string_view bytes) const {
@@ -72,5 +83,18 @@ void Descriptor::sync() const {
   const StageTimer timer(ProfileStage::kSafety);
   if (::fsync(number_) != 0 && errno != EINVAL) fail("flush");
 }
+
+void Descriptor::syncFileSystem() const {
+  const StageTimer timer(ProfileStage::kSafety);
+  if (::syncfs(number_) != 0) fail("flush the file system of");
+}
+
+void Descriptor::checkWrites() const {
+  if (::sync_file_range(number_, 0, 0, SYNC_FILE_RANGE_WAIT_BEFORE) != 0 &&
+      (errno == EIO || errno == ENOSPC || errno == EDQUOT))
+    fail("write");
+}
+
+void Descriptor::dropCache() const { ::posix_fadvise(number_, 0, 0, POSIX_FADV_DONTNEED); }
 
 }  // namespace burin

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <sys/stat.h>
+
 #include <cstdint>
 #include <filesystem>
 #include <span>
@@ -36,14 +38,24 @@ class Descriptor {
   }
 
   [[nodiscard]] int number() const { return number_; }
-  [[nodiscard]] std::uint64_t size() const;
+  [[nodiscard]] struct stat status() const;
+  [[nodiscard]] std::uint64_t size() const { return static_cast<std::uint64_t>(status().st_size); }
   /// Returns less than was asked for only at the end of the file.
   std::size_t readAt(std::uint64_t offset, std::span<char> out) const;  // NOLINT(modernize-use-nodiscard)
+  void readAllAt(std::uint64_t offset, std::span<char> out) const;
   void writeAt(std::uint64_t offset, std::string_view bytes) const;
   void write(std::string_view bytes) const;
   void resize(std::uint64_t size) const;
   /// Returns once the contents would survive a power cut.
   void sync() const;
+  /// The same for every file of its file system. It reports what has failed there since this one was opened.
+  void syncFileSystem() const;
+  /// Throws if the system has already failed to store any of the file. It starts no flush.
+  void checkWrites() const;
+  /// Makes reads show what the disk holds, or is still to get. Linux keeps pages that it failed to write, as if it had.
+  void dropCache() const;
+  /// Unlike the destructor, reports a write that a network file system had put off, and that has failed.
+  void close();
 
  private:
   [[noreturn]] void fail(const char* doing) const;

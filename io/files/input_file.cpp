@@ -1,7 +1,5 @@
 #include "io/files/input_file.hpp"
 
-#include <fcntl.h>
-
 #include <algorithm>
 #include <bit>
 
@@ -12,18 +10,11 @@ namespace burin {
 
 static_assert(std::endian::native == std::endian::little);
 
-InputFile::InputFile(const fs::path& path) : name_(path.string()) {
-  std::error_code ignored;
-  if (fs::exists(path, ignored) && !fs::is_regular_file(path, ignored))
-    throw InputError("{}: this is not a regular file", name_);
-  try {
-    file_ = std::make_shared<Descriptor>(path, O_RDONLY);
-  } catch (const std::system_error& error) {
-    throw InputError("{}: cannot open it: {}", name_, error.code().message());
-  }
-  size_ = file_->size();
-  // Small files are held in memory, so that a build of thousands does not run out of descriptors.
-  if (size_ <= 1 << 16) {
+InputFile::InputFile(const fs::path& path) : InputFile(std::make_shared<DiskFile>(path, DiskFile::Use::kGlance)) {}
+
+InputFile::InputFile(std::shared_ptr<const DiskFile> file)
+    : name_(file->path().string()), file_(std::move(file)), size_(file_->size()) {
+  if (size_ <= kLargestHeldInMemory) {
     memory_ = std::make_shared<std::string>(whole());
     file_.reset();
   }
@@ -47,8 +38,7 @@ std::string_view InputFile::read(std::uint64_t offset, std::uint64_t count, std:
   count = std::min(count, size_ - offset);
   if (memory_) return std::string_view(*memory_).substr(offset, count);
   if (storage.size() < count) storage.resize(count);
-  if (file_->readAt(offset, {storage.data(), count}) != count)
-    throw std::runtime_error(name_ + " shrank while it was being read");
+  file_->read(offset, {storage.data(), count});
   return {storage.data(), count};
 }
 

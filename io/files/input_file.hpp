@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "host/error.hpp"
-#include "io/files/descriptor.hpp"
+#include "io/files/disk_file.hpp"
 
 namespace burin {
 
@@ -14,13 +14,15 @@ namespace burin {
 /// opening, so readers see only ASCII-compatible bytes.
 class InputFile {
  public:
-  /// Throws InputError if it cannot be opened.
+  static constexpr std::uint64_t kLargestHeldInMemory = 1 << 16;
+
+  /// Throws InputError if it cannot be opened. What a plan is made from is opened through an InputSet instead.
   explicit InputFile(const fs::path& path);
+  explicit InputFile(std::shared_ptr<const DiskFile> file);
   InputFile(std::string name, std::string bytes);
 
   [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] std::uint64_t size() const { return size_; }
-  [[nodiscard]] bool onDisk() const { return !memory_; }
 
   /// Up to `count` bytes, which stay valid as long as this and `storage` do.
   std::string_view read(std::uint64_t offset, std::uint64_t count, std::string& storage) const;
@@ -37,7 +39,7 @@ class InputFile {
   void decodeIfWide();
 
   std::string name_;
-  std::shared_ptr<const Descriptor> file_;
+  std::shared_ptr<const DiskFile> file_;
   std::shared_ptr<const std::string> memory_;
   std::uint64_t size_ = 0;
 };
@@ -86,6 +88,13 @@ class ByteCursor {
     T value;
     std::memcpy(&value, bytes.data() + index * sizeof(T), sizeof(T));
     return value;
+  }
+
+  template <class T>
+  static std::vector<T> valuesOf(std::string_view bytes) {
+    std::vector<T> values;
+    for (std::size_t i = 0; i < bytes.size() / sizeof(T); ++i) values.push_back(valueAt<T>(bytes, i));
+    return values;
   }
 
  private:

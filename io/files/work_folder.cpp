@@ -1,109 +1,85 @@
 #include "io/files/work_folder.hpp"
 
 #include <fcntl.h>
-#include <sys/file.h>
-#include <sys/stat.h>
+#include <unistd.h>
 
-#include <optional>
+#include <algorithm>
+#include <vector>
 
 #include "host/error.hpp"
-#include "host/profile.hpp"
-#include "io/files/checksum.hpp"
 
 namespace burin {
 namespace {
 
-constexpr const char* kLockName = "burin.lock";
+constexpr const char* kFailedFlushName = "flush-failed";
 
-struct RecordHead {
-  std::uint64_t size, checksum;
-};
+/// Without the stand-ins that NFS keeps for removed files.
+std::vector<fs::path> namesIn(const fs::path& folder) {
+  std::vector<fs::path> names;
+  std::error_code ignored;  // another run may be removing it
+  for (fs::directory_iterator entry(folder, ignored), end; entry != end; entry.increment(ignored)) {
+    if (!entry->path().filename().string().starts_with(".nfs")) names.push_back(entry->path().filename());
+  }
+  return names;
+}
 
-constexpr std::uint64_t kFirstRecord = sizeof(RecordHead) + sizeof(std::uint64_t);
+fs::path makeWorkFolder(const fs::path& path) {
+  if (::mkdir(path.c_str(), 0777) == 0) return path;
+  if (errno != EEXIST) throw std::system_error(errno, std::generic_category(), "cannot create " + path.string());
+  const std::vector<fs::path> names = namesIn(path);
+  if (!names.empty() && std::ranges::none_of(names, FolderLock::isOwnFile))
+    throw InputError("{}: burin needs this name for its unfinished work, but the folder is not burin's", path.string());
+  return path;
+}
 
 }  // namespace
 
-WorkFolder::WorkFolder(const fs::path& output) : path_(pathFor(output)) {
-  std::error_code error;
-  const bool made = fs::create_directory(path_, error);
-  if (error) throw std::system_error(error, "cannot create " + path_.string());
-  if (!made && !fs::exists(path_ / kLockName) && !fs::is_empty(path_)) {
-    throw InputError("{}: burin needs this name for its unfinished work, but the folder is not burin's",
-                     path_.string());
-  }
-  lock_ = Descriptor(path_ / kLockName, O_RDWR | O_CREAT);
-  // A lock on a file that its holder has just removed excludes nobody.
-  struct stat status {};
-  const bool taken = ::flock(lock_.number(), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK;
-  if (taken || (::fstat(lock_.number(), &status) == 0 && status.st_nlink == 0)) {
-    throw std::runtime_error(output.string() + ": another burin is writing this output");
-  }
+bool isMountPoint(const fs::path& path) {
+  struct statx own {};
+  if (::statx(AT_FDCWD, path.c_str(), 0, STATX_TYPE, &own) != 0) return false;
+  if ((own.stx_attributes & STATX_ATTR_MOUNT_ROOT) != 0) return true;
+  // Linux has said so only since 5.8.
+  struct statx above {};
+  return S_ISDIR(own.stx_mode) && ::statx(AT_FDCWD, (path / "..").c_str(), 0, STATX_TYPE, &above) == 0 &&
+         (own.stx_dev_major != above.stx_dev_major || own.stx_dev_minor != above.stx_dev_minor);
+}
+
+WorkFolder::WorkFolder(fs::path output)
+    : output_(std::move(output)), path_(makeWorkFolder(pathFor(output_))), lock_(path_, output_.string()) {}
+
+WorkFolder::~WorkFolder() {
+  if (!lock_.isOurs() || !std::ranges::all_of(namesIn(path_), FolderLock::isOwnFile)) return;
+  lock_.remove();
+  ::rmdir(path_.c_str());  // another run may already have moved in
+}
+
+fs::path WorkFolder::pathFor(const fs::path& output) {
+  std::error_code ignored;
+  const bool staysInPlace =
+      fs::is_directory(output, ignored) && (isMountPoint(output) || ::access((output / "..").c_str(), W_OK) != 0);
+  return staysInPlace ? output / ".burin.partial" : fs::path(output.string() + ".partial");
 }
 
 void WorkFolder::clear() const {
-  for (const fs::directory_entry& entry : fs::directory_iterator(path_)) {
-    if (entry.path().filename() != kLockName) fs::remove_all(entry.path());
+  if (!lock_.isOurs()) return;
+  std::vector<fs::path> names = namesIn(path_);
+  // Last, so that work that cannot be trusted is never left without it.
+  std::ranges::partition(names, [](const fs::path& name) { return name != kFailedFlushName; });
+  for (const fs::path& name : names) {
+    if (!FolderLock::isOwnFile(name)) fs::remove_all(path_ / name);
   }
 }
 
-void WorkFolder::remove() const {
-  clear();
-  std::error_code ignored;  // another run may already have moved in
-  fs::remove(path_ / kLockName, ignored);
-  fs::remove(path_, ignored);
+void WorkFolder::flush(const fs::path& path, const std::function<void()>& sync) {
+  try {
+    sync();
+  } catch (const std::system_error&) {
+    // Should this fail too, resuming still reads from the disk, and not from the cache.
+    ::close(::open((path / kFailedFlushName).c_str(), O_WRONLY | O_CREAT | O_CLOEXEC, 0666));
+    throw;
+  }
 }
 
-Journal::Journal(const WorkFolder& folder, std::uint64_t fingerprint, Resume resume,
-                 const std::function<void(const std::string&)>& notify) {
-  const fs::path path = folder.path() / "journal";
-  std::optional<bool> matches;
-  if (fs::exists(path)) {
-    file_ = Descriptor(path, O_RDWR);
-    end_ = scan(0, [&](std::string_view record) { matches = matches.value_or(record == bytesOfValue(fingerprint)); });
-  }
-  if (resume != Resume::kNo && matches == true) {
-    file_.resize(end_);
-    return;
-  }
-  if (resume == Resume::kYes && matches == false) {
-    throw InputError(
-        "{}: cannot resume: the inputs, the settings or burin's version have changed since this was begun. Restore "
-        "them, or run without --resume to start afresh",
-        folder.path().string());
-  }
-  if (matches) {
-    notify(folder.path().string() +
-           (resume == Resume::kNo ? " holds an unfinished run; without --resume it is discarded"
-                                  : ": the inputs or settings have changed, so the unfinished run is discarded"));
-  }
-  folder.clear();
-  file_ = Descriptor(path, O_RDWR | O_CREAT);
-  end_ = 0;
-  append(bytesOfValue(fingerprint));
-}
-
-std::uint64_t Journal::scan(std::uint64_t offset, const std::function<void(std::string_view)>& visit) const {
-  const std::uint64_t size = file_.size();
-  RecordHead head{};
-  std::string record;
-  while (file_.readAt(offset, {reinterpret_cast<char*>(&head), sizeof head}) == sizeof head &&
-         head.size <= size - offset - sizeof head) {
-    record.resize(head.size);
-    file_.readAt(offset + sizeof head, record);
-    if (Checksum().add(record).value() != head.checksum) break;
-    visit(record);
-    offset += sizeof head + head.size;
-  }
-  return offset;
-}
-
-void Journal::forEachRecord(const std::function<void(std::string_view)>& visit) const { scan(kFirstRecord, visit); }
-
-void Journal::append(std::string_view record) {
-  const StageTimer timer(ProfileStage::kSafety);
-  const RecordHead head{record.size(), Checksum().add(record).value()};
-  file_.writeAt(end_, std::string(bytesOfValue(head)).append(record));
-  end_ += sizeof head + record.size();
-}
+bool WorkFolder::flushHasFailed() const { return fs::exists(path_ / kFailedFlushName); }
 
 }  // namespace burin

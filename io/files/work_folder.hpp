@@ -1,55 +1,37 @@
 #pragma once
 
-#include <cstdint>
 #include <functional>
-#include <string>
 
-#include "io/files/descriptor.hpp"
+#include "io/files/folder_lock.hpp"
 
 namespace burin {
 
-/// OUTPUT.partial, where an output grows until it is whole. It is locked while this object lives, so two runs cannot
-/// write one output, and it outlives a run that fails, so that another can resume.
+bool isMountPoint(const fs::path& path);
+
+/// Where an output grows until it is whole. It is locked while this object lives, so two runs cannot write one output.
+/// If it holds anything it outlives the run, so that another can resume.
 class WorkFolder {
  public:
-  explicit WorkFolder(const fs::path& output);
+  /// Throws an Error of the kind kBusy if another run has it.
+  explicit WorkFolder(fs::path output);
+  ~WorkFolder();
 
-  static fs::path pathFor(const fs::path& output) { return output.string() + ".partial"; }
+  /// OUTPUT.partial; or a hidden folder within an output that cannot be renamed, such as a mount point.
+  static fs::path pathFor(const fs::path& output);
+
+  [[nodiscard]] const fs::path& output() const { return output_; }
   [[nodiscard]] const fs::path& path() const { return path_; }
+  [[nodiscard]] const FolderLock& lock() const { return lock_; }
   void clear() const;
-  void remove() const;
+
+  /// Runs a flush of work in the folder at `path`. A failure is noted there, for the run that resumes: the system
+  /// reports it only once, and goes on showing the bytes that it lost.
+  static void flush(const fs::path& path, const std::function<void()>& sync);
+  [[nodiscard]] bool flushHasFailed() const;
 
  private:
-  fs::path path_;
-  Descriptor lock_;
-};
-
-/// What a run does about the unfinished work of an earlier one.
-enum class Resume : std::uint8_t {
-  kNo,
-  kYes,         ///< and refuses if the inputs or settings have changed
-  kIfUnchanged  ///< and otherwise starts afresh
-};
-
-/// A list of records that only grows. Each has a checksum, so a torn end is recognised and dropped.
-class Journal {
- public:
-  /// Continues the folder's journal if `resume` allows and it has this fingerprint; otherwise empties the folder.
-  /// Throws InputError, touching nothing, if it must resume but the fingerprint differs.
-  Journal(const WorkFolder& folder, std::uint64_t fingerprint, Resume resume,
-          const std::function<void(const std::string&)>& notify);
-
-  void forEachRecord(const std::function<void(std::string_view)>& visit) const;
-  void append(std::string_view record);
-  void sync() const { file_.sync(); }
-
- private:
-  /// Returns where the last whole record ends.
-  std::uint64_t scan(std::uint64_t offset,
-                     const std::function<void(std::string_view)>& visit) const;  // NOLINT(modernize-use-nodiscard)
-
-  Descriptor file_;
-  std::uint64_t end_ = 0;
+  fs::path output_, path_;
+  FolderLock lock_;
 };
 
 }  // namespace burin

@@ -46,7 +46,8 @@ void Writer::putFile(const fs::path& path) {
   for (std::uint64_t offset = 0, size = file.size(); offset < size; offset += kCapacity) {
     const std::size_t count = std::min<std::uint64_t>(kCapacity, size - offset);
     char* out = room(count);
-    advanceTo(out + file.readAt(offset, {out, count}));
+    file.readAllAt(offset, {out, count});
+    advanceTo(out + count);
   }
 }
 

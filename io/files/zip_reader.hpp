@@ -17,6 +17,7 @@ class ZipReader {
  public:
   /// Refuses an archive that would unpack to more than the limits allow.
   explicit ZipReader(const InputFile& file);
+  ~ZipReader();
 
   [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] const std::vector<std::string>& members() const { return members_; }
@@ -26,7 +27,10 @@ class ZipReader {
   [[nodiscard]] InputFile read(std::size_t member) const;
 
  private:
-  std::string name_, bytes_;
+  class Stream;
+
+  std::string name_;
+  std::unique_ptr<Stream> stream_;
   std::unique_ptr<zip, void (*)(zip*)> archive_;
   std::vector<std::string> members_;
   std::vector<std::uint64_t> sizes_;

@@ -6,6 +6,7 @@
 
 #include <array>
 #include <cstring>
+#include <ctime>
 #include <deque>
 
 namespace burin {
@@ -14,6 +15,17 @@ namespace {
 struct Trailer {
   std::uint64_t size, crc;
 };
+
+/// The same plan gives the same archive anywhere. ZIP stores local time, so this is noon of one day in any zone.
+std::time_t fixedDate() {
+  std::tm noon{};
+  noon.tm_year = 2020 - 1900;
+  noon.tm_mon = 2;
+  noon.tm_mday = 23;
+  noon.tm_hour = 12;
+  noon.tm_isdst = -1;
+  return std::mktime(&noon);
+}
 
 /// Gives libzip a member that is already deflated. The file is open only while libzip copies it.
 struct PackedMember {
@@ -45,7 +57,7 @@ struct PackedMember {
         status->comp_size = packedSize;
         status->comp_method = ZIP_CM_DEFLATE;
         status->crc = static_cast<zip_uint32_t>(trailer.crc);
-        status->mtime = 1584964800;  // fixed, so that the same plan gives the same archive
+        status->mtime = fixedDate();
         return sizeof(zip_stat_t);
       }
       case ZIP_SOURCE_ERROR: {
@@ -112,7 +124,7 @@ void writeZip(const fs::path& archive, std::span<const fs::path> packedMembers) 
   for (const fs::path& path : packedMembers) {
     const Descriptor file(path, O_RDONLY);
     PackedMember& member = members.emplace_back(PackedMember{path, file.size() - sizeof(Trailer), {}, {}, 0});
-    file.readAt(member.packedSize, {reinterpret_cast<char*>(&member.trailer), sizeof(Trailer)});
+    file.readAllAt(member.packedSize, {reinterpret_cast<char*>(&member.trailer), sizeof(Trailer)});
     zip_source_t* source = zip_source_function(writing.get(), PackedMember::callback, &member);
     if (source == nullptr || zip_file_add(writing.get(), path.filename().c_str(), source, 0) < 0) fail();
   }

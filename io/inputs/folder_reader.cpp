@@ -20,6 +20,11 @@ bool isPartFile(const std::string& name) {
 
 bool isWholeBuildFile(const std::string& name) { return endsWithAny(name, {".ovf", ".scn"}); }
 
+/// Beside parts or layers, a whole build is most likely their export, which would scan them twice.
+bool readsWholeBuilds(const std::vector<fs::path>& files) {
+  return std::ranges::none_of(files, [](const fs::path& file) { return isLayerFile(file) || isPartFile(file); });
+}
+
 /// For a file whose name does not tell.
 bool startsLikeGeometry(const fs::path& path) {
   try {
@@ -84,13 +89,24 @@ Sources openLayerFiles(const std::string& path, const std::vector<std::string>& 
              "this is neither LAYER XML, which has a <VertexList>, nor SCAN XML, which has a <VelocityProfileList>");
 }
 
+std::vector<fs::path> filesReadFrom(const fs::path& folder, const ReadOptions& options) {
+  std::vector<fs::path> files = options.inputs->list(folder);
+  if (files.size() == 1) return files;
+  const bool wholeBuilds = readsWholeBuilds(files);
+  const std::vector<fs::path> parameters = iltParameterFiles(files, options);
+  std::erase_if(files, [&](const fs::path& file) {
+    return !isLayerFile(file) && !isPartFile(file) && !(wholeBuilds && isWholeBuildFile(file)) &&
+           std::ranges::count(parameters, file) == 0;
+  });
+  return files;
+}
+
 Sources openFolder(const fs::path& path, const ReadOptions& options) {
-  const std::vector<fs::path> files = filesIn(path);
+  const std::vector<fs::path> files = options.inputs->list(path);
   std::vector<std::string> names;
   for (const fs::path& file : files) names.push_back(file.filename().string());
   const bool hasLayerFiles = std::ranges::any_of(names, isLayerFile);
-  // Beside parts or layers, a whole build is most likely their export, which would scan them twice.
-  const bool readsWholeBuilds = !hasLayerFiles && std::ranges::none_of(names, isPartFile);
+  const bool wholeBuilds = readsWholeBuilds(files);
 
   Sources sources = readIltFolder(path, files, options);
   const bool isIlt = !sources.empty();
@@ -98,8 +114,8 @@ Sources openFolder(const fs::path& path, const ReadOptions& options) {
   for (std::size_t index = 0; index < files.size(); ++index) {
     const std::string& name = names[index];
     if (isLayerFile(name) || (isIlt && endsWithWord(name, ".cli"))) continue;
-    if (isPartFile(name) || (readsWholeBuilds && isWholeBuildFile(name))) {
-      std::ranges::move(openSources(InputFile(files[index]), options), std::back_inserter(sources));
+    if (isPartFile(name) || (wholeBuilds && isWholeBuildFile(name))) {
+      std::ranges::move(openSources(options.inputs->open(files[index]), options), std::back_inserter(sources));
     } else if (namesGeometry(name) || startsLikeGeometry(files[index])) {
       unread.push_back(name);
     }
@@ -107,7 +123,8 @@ Sources openFolder(const fs::path& path, const ReadOptions& options) {
   if (sources.empty() || hasLayerFiles) {
     std::ranges::move(
         openLayerFiles(
-            path.string(), names, [files](std::size_t index) { return InputFile(files[index]); }, options),
+            path.string(), names,
+            [files, inputs = options.inputs](std::size_t index) { return inputs->open(files[index]); }, options),
         std::back_inserter(sources));
   }
   std::ranges::move(subfoldersWithGeometry(path), std::back_inserter(unread));

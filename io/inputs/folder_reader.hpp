@@ -11,5 +11,7 @@ bool namesGeometry(const std::string& name);
 Sources openLayerFiles(const std::string& path, const std::vector<std::string>& names,
                        const std::function<InputFile(std::size_t)>& read, const ReadOptions& options);
 Sources openFolder(const fs::path& path, const ReadOptions& options);
+/// Those that decide what openFolder() gives, by name.
+std::vector<fs::path> filesReadFrom(const fs::path& folder, const ReadOptions& options);
 
 }  // namespace burin

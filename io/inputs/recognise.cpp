@@ -72,7 +72,7 @@ Sources openSources(const fs::path& path, const ReadOptions& options) {
   std::error_code ignored;
   if (fs::is_directory(path, ignored)) return openFolder(path, options);
   const Sources member = readIltMember(path, options);
-  return member.empty() ? openSources(InputFile(path), options) : member;
+  return member.empty() ? openSources(options.inputs->open(path), options) : member;
 }
 
 ReadOptions readOptionsOf(const PartSettings& part, const Job& job) {
@@ -89,8 +89,12 @@ ReadOptions readOptionsOf(const PartSettings& part, const Job& job) {
           JobScanning(job.machine, part.strategy ? part.strategy->beam : job.strategy.beam, part.support)};
 }
 
-Sources openPart(const std::string& file, const PartSettings& part, const Job& job) {
-  return withNamesDecoded(openSources(fs::path(file), readOptionsOf(part, job)), part.name.empty());
+SourceOpener partOpener(std::shared_ptr<InputSet> inputs) {
+  return [inputs = std::move(inputs)](const std::string& file, const PartSettings& part, const Job& job) {
+    ReadOptions options = readOptionsOf(part, job);
+    options.inputs = inputs;
+    return withNamesDecoded(openSources(fs::path(file), options), part.name.empty());
+  };
 }
 
 }  // namespace burin

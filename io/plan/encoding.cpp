@@ -64,8 +64,8 @@ LayerRecord LayerRecord::fromBytes(std::string_view bytes) {
 }
 
 EncodedLayer::EncodedLayer(const LayerPlan& layer, bool compress) {
-  record_.summary = {layer.header,      layer.points.size(), layer.blocks.size(),
-                     checksumOf(layer), layer.extent,        layer.tally};
+  record_.summary = summaryOf(layer);
+  record_.summary.checksum = checksumOf(layer);
   record_.storedChecksum = record_.summary.checksum;
   record_.findings = layer.findings;
   if (!compress || layer.points.empty()) {

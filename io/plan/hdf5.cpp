@@ -4,13 +4,25 @@
 
 namespace burin::h5 {
 
-std::unique_lock<std::recursive_mutex> lock() {
+Lock::Lock() {
   static std::recursive_mutex mutex;
-  std::unique_lock held(mutex);
-  // After a failed write, the library's own clean-up at exit can crash on the file that it could not close.
-  [[maybe_unused]] static const herr_t noCleanUp = H5dont_atexit();
-  [[maybe_unused]] thread_local const herr_t silenced = H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
-  return held;
+  held_ = std::unique_lock(mutex);
+#ifndef H5_NO_DEPRECATED_SYMBOLS
+  if (unsigned isNewStyle = 1; H5Eauto_is_v2(H5E_DEFAULT, &isNewStyle) >= 0 && isNewStyle == 0) {
+    H5Eget_auto1(&oldStyleHandler_, &handlerData_);
+    H5Eset_auto1(nullptr, nullptr);
+    return;
+  }
+#endif
+  H5Eget_auto2(H5E_DEFAULT, &handler_, &handlerData_);
+  if (handler_ != nullptr) H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+}
+
+Lock::~Lock() {
+#ifndef H5_NO_DEPRECATED_SYMBOLS
+  if (oldStyleHandler_ != nullptr) H5Eset_auto1(oldStyleHandler_, handlerData_);
+#endif
+  if (handler_ != nullptr) H5Eset_auto2(H5E_DEFAULT, handler_, handlerData_);
 }
 
 void throwLastError() {
@@ -21,11 +33,6 @@ void throwLastError() {
   };
   H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, keep, &innermost);
   H5Eclear2(H5E_DEFAULT);
-  constexpr std::string_view kSystemCause = "error message = '";
-  if (const std::size_t at = innermost.find(kSystemCause); at != std::string::npos) {
-    innermost.erase(0, at + kSystemCause.size());
-    innermost.erase(std::min(innermost.find('\''), innermost.size()));
-  }
   throw Error(innermost);
 }
 
@@ -34,17 +41,6 @@ Handle textType() {
   checked(H5Tset_size(type, H5T_VARIABLE));
   checked(H5Tset_cset(type, H5T_CSET_UTF8));
   return type;
-}
-
-Handle accessList() {
-  Handle list(H5Pcreate(H5P_FILE_ACCESS));
-  H5AC_cache_config_t cache{};
-  cache.version = H5AC__CURR_CACHE_CONFIG_VERSION;
-  checked(H5Pget_mdc_config(list, &cache));
-  cache.set_initial_size = true;
-  cache.initial_size = cache.min_size = cache.max_size = 128 << 10;
-  checked(H5Pset_mdc_config(list, &cache));
-  return list;
 }
 
 void writeAttribute(hid_t object, const char* name, hid_t type, const void* value) {

@@ -15,8 +15,21 @@ class Error : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-/// Hold this during every call: not all builds of HDF5 are thread-safe.
-std::unique_lock<std::recursive_mutex> lock();
+/// Hold this during every call: not all builds of HDF5 are thread-safe. Meanwhile HDF5 prints no errors; afterwards it
+/// reports them as the program that hosts burin had set.
+class Lock {
+ public:
+  Lock();
+  ~Lock();
+  Lock(const Lock&) = delete;
+  Lock& operator=(const Lock&) = delete;
+
+ private:
+  std::unique_lock<std::recursive_mutex> held_;
+  H5E_auto2_t handler_ = nullptr;
+  herr_t (*oldStyleHandler_)(void*) = nullptr;
+  void* handlerData_ = nullptr;
+};
 
 [[noreturn]] void throwLastError();
 
@@ -32,8 +45,9 @@ class Handle {
   Handle() = default;
   explicit Handle(hid_t id) : id_(checked(id)) {}
   ~Handle() {
-    const auto held = lock();
-    if (id_ >= 0) H5Idec_ref(id_);
+    if (id_ < 0) return;
+    const Lock held;
+    H5Idec_ref(id_);
   }
   Handle(Handle&& other) noexcept : id_(std::exchange(other.id_, -1)) {}
   Handle& operator=(Handle&& other) noexcept {
@@ -51,9 +65,6 @@ class Handle {
 
 /// Variable-length UTF-8, which h5py reads as text.
 Handle textType();
-
-/// A file access list with a small metadata cache, so that memory does not grow with the number of layers.
-Handle accessList();
 
 void writeAttribute(hid_t object, const char* name, hid_t type, const void* value);
 void writeText(hid_t object, const char* name, const std::string& text);

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <cstddef>
+#include <cstring>
 #include <deque>
 
 #include "io/files/checksum.hpp"
@@ -235,4 +236,11 @@ std::uint64_t checksumOfHeader(const std::string& job, const PlanHeader& header,
 std::uint64_t checksumOfSummary(const LayerSummary& summary) { return Checksum().add(bytesOfValue(summary)).value(); }
 
 }  // namespace layout
+
+PlanHeader asStored(PlanHeader header) {
+  for (PartRow& part : header.parts) part.name.resize(std::strlen(part.name.c_str()));
+  for (Style& style : header.styles) style = layout::styleOf({layout::numbersOf(style), style.name.c_str()});
+  return header;
+}
+
 }  // namespace burin

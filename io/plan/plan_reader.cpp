@@ -6,7 +6,7 @@
 #include "io/files/code_pages.hpp"
 #include "io/files/input_file.hpp"
 #include "io/job/job_json.hpp"
-#include "io/plan/input_places.hpp"
+#include "io/plan/hdf5_file.hpp"
 #include "io/plan/layout.hpp"
 
 namespace burin {
@@ -25,10 +25,9 @@ void readRows(hid_t parent, const std::string& path, hid_t type, hsize_t columns
 }
 
 template <class Work>
-void readingLayer(const std::string& name, int number, const Work& work) {
-  const auto held = h5::lock();
+void readingLayer(const h5::File& file, const std::string& name, int number, const Work& work) {
   try {
-    work();
+    file.work(work);
   } catch (const h5::Error& error) {
     throw InputError("{}: layer {} is damaged or missing: {}", name, number, error.what());
   }
@@ -55,7 +54,10 @@ void restorePaths(Job& job, const std::vector<Provenance::Input>& inputs) {
 }  // namespace
 
 struct PlanReader::State {
-  Handle file, blockType;
+  explicit State(const fs::path& path) : file(path, h5::File::Mode::kRead) {}
+
+  h5::File file;
+  Handle blockType;
 };
 
 bool isPlanFile(const fs::path& path) {
@@ -63,12 +65,12 @@ bool isPlanFile(const fs::path& path) {
   return fs::is_regular_file(path, ignored) && InputFile(path).head(4) == "\x89HDF";
 }
 
-PlanReader::PlanReader(const fs::path& path) : state_(std::make_unique<State>()), name_(path.string()) {
+PlanReader::PlanReader(const fs::path& path) : name_(path.string()) {
   if (InputFile(path).head(4) != "\x89HDF")
     throw InputError("{}: this is not a burin plan; make one with burin hatch", name_);
-  const auto held = h5::lock();
   try {
-    open();
+    state_ = std::make_unique<State>(path);
+    state_->file.work([this] { open(); });
   } catch (const h5::Error& error) {
     throw InputError("{}: the plan is damaged: {}", name_, error.what());
   }
@@ -77,7 +79,6 @@ PlanReader::PlanReader(const fs::path& path) : state_(std::make_unique<State>())
 PlanReader::~PlanReader() = default;
 
 void PlanReader::open() {
-  state_->file = Handle(H5Fopen(name_.c_str(), H5F_ACC_RDONLY, h5::accessList()));
   const hid_t file = state_->file;
   if (checked(H5Aexists(file, "format")) == 0 || h5::readText(file, "format") != layout::kFormatName) {
     throw InputError("{}: this HDF5 file is not a burin plan", name_);
@@ -105,17 +106,6 @@ void PlanReader::open() {
   restorePaths(header_.job, provenance_.inputs);
 }
 
-std::vector<fs::path> PlanReader::files() const {
-  std::vector<fs::path> paths{name_};
-  for (const Provenance::Input& input : provenance_.inputs) {
-    paths.emplace_back(input.path);
-    for (const fs::path& place : placesOfInput(name_, input)) {
-      if (place != input.path && isTheInput(place, input)) paths.push_back(place);
-    }
-  }
-  return paths;
-}
-
 LayerRange PlanReader::clamp(LayerRange wanted) const {
   const LayerRange own = range();
   if (wanted.first > own.last || wanted.last < own.first) {
@@ -127,14 +117,7 @@ LayerRange PlanReader::clamp(LayerRange wanted) const {
 
 void PlanReader::checkBlocks(int number, std::span<const Block> blocks, std::size_t pointCount) const {
   for (std::size_t row = 0; row < blocks.size(); ++row) {
-    const Block& block = blocks[row];
-    const bool hasPoints = std::uint64_t{block.first} + block.count <= pointCount && block.count >= 2 &&
-                           (!isPairs(block.kind) || block.count % 2 == 0);
-    const bool hasRows = block.part < header_.parts.size() && block.style < header_.styles.size() && block.laser >= 1 &&
-                         block.laser <= header_.job.machine.lasers.size();
-    const bool hasCodes =
-        block.kind <= BlockKind::kStrokes && block.region <= Region::kCan && block.stage <= Stage::kPostContour;
-    if (!hasPoints || !hasRows || !hasCodes) {
+    if (!isUsable(blocks[row], pointCount, header_)) {
       throw InputError(
           "{}: layer {} is damaged: block {} refers to points, a part, a style or a laser that is not there", name_,
           number, row);
@@ -144,7 +127,7 @@ void PlanReader::checkBlocks(int number, std::span<const Block> blocks, std::siz
 
 std::vector<Block> PlanReader::readBlocks(int number) const {
   std::vector<Block> blocks;
-  readingLayer(name_, number,
+  readingLayer(state_->file, name_, number,
                [&] { readRows(state_->file, layout::layerPath(number) + "/blocks", state_->blockType, 0, blocks); });
   checkBlocks(number, blocks, summaryOf(number).pointCount);
   return blocks;
@@ -152,9 +135,10 @@ std::vector<Block> PlanReader::readBlocks(int number) const {
 
 bool PlanReader::readUnchecked(int number, LayerPlan& layer) const {
   layer.header.number = number;
+  layer.findings.clear();
   layer.tally = summaryOf(number).tally;
   layer.extent = summaryOf(number).extent;
-  readingLayer(name_, number, [&] {
+  readingLayer(state_->file, name_, number, [&] {
     const Handle group(H5Gopen2(state_->file, layout::layerPath(number).c_str(), H5P_DEFAULT));
     h5::readAttribute(group, "z", H5T_NATIVE_DOUBLE, &layer.header.z);
     h5::readAttribute(group, "thickness", H5T_NATIVE_DOUBLE, &layer.header.thickness);
@@ -168,8 +152,11 @@ bool PlanReader::readUnchecked(int number, LayerPlan& layer) const {
 }
 
 void PlanReader::read(int number, LayerPlan& layer) const {
-  if (!readUnchecked(number, layer))
-    throw InputError("{}: layer {} is damaged: its checksum does not match", name_, number);
+  if (!readUnchecked(number, layer)) throw mismatchIn(number);
+}
+
+InputError PlanReader::mismatchIn(int number) const {
+  return InputError("{}: layer {} is damaged: its checksum does not match", name_, number);
 }
 
 }  // namespace burin

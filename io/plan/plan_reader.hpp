@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "host/error.hpp"
 #include "io/files/descriptor.hpp"
 #include "io/plan/records.hpp"
 
@@ -18,8 +19,6 @@ class PlanReader {
   [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] const PlanHeader& header() const { return header_; }
   [[nodiscard]] const Provenance& provenance() const { return provenance_; }
-  /// The plan and its inputs, where they were and where they are: what no output may replace.
-  [[nodiscard]] std::vector<fs::path> files() const;
   /// Of all that is in the file.
   [[nodiscard]] std::uint64_t checksum() const { return checksum_; }
   [[nodiscard]] const std::vector<LayerSummary>& layers() const { return layers_; }
@@ -36,6 +35,8 @@ class PlanReader {
   void read(int number, LayerPlan& layer) const;
   /// Refuses only a layer that could not be used safely, and returns whether its checksum matches.
   bool readUnchecked(int number, LayerPlan& layer) const;
+  /// What read() throws for a checksum.
+  [[nodiscard]] InputError mismatchIn(int number) const;
   /// Without the points, and so without a check of the checksum.
   [[nodiscard]] std::vector<Block> readBlocks(int number) const;
 

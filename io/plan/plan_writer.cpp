@@ -2,118 +2,140 @@
 
 #include <fcntl.h>
 
-#include "host/interrupt.hpp"
+#include <set>
+
+#include "host/run_state.hpp"
 #include "io/files/checksum.hpp"
-#include "io/files/output.hpp"
+#include "io/files/input_file.hpp"
+#include "io/files/publish.hpp"
+#include "kernels/parallel.hpp"
 
 namespace burin {
 namespace {
 
-constexpr const char* kBulkName = "data";
+// The first byte of an entry in the journal.
+constexpr char kLayerEntry = 'L';
+constexpr char kFlushEntry = 'F';
 
-/// The most work that a power cut can undo.
-constexpr std::chrono::seconds kSyncInterval{20};
+std::set<std::int64_t> flushedLayersIn(const Journal& journal) {
+  std::set<std::int64_t> layers;
+  journal.forEachRecord([&](std::string_view entry) {
+    if (entry[0] != kFlushEntry) return;
+    for (const int number : ByteCursor::valuesOf<int>(entry.substr(1))) layers.insert(number);
+  });
+  return layers;
+}
 
 }  // namespace
 
-class BulkSink::Pending final : public PendingLayer {
- public:
-  Pending(BulkSink& sink, const LayerPlan& layer) : sink_(sink), encoded_(layer, sink.compress_) {}
-
-  void commit() override { offsets_ = sink_.reserve_(encoded_.record()); }
-
-  void flush() override {
-    for (std::size_t i = 0; i < offsets_.size(); ++i) sink_.bulk_.writeAt(offsets_[i], encoded_.pieces()[i]);
-    Clock::time_point due = sink_.nextSync_;
-    if (Clock::now() > due && sink_.nextSync_.compare_exchange_strong(due, Clock::now() + kSyncInterval)) sink_.sync();
-  }
-
- private:
-  BulkSink& sink_;
-  EncodedLayer encoded_;
-  Placement offsets_;
-};
-
-BulkSink::BulkSink(const fs::path& output, bool compress, Reserve reserve)
-    : bulk_(WorkFolder::pathFor(output) / kBulkName, O_WRONLY),
-      compress_(compress),
-      reserve_(std::move(reserve)),
-      nextSync_(Clock::now() + kSyncInterval) {}
-
-std::unique_ptr<PendingLayer> BulkSink::accept(const LayerPlan& layer) {
-  return std::make_unique<Pending>(*this, layer);
+bool PlanWriter::Stored::isIn(const Descriptor& file) const {
+  Checksum found;
+  found.add(bytesOfValue(header));
+  for (std::size_t i = 0; i < sizes.size(); ++i) found.add(file, offsets[i], sizes[i]);
+  return found.value() == checksum;
 }
 
-PlanWriter::PlanWriter(const WorkFolder& folder, LayerRange range, std::uint64_t fingerprint, Resume resume,
-                       const std::function<void(const std::string&)>& notify)
+PlanWriter::PlanWriter(const WorkFolder& folder, Setup setup)
     : folder_(folder),
-      journal_(folder, fingerprint, resume, notify),
-      bulk_(folder.path() / kBulkName, O_RDWR | O_CREAT),
-      skeleton_(folder.path() / "skeleton", range),
-      missing_(layersIn(range)),
-      nextSync_(std::chrono::steady_clock::now() + kSyncInterval) {
-  journal_.forEachRecord([&](std::string_view bytes) {
+      setup_(std::move(setup)),
+      journal_(folder, setup_.fingerprint, setup_.resume, setup_.warn),
+      bulk_(folder.path(), O_RDWR | O_CREAT),
+      skeleton_(folder.path() / "skeleton", setup_.range),
+      missing_(layersIn(setup_.range)) {
+  recover();
+}
+
+void PlanWriter::recover() {
+  const bool onlyFlushed = folder_.flushHasFailed();
+  const std::set<std::int64_t> flushed = onlyFlushed ? flushedLayersIn(journal_) : std::set<std::int64_t>();
+  if (bulk_.descriptor().size() > 0) {
+    // The earlier run may have got as far as HDF5's signature, and the file is no plan until it is finished again.
+    bulk_.write(0, std::string(8, '\0'));
+    bulk_.flush();
+    bulk_.descriptor().dropCache();
+  }
+  std::vector<int> kept;
+  journal_.forEachRecord([&](std::string_view entry) {
+    if (entry[0] != kLayerEntry) return;
     stopIfRequested();
-    const LayerRecord record = LayerRecord::fromBytes(bytes);
-    const LayerHeader& header = record.summary.header;
-    Placement offsets = skeleton_.addLayer(record);
-    if (!arrived(record, offsets)) {
-      unfilled_[header.number] = {std::string(bytes), std::move(offsets)};
+    const LayerRecord record = LayerRecord::fromBytes(entry.substr(1));
+    const Stored stored = place(record);
+    const auto number = static_cast<int>(stored.header.number);
+    if ((onlyFlushed && !flushed.contains(number)) || !stored.isIn(bulk_.descriptor())) {
+      unfilled_[number] = {std::string(entry.substr(1)), stored.offsets};
       return;
     }
-    missing_.at(static_cast<std::size_t>(header.number - range.first)) = 0;
-    totals_.add(header, record.summary.tally);
-    findings_.add(header, record.findings);
-    for (const std::uint64_t size : record.pieceSizes()) bytesKept_ += size;
+    missing_.at(static_cast<std::size_t>(number - setup_.range.first)) = 0;
+    for (const std::uint64_t size : stored.sizes) bytesKept_ += size;
+    setup_.onKept(record);
+    kept.push_back(number);
   });
   std::erase(missing_, 0);
+  endedLayers_ = static_cast<int>(kept.size());
+  if (!kept.empty()) journal_.append(kFlushEntry + std::string(bytesOf<int>(kept)));
 }
 
-bool PlanWriter::arrived(const LayerRecord& record, const Placement& offsets) const {
-  Checksum stored;
-  stored.add(bytesOfValue(record.summary.header));
-  const std::vector<std::uint64_t> sizes = record.pieceSizes();
-  for (std::size_t i = 0; i < sizes.size(); ++i) stored.add(bulk_, offsets[i], sizes[i]);
-  return stored.value() == record.storedChecksum;
+PlanWriter::Stored PlanWriter::place(const LayerRecord& record) {
+  Stored stored{record.summary.header, record.storedChecksum, skeleton_.addLayer(record), record.pieceSizes()};
+  if (setup_.readBack != ReadBack::kNothing) toReadBack_.push_back(stored);
+  return stored;
 }
 
 Placement PlanWriter::reserve(const LayerRecord& record) {
+  setup_.onReserved(record);
   const std::lock_guard lock(mutex_);
-  const LayerHeader& header = record.summary.header;
-  totals_.add(header, record.summary.tally);
-  findings_.add(header, record.findings);
-  if (const auto known = unfilled_.find(header.number); known != unfilled_.end()) {
+  // Without the system's lock, a run that was suspended for long may find that another has gone on with its work.
+  if (!folder_.lock().isHeldBySystem()) folder_.lock().confirm();
+  const std::int64_t number = record.summary.header.number;
+  if (const auto known = unfilled_.find(number); known != unfilled_.end()) {
     if (known->second.first == record.toBytes()) return known->second.second;
     throw std::runtime_error(
-        fmt::format("layer {} came out differently from the run being resumed; run without --resume", header.number));
+        fmt::format("layer {} came out differently from the run being resumed; run without --resume", number));
   }
-  journal_.append(record.toBytes());
-  if (std::chrono::steady_clock::now() > nextSync_) {
-    sync();
-    nextSync_ = std::chrono::steady_clock::now() + kSyncInterval;
+  journal_.append(kLayerEntry + record.toBytes());
+  return place(record).offsets;
+}
+
+void PlanWriter::endLayer(int number) {
+  {
+    const std::lock_guard lock(mutex_);
+    ++endedLayers_;
   }
-  return skeleton_.addLayer(record);
+  if (bulk_.endLayer(number)) flush();
 }
 
-PlanTotals PlanWriter::totals() const {
-  const std::lock_guard lock(mutex_);
-  return totals_;
-}
-
-std::vector<LoggedFinding> PlanWriter::findings() const {
-  const std::lock_guard lock(mutex_);
-  return findings_.all();
-}
-
-void PlanWriter::sync() const {
+void PlanWriter::flush() {
+  const std::vector<int> layers = bulk_.flush();
+  {
+    const std::lock_guard lock(mutex_);
+    journal_.append(kFlushEntry + std::string(bytesOf<int>(layers)));
+  }
   journal_.sync();
   Descriptor(folder_.path(), O_RDONLY).sync();
 }
 
-void PlanWriter::finish(const fs::path& output, const PlanHeader& header, const std::string& job,
-                        const Provenance& provenance) {
-  skeleton_.finishInto(bulk_, header, job, provenance);
-  publish(folder_.path() / kBulkName, output);
+void PlanWriter::readBack() {
+  // Opening a file makes an NFS client ask whether it has changed.
+  const Descriptor file(BulkFile::pathIn(folder_.path()), O_RDONLY);
+  if (setup_.readBack == ReadBack::kFromServer) file.dropCache();
+  parallelFor(toReadBack_.size(), [&](std::size_t index) {
+    if (toReadBack_[index].isIn(file)) return;
+    throw std::runtime_error(
+        fmt::format("{}: layer {} is not in the file as it was written, so the plan is not published. If the file "
+                    "system does not keep several writers apart, resume with one rank",
+                    folder_.output().string(), toReadBack_[index].header.number));
+  });
+}
+
+void PlanWriter::finish(const PlanHeader& header, const std::string& job, const Provenance& provenance) {
+  if (endedLayers_ != setup_.range.count())
+    throw std::logic_error(fmt::format("only {} of {} layers were written", endedLayers_, setup_.range.count()));
+  folder_.lock().confirm();
+  skeleton_.finishInto(bulk_.descriptor(), header, job, provenance);
+  // Through the descriptor that wrote: a new one is not told of a failure that some other process has seen.
+  bulk_.flush();
+  if (setup_.readBack != ReadBack::kNothing) readBack();
+  publish(folder_, BulkFile::pathIn(folder_.path()));
 }
 
 }  // namespace burin

@@ -1,73 +1,79 @@
 #pragma once
 
-#include <atomic>
-#include <chrono>
 #include <map>
 #include <mutex>
 
-#include "host/layer_stream.hpp"
-#include "host/parts/finding_log.hpp"
-#include "io/files/work_folder.hpp"
+#include "io/files/journal.hpp"
+#include "io/plan/bulk.hpp"
 #include "io/plan/skeleton.hpp"
 
 namespace burin {
 
-/// Finds room in the plan for a layer. Over MPI it asks the rank that holds the PlanWriter.
-using Reserve = std::function<Placement(const LayerRecord&)>;
-
-/// Writes layers into the bulk file of a plan, where `reserve` says.
-class BulkSink final : public LayerSink {
- public:
-  BulkSink(const fs::path& output, bool compress, Reserve reserve);
-  std::unique_ptr<PendingLayer> accept(const LayerPlan& layer) override;
-  void sync() const { bulk_.sync(); }
-
- private:
-  class Pending;
-  using Clock = std::chrono::steady_clock;
-
-  Descriptor bulk_;
-  bool compress_;
-  Reserve reserve_;
-  std::atomic<Clock::time_point> nextSync_;
-};
-
 /// Owns a plan that is being written, in the output's work folder, and publishes it when every layer is there.
 ///
 /// A layer's record goes to the journal before its bytes go to the bulk file. On resuming, a layer counts as done
-/// only if the bytes in its place match the record's checksum, so no order of lost writes can pass for a layer.
-class PlanWriter {
+/// only if the bytes on the disk match the record's checksum, so no order of lost writes can pass for a layer. The
+/// journal also lists the layers that were flushed; after a flush has failed, only those count.
+class PlanWriter final : public BulkStore {
  public:
-  PlanWriter(const WorkFolder& folder, LayerRange range, std::uint64_t fingerprint, Resume resume,
-             const std::function<void(const std::string&)>& notify);
+  /// What is read again before the plan is published.
+  enum class ReadBack : std::uint8_t {
+    kNothing,    ///< this process alone can write the file
+    kCache,      ///< others on this machine write it too
+    kFromServer  ///< other machines do, which this one's cache knows nothing of
+  };
+
+  struct Setup {
+    LayerRange range;
+    std::uint64_t fingerprint = 0;
+    Resume resume = Resume::kNo;
+    ReadBack readBack = ReadBack::kNothing;
+    std::function<void(const std::string&)> warn;
+    std::function<void(const LayerRecord&)> onKept;      ///< for each layer of an earlier run, on opening
+    std::function<void(const LayerRecord&)> onReserved;  ///< for each other layer, from any thread
+  };
+
+  PlanWriter(const WorkFolder& folder, Setup setup);
 
   /// The layers that are still to be planned, as found on opening.
   [[nodiscard]] const std::vector<int>& missing() const { return missing_; }
-  /// From any thread.
-  Placement reserve(const LayerRecord& record);
-  /// Of the layers that are there or on their way.
-  [[nodiscard]] PlanTotals totals() const;
-  [[nodiscard]] std::vector<LoggedFinding> findings() const;
   [[nodiscard]] std::uint64_t bytesKept() const { return bytesKept_; }
 
-  void sync() const;
-  void finish(const fs::path& output, const PlanHeader& header, const std::string& job, const Provenance& provenance);
+  Placement reserve(const LayerRecord& record) override;
+  void write(std::uint64_t offset, std::string_view bytes) override { bulk_.write(offset, bytes); }
+  void endLayer(int number) override;
+
+  /// Makes the layers that have ended survive a power cut.
+  void flush();
+  void finish(const PlanHeader& header, const std::string& job, const Provenance& provenance);
 
  private:
-  [[nodiscard]] bool arrived(const LayerRecord& record, const Placement& offsets) const;
+  /// What it takes to verify a layer in the bulk file.
+  struct Stored {
+    LayerHeader header;
+    std::uint64_t checksum;
+    Placement offsets;
+    std::vector<std::uint64_t> sizes;
+
+    [[nodiscard]] bool isIn(const Descriptor& file) const;
+  };
+
+  void recover();
+  Stored place(const LayerRecord& record);
+  void readBack();
 
   const WorkFolder& folder_;
+  Setup setup_;
   Journal journal_;
-  Descriptor bulk_;
+  BulkFile bulk_;
   Skeleton skeleton_;
   std::vector<int> missing_;
+  std::uint64_t bytesKept_ = 0;
+  std::mutex mutex_;
   /// Layers that were given room but did not arrive. They are redone into the same room.
   std::map<std::int64_t, std::pair<std::string, Placement>> unfilled_;
-  PlanTotals totals_;
-  FindingLog findings_;
-  std::uint64_t bytesKept_ = 0;
-  std::chrono::steady_clock::time_point nextSync_;
-  mutable std::mutex mutex_;
+  std::vector<Stored> toReadBack_;
+  int endedLayers_ = 0;
 };
 
 }  // namespace burin

@@ -37,6 +37,20 @@ struct LayerSummary {
 /// Of a layer's header, points and blocks, in that order, as they lie in memory.
 std::uint64_t checksumOf(const LayerPlan& layer);
 
+/// All but the checksum, which takes a pass over the points.
+inline LayerSummary summaryOf(const LayerPlan& layer) {
+  return {layer.header, layer.points.size(), layer.blocks.size(), 0, layer.extent, layer.tally};
+}
+
+/// The header as it comes back from a plan file, which keeps one share of each mix, and text up to its first zero.
+PlanHeader asStored(PlanHeader header);
+
+/// The figures of a whole plan, without its geometry.
+struct PlanOverview {
+  std::vector<LayerSummary> layers;
+  std::vector<double> busyTimes;  ///< of each laser
+};
+
 /// Sums over layers.
 struct PlanTotals {
   int layers = 0;

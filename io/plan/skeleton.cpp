@@ -1,44 +1,34 @@
 #include "io/plan/skeleton.hpp"
 
-#include <fcntl.h>
-
 #include <algorithm>
 #include <array>
+#include <cassert>
 
-#include "host/profile.hpp"
+#include "host/run_state.hpp"
+#include "io/plan/hdf5_file.hpp"
 #include "io/plan/layout.hpp"
 
 namespace burin {
 
 using h5::checked;
 using h5::Handle;
+using h5::timelessList;
 
 struct Skeleton::State {
   struct Hole {
     std::uint64_t start, end;
   };
 
-  fs::path path;
+  State(const fs::path& path, LayerRange layers) : range(layers), file(path, h5::File::Mode::kCreate) {}
+
   LayerRange range;
-  Descriptor raw;
-  Handle file, groupCreation, datasetCreation, blockType;
+  h5::File file;
+  Handle groupCreation, datasetCreation, blockType;
   std::uint64_t statisticsOffset = 0;
   std::vector<Hole> holes;
   std::uint64_t summaryChecksums = 0;
 
-  /// Without times in it, the same job gives the same file.
-  static Handle timelessList(hid_t kind) {
-    Handle list(H5Pcreate(kind));
-    checked(H5Pset_obj_track_times(list, false));
-    return list;
-  }
-
   void create() {
-    const Handle access = h5::accessList();
-    checked(H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18));
-    checked(H5Pset_meta_block_size(access, 1 << 15));
-    file = Handle(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, timelessList(H5P_FILE_CREATE), access));
-    raw = Descriptor(path, O_RDWR);
     groupCreation = timelessList(H5P_GROUP_CREATE);
     // Room for a layer's links and attributes from the start keeps its header in one piece.
     checked(H5Pset_est_link_info(groupCreation, 16, 8));
@@ -58,7 +48,7 @@ struct Skeleton::State {
     return shape[0] == 0 ? 0 : H5Dget_offset(dataset);
   }
 
-  /// HDF5 places a chunk only by writing it, so zeros are written and their room is given back.
+  /// HDF5 places a chunk only by writing it, so it is given placeholders.
   [[nodiscard]] Placement addChunked(hid_t group, const LayerRecord& record) const {
     const std::array<hsize_t, 2> shape{record.summary.pointCount, 2};
     const std::array<hsize_t, 2> chunk{record.chunkRows(), 2};
@@ -68,32 +58,30 @@ struct Skeleton::State {
     checked(H5Pset_deflate(creation, 1));
     const Handle dataset(H5Dcreate2(group, "points", H5T_IEEE_F32LE, Handle(H5Screate_simple(2, shape.data(), nullptr)),
                                     H5P_DEFAULT, creation, H5P_DEFAULT));
-    const std::string zeros(std::ranges::max(record.chunkSizes), '\0');
     Placement offsets;
     for (const std::uint64_t size : record.chunkSizes) {
       const std::array<hsize_t, 2> corner{offsets.size() * chunk[0], 0};
-      checked(H5Dwrite_chunk(dataset, H5P_DEFAULT, 0, corner.data(), size, zeros.data()));
+      checked(H5Dwrite_chunk(dataset, H5P_DEFAULT, 0, corner.data(), size, file.placeholder(size)));
       unsigned filters = 0;
       haddr_t address = 0;
       hsize_t stored = 0;
       checked(H5Dget_chunk_info_by_coord(dataset, corner.data(), &filters, &address, &stored));
       offsets.push_back(address);
-      // Where this is not supported, the skeleton merely takes more room.
-      ::fallocate(raw.number(), FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, static_cast<off_t>(address),
-                  static_cast<off_t>(size));
     }
     return offsets;
   }
 
   void addSummary(const LayerSummary& summary) {
     // The rows lie in the file as they do in memory, and HDF5 would take ten times as long to see that.
-    raw.writeAt(statisticsOffset + static_cast<std::uint64_t>(summary.header.number - range.first) * sizeof summary,
-                bytesOfValue(summary));
+    file.raw().writeAt(
+        statisticsOffset + static_cast<std::uint64_t>(summary.header.number - range.first) * sizeof summary,
+        bytesOfValue(summary));
     summaryChecksums += layout::checksumOfSummary(summary);
   }
 
   Placement add(const LayerRecord& record) {
     const LayerSummary& summary = record.summary;
+    assert(summary.header.number >= range.first && summary.header.number <= range.last);
     const Handle group(
         H5Gcreate2(file, layout::layerPath(summary.header.number).c_str(), H5P_DEFAULT, groupCreation, H5P_DEFAULT));
     h5::writeAttribute(group, "z", H5T_IEEE_F64LE, &summary.header.z);
@@ -128,49 +116,58 @@ struct Skeleton::State {
     blockType.close();
     file.close();
   }
-
-  template <class Work>
-  auto writing(const Work& work) {
-    const auto held = h5::lock();
-    try {
-      return work();
-    } catch (const h5::Error& error) {
-      throw std::runtime_error("cannot write " + path.string() + ": " + error.what());
-    }
-  }
 };
 
-Skeleton::Skeleton(const fs::path& path, LayerRange range) : state_(std::make_unique<State>()) {
-  state_->path = path;
-  state_->range = range;
-  fs::remove(path);
-  state_->writing([&] { state_->create(); });
+namespace {
+
+template <class Work>
+void writing(const fs::path& path, const Work& work) {
+  try {
+    work();
+  } catch (const h5::Error& error) {
+    throw std::runtime_error("cannot write " + path.string() + ": " + error.what());
+  }
+}
+
+}  // namespace
+
+Skeleton::Skeleton(fs::path path, LayerRange range) : path_(std::move(path)) {
+  fs::remove(path_);
+  writing(path_, [&] {
+    state_ = std::make_unique<State>(path_, range);
+    state_->file.work([&] { state_->create(); });
+  });
 }
 
 Skeleton::~Skeleton() = default;
 
 Placement Skeleton::addLayer(const LayerRecord& record) {
-  return state_->writing([&] { return state_->add(record); });
+  Placement offsets;
+  writing(path_, [&] { state_->file.work([&] { offsets = state_->add(record); }); });
+  return offsets;
 }
 
 void Skeleton::finishInto(const Descriptor& bulk, const PlanHeader& header, const std::string& job,
                           const Provenance& provenance) {
-  state_->writing([&] { state_->close(header, job, provenance); });
+  writing(path_, [&] { state_->file.work([&] { state_->close(header, job, provenance); }); });
   const StageTimer timer(ProfileStage::kSafety);
-  const std::uint64_t size = state_->raw.size();
+  const std::uint64_t size = state_->file.raw().size();
   std::ranges::sort(state_->holes, {}, &State::Hole::start);
   state_->holes.push_back({size, size});
   std::string bytes;
   std::uint64_t offset = 0;
   for (const State::Hole& hole : state_->holes) {
+    assert(offset <= hole.start && hole.end <= size);
     for (; offset < hole.start; offset += bytes.size()) {
       bytes.resize(std::min<std::uint64_t>(hole.start - offset, 1 << 18));
-      state_->raw.readAt(offset, bytes);
+      state_->file.raw().readAllAt(offset, bytes);
       bulk.writeAt(offset, bytes);
     }
     offset = hole.end;
   }
   bulk.resize(size);
+  // If the disk has lost some of the skeleton, what was read of it may have been something else.
+  state_->file.raw().checkWrites();
 }
 
 }  // namespace burin

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <functional>
 #include <memory>
 
 #include "io/files/descriptor.hpp"
@@ -15,7 +14,7 @@ namespace burin {
 /// offsets again. And any thread or process can write its own layers.
 class Skeleton {
  public:
-  Skeleton(const fs::path& path, LayerRange range);
+  Skeleton(fs::path path, LayerRange range);
   ~Skeleton();
 
   Placement addLayer(const LayerRecord& record);
@@ -26,6 +25,7 @@ class Skeleton {
 
  private:
   struct State;
+  fs::path path_;
   std::unique_ptr<State> state_;
 };
 

@@ -8,6 +8,8 @@ namespace {
 /// No parameter file comes near this, and a folder may hold long logs.
 constexpr std::uintmax_t kLongestParameterFile = 16 << 20;
 
+bool isIltMember(const fs::path& file) { return endsWithWord(file.string(), ".cli"); }
+
 class IltSet {
  public:
   IltSet(std::string path, const ReadOptions& options) : path_(std::move(path)), options_(options) {}
@@ -16,10 +18,15 @@ class IltSet {
     return parameters_.read(file, member, warnings_);
   }
 
-  bool addParametersOnDisk(const fs::path& file) {
+  /// Only glances at the file: notes and logs beside the parts are no inputs.
+  bool tryParameters(const fs::path& file) {
     std::error_code error;
     return endsWithWord(file.string(), ".txt") && fs::file_size(file, error) <= kLongestParameterFile &&
            addParameters(InputFile(file), file.filename().string());
+  }
+
+  void addParametersOnDisk(const fs::path& file) {
+    addParameters(options_.inputs->open(file), file.filename().string());
   }
 
   [[nodiscard]] bool hasSection(const std::string& member) const { return parameters_.sectionOf(member).has_value(); }
@@ -98,19 +105,30 @@ Sources readIlt(const ZipReader& archive, const ReadOptions& options) {
   return sources;
 }
 
-Sources readIltFolder(const fs::path& folder, const std::vector<fs::path>& files, const ReadOptions& options) {
-  const auto isMember = [](const fs::path& file) { return endsWithWord(file.string(), ".cli"); };
-  if (std::ranges::none_of(files, isMember)) return {};
-  IltSet set(folder.string(), options);
-  bool hasUsualName = false;
-  for (const fs::path& file : files) {
-    if (set.addParametersOnDisk(file) && startsWithWord(file.filename().string(), "modelsection")) hasUsualName = true;
-  }
+std::vector<fs::path> iltParameterFiles(const std::vector<fs::path>& files, const ReadOptions& options) {
+  if (std::ranges::none_of(files, isIltMember)) return {};
+  IltSet set(files[0].parent_path().string(), options);
+  std::vector<fs::path> found;
+  std::ranges::copy_if(files, std::back_inserter(found), [&](const fs::path& file) { return set.tryParameters(file); });
   // Mere notes that mention a LaserPower must not turn outlines into finished paths.
-  const auto isNamed = [&](const fs::path& file) { return isMember(file) && set.hasSection(file.filename().string()); };
-  if (!hasUsualName && !set.namesAnyMember() && std::ranges::none_of(files, isNamed)) return {};
+  const auto hasUsualName = [](const fs::path& file) {
+    return startsWithWord(file.filename().string(), "modelsection");
+  };
+  const auto isNamed = [&](const fs::path& file) {
+    return isIltMember(file) && set.hasSection(file.filename().string());
+  };
+  if (std::ranges::none_of(found, hasUsualName) && !set.namesAnyMember() && std::ranges::none_of(files, isNamed))
+    return {};
+  return found;
+}
+
+Sources readIltFolder(const fs::path& folder, const std::vector<fs::path>& files, const ReadOptions& options) {
+  const std::vector<fs::path> parameters = iltParameterFiles(files, options);
+  if (parameters.empty()) return {};
+  IltSet set(folder.string(), options);
+  for (const fs::path& file : parameters) set.addParametersOnDisk(file);
   for (const fs::path& file : files) {
-    if (isMember(file)) set.addMember(InputFile(file), file.filename().string());
+    if (isIltMember(file)) set.addMember(options.inputs->open(file), file.filename().string());
   }
   set.warnOfMissingMembers();
   return set.finish();
@@ -123,10 +141,12 @@ Sources readIltMember(const fs::path& file, const ReadOptions& options) {
   std::set<std::string> candidates{"modelsection_param.txt"};
   if (startsWithWord(name, "modelsection_"))
     candidates.insert(name.substr(0, name.find('_', name.find('_') + 1)) + "_param.txt");
+  IltSet glance(file.string(), options);
+  std::erase_if(candidates, [&](const std::string& each) { return !glance.tryParameters(file.parent_path() / each); });
+  if (!glance.hasSection(name)) return {};
   IltSet set(file.string(), options);
   for (const std::string& candidate : candidates) set.addParametersOnDisk(file.parent_path() / candidate);
-  if (!set.hasSection(name)) return {};
-  set.addMember(InputFile(file), name);
+  set.addMember(options.inputs->open(file), name);
   return set.finish();
 }
 

@@ -6,7 +6,7 @@
 #include "host/mesh/body_source.hpp"
 #include "host/mesh/mesh.hpp"
 #include "host/slices.hpp"
-#include "io/files/input_file.hpp"
+#include "io/files/input_set.hpp"
 #include "io/files/zip_reader.hpp"
 #include "io/slices/job_scanning.hpp"
 
@@ -22,6 +22,7 @@ struct ReadOptions {
   Triple scale{1, 1, 1};  ///< the part's, for meshes and lattices
   MeshRules mesh;
   JobScanning scanning{};
+  std::shared_ptr<InputSet> inputs = std::make_shared<InputSet>();  ///< opens every file that decides the result
 };
 
 /// XML files of one layer each, from a folder or an archive.
@@ -52,6 +53,8 @@ std::shared_ptr<const SliceSource> readScanXml(LayerFiles files, const ReadOptio
 Sources readIlt(const ZipReader& archive, const ReadOptions& options);
 /// The .cli files of an unzipped ILT. None if there is no parameter file among `files`.
 Sources readIltFolder(const fs::path& folder, const std::vector<fs::path>& files, const ReadOptions& options);
+/// The parameter files that readIltFolder() goes by.
+std::vector<fs::path> iltParameterFiles(const std::vector<fs::path>& files, const ReadOptions& options);
 /// One of those. None unless a parameter file beside it names it.
 Sources readIltMember(const fs::path& file, const ReadOptions& options);
 

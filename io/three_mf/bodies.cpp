@@ -1,8 +1,8 @@
 #include "io/three_mf/bodies.hpp"
 
 #include "host/error.hpp"
-#include "host/interrupt.hpp"
 #include "host/limits.hpp"
+#include "host/run_state.hpp"
 
 namespace burin::three_mf {
 namespace {

@@ -21,11 +21,6 @@ std::string nameOf(std::int64_t target) {
   return name;
 }
 
-std::string& chosenName() {
-  static std::string name = nameOf(usableTargets().front());
-  return name;
-}
-
 }  // namespace
 
 std::vector<std::string> instructionSets() {
@@ -34,13 +29,12 @@ std::vector<std::string> instructionSets() {
   return names;
 }
 
-std::string currentInstructionSet() { return chosenName(); }
+std::string currentInstructionSet() { return nameOf(hwy::SupportedAndGeneratedTargets().front()); }
 
 bool useInstructionSet(const std::string& name) {
   for (const std::int64_t target : usableTargets()) {
     if (nameOf(target) != name) continue;
     hwy::SetSupportedTargetsForTest(target);
-    chosenName() = name;
     return true;
   }
   return false;

@@ -10,7 +10,8 @@ std::vector<std::string> instructionSets();
 
 std::string currentInstructionSet();
 
-/// Makes the whole process use one of instructionSets(); call it while no kernel runs. False if there is no such set.
+/// Makes the whole process use one of instructionSets(), as Highway has one switch for all. So it is for a program's
+/// start, not for a run. False if there is no such set.
 bool useInstructionSet(const std::string& name);
 
 }  // namespace burin::kernels

@@ -207,7 +207,7 @@ def test_bad_input_leaves_no_output_and_an_earlier_one_untouched():
         (["hatch", "hole.cli", "-o", "p.h5"], "nothing to scan: every loop is flagged or wound as a hole"),
         (["hatch", "empty.cli", "-o", "p.h5"], "nothing to scan: every layer is empty"),
         (["hatch", "thin.cli", "-o", "p.h5", "--set", "strategy.thin_wall.enabled=false"], "too thin"),
-        (["export", "a.cli", "--format", "xy2", "-o", "out"], "not a burin plan"),
+        (["check", "a.cli"], "not a burin plan"),
         (["frobnicate"], "--help"),
     ],
 )

@@ -1,6 +1,7 @@
 #include "tests/support/planning.hpp"
 
-#include "run/hatch.hpp"
+#include "io/inputs/recognise.hpp"
+#include "io/job/job_file.hpp"
 
 namespace burin::test {
 namespace {
@@ -44,7 +45,9 @@ std::unique_ptr<Build> buildOf(const std::vector<Loops>& layers, const Settings&
                                  });
 }
 
-std::unique_ptr<Build> buildOf(const Settings& settings) { return openBuild(loadJob({{}, settings})); }
+std::unique_ptr<Build> buildOf(const Settings& settings) {
+  return std::make_unique<Build>(loadJob({{}, settings}).job, partOpener(std::make_shared<InputSet>()));
+}
 
 std::vector<LayerPlan> planOf(const Build& build, LayerRange range, kernels::Backend* backend) {
   std::vector<LayerPlan> layers;

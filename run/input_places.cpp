@@ -1,7 +1,7 @@
-#include "io/plan/input_places.hpp"
+#include "run/input_places.hpp"
 
 #include "host/error.hpp"
-#include "io/files/checksum.hpp"
+#include "io/inputs/folder_reader.hpp"
 
 namespace burin {
 namespace {
@@ -13,8 +13,23 @@ fs::path realFolderOf(const fs::path& plan) {
 
 }  // namespace
 
+std::vector<fs::path> membersOfInput(const fs::path& path, const std::shared_ptr<InputSet>& files) {
+  if (std::error_code ignored; !fs::is_directory(path, ignored)) return {};
+  ReadOptions options;
+  options.inputs = files;
+  try {
+    return filesReadFrom(path, options);
+  } catch (const InputError&) {
+    return {};
+  }
+}
+
+std::uint64_t checksumOfInput(const fs::path& path, const std::shared_ptr<InputSet>& files) {
+  return fs::is_directory(path) ? files->checksumOfAll(membersOfInput(path, files)) : files->checksumOf(path);
+}
+
 std::string pathFromPlan(const fs::path& plan, const fs::path& input) {
-  return input.lexically_relative(realFolderOf(plan)).string();
+  return plan.empty() ? "" : input.lexically_relative(realFolderOf(plan)).string();
 }
 
 std::vector<fs::path> placesOfInput(const fs::path& plan, const Provenance::Input& input) {
@@ -40,10 +55,13 @@ std::vector<fs::path> placesOfInput(const fs::path& plan, const Provenance::Inpu
   return places;
 }
 
-bool isTheInput(const fs::path& place, const Provenance::Input& input) {
+bool isTheInput(const fs::path& place, const Provenance::Input& input, const std::shared_ptr<InputSet>& files) {
   try {
-    return checksumOfInput(place) == input.checksum;
-  } catch (const InputError&) {
+    // Before 0.4.0, a folder's checksum took in all its files.
+    return checksumOfInput(place, files) == input.checksum ||
+           (fs::is_directory(place) && files->checksumOfAll(files->list(place)) == input.checksum);
+  } catch (const Error& error) {
+    if (!blamesInput(error.kind())) throw;
     return false;
   } catch (const std::system_error&) {
     return false;

@@ -1,12 +1,16 @@
-// Finds a plan's inputs again, also after its folder has been moved or copied.
+// What a plan knows its inputs by, and how it finds them again, also after its folder has been moved or copied.
 #pragma once
 
-#include <optional>
-
-#include "io/files/descriptor.hpp"
+#include "io/files/input_set.hpp"
 #include "io/plan/records.hpp"
 
 namespace burin {
+
+/// The files that are read of a folder; none for a file, or for a folder that cannot be read.
+std::vector<fs::path> membersOfInput(const fs::path& path, const std::shared_ptr<InputSet>& files);
+
+/// Of a file's contents, or of the names and contents of a folder's members.
+std::uint64_t checksumOfInput(const fs::path& path, const std::shared_ptr<InputSet>& files);
 
 /// The way from the folder of a plan, which need not be there yet, to one of its inputs.
 std::string pathFromPlan(const fs::path& plan, const fs::path& input);
@@ -16,6 +20,6 @@ std::string pathFromPlan(const fs::path& plan, const fs::path& input);
 std::vector<fs::path> placesOfInput(const fs::path& plan, const Provenance::Input& input);
 
 /// Whether the file or folder can be read, and is what the plan was made from.
-bool isTheInput(const fs::path& place, const Provenance::Input& input);
+bool isTheInput(const fs::path& place, const Provenance::Input& input, const std::shared_ptr<InputSet>& files);
 
 }  // namespace burin

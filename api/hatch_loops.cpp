@@ -1,11 +1,10 @@
-#include "burin/burin.hpp"
-
-#include <mutex>
-
+#include "api/calls.hpp"
 #include "api/outer_loops.hpp"
+#include "burin/burin.hpp"
 #include "host/geometry/repair.hpp"
+#include "host/planner/pipeline.hpp"
+#include "io/job/job_file.hpp"
 #include "io/slices/reading.hpp"
-#include "run/hatch.hpp"
 
 namespace burin {
 namespace {
@@ -38,29 +37,25 @@ class LoopSource final : public SliceSource {
   SlicePart part_;
 };
 
-struct WarningCollector final : Listener {
-  std::mutex mutex;
-  std::vector<std::string> warnings;
-
-  void warn(const std::string& message) override {
-    const std::lock_guard lock(mutex);
-    warnings.push_back(message);
+/// Starting a thread on every core takes longer than planning a small layer.
+bool isWorthThreads(const std::vector<std::vector<Point>>& loops) {
+  constexpr std::size_t kManyPoints = 5000;
+  constexpr double kLargeArea = 2500;
+  Bounds box;
+  std::size_t points = 0;
+  for (const std::vector<Point>& loop : loops) {
+    for (const Point point : loop) box.add(Vec{point.x, point.y});
+    points += loop.size();
   }
-};
-
-template <class Work>
-auto translatingErrors(const Work& work) {
-  try {
-    return work();
-  } catch (const InputError& error) {
-    throw BadInput(error.what());
-  }
+  return points > kManyPoints || (!box.empty() && box.size().x * box.size().y > kLargeArea);
 }
 
 }  // namespace
 
 std::vector<Mark> v1::hatch(const std::vector<std::vector<Point>>& loops, const Settings& settings, int layer) {
-  return translatingErrors([&] {
+  Listener deaf;
+  Context context({isWorthThreads(loops) ? 0 : 1, kernels::BackendChoice::kCpu}, deaf);
+  return callIn(context, [&] {
     if (layer < 1 || static_cast<std::uint64_t>(layer) > limits::kLayers)
       throw InputError("layer {} is not from 1 to {}", layer, limits::kLayers);
     JobRequest request{{}, {"parts.0.file=loops"}};
@@ -78,19 +73,8 @@ std::vector<Mark> v1::hatch(const std::vector<std::vector<Point>>& loops, const 
       }
       return [] {};
     });
-    planLayers(build, *kernels::makeCpuBackend(), feedOf(layersIn(build.clamp({layer, layer}))), sink);
+    planLayers(build, context.backend(), feedOf(layersIn(build.clamp({layer, layer}))), sink);
     return marks;
-  });
-}
-
-Summary v1::runJob(const std::filesystem::path& input, const std::filesystem::path& plan, const Settings& settings) {
-  return translatingErrors([&] {
-    WarningCollector listener;
-    const HatchResult result = hatchToFile({{input}, settings}, plan, {}, listener);
-    const Tally& tally = result.totals.tally;
-    std::ranges::move(sentencesOf(tally), std::back_inserter(listener.warnings));
-    return Summary{result.totals.layers, static_cast<std::uint64_t>(tally[Count::kVectors]), tally[Count::kMarkLength],
-                   result.buildTime, std::move(listener.warnings)};
   });
 }
 

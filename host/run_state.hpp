@@ -1,0 +1,78 @@
+// The share of a run's context that geometry and readers use: cancellation and timers. A thread works for one run at a
+// time, so they find it through their thread. Outside any run, nothing is cancelled or timed.
+#pragma once
+
+#include <atomic>
+#include <utility>
+
+#include "host/error.hpp"
+#include "host/profile.hpp"
+
+namespace burin {
+
+struct RunState {
+  const std::atomic<bool>* cancelled = nullptr;
+  Profile profile;
+
+  void stopIfRequested() const {
+    if (cancelled != nullptr && *cancelled) throw Error(ErrorKind::kCancelled, "interrupted");
+  }
+};
+
+class StageTimer;
+
+/// Makes the calling thread work for a run, until it is destroyed.
+class RunScope {
+ public:
+  explicit RunScope(RunState& run) : run_(run), outer_(std::exchange(innermost(), this)) {}
+  ~RunScope() { innermost() = outer_; }
+  RunScope(const RunScope&) = delete;
+  RunScope& operator=(const RunScope&) = delete;
+
+  /// Null outside any run.
+  static const RunState* current() { return innermost() != nullptr ? &innermost()->run_ : nullptr; }
+
+ private:
+  friend StageTimer;
+
+  static RunScope*& innermost() {
+    thread_local RunScope* scope = nullptr;
+    return scope;
+  }
+
+  RunState& run_;
+  RunScope* outer_;
+  StageTimer* timer_ = nullptr;
+};
+
+inline void stopIfRequested() {
+  if (const RunState* run = RunScope::current()) run->stopIfRequested();
+}
+
+/// Adds the time until it is destroyed to a stage of the run's profile, less that of the timers inside it.
+class StageTimer {
+ public:
+  explicit StageTimer(ProfileStage stage) : stage_(stage) {
+    if (scope_ != nullptr) outer_ = std::exchange(scope_->timer_, this);
+  }
+  ~StageTimer() {
+    if (scope_ == nullptr) return;
+    const std::chrono::nanoseconds elapsed = Clock::now() - start_;
+    scope_->run_.profile.add(stage_, elapsed - inner_);
+    if (outer_ != nullptr) outer_->inner_ += elapsed;
+    scope_->timer_ = outer_;
+  }
+  StageTimer(const StageTimer&) = delete;
+  StageTimer& operator=(const StageTimer&) = delete;
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  ProfileStage stage_;
+  RunScope* scope_ = RunScope::innermost();
+  StageTimer* outer_ = nullptr;
+  Clock::time_point start_ = Clock::now();
+  std::chrono::nanoseconds inner_{};
+};
+
+}  // namespace burin

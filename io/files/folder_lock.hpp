@@ -1,0 +1,46 @@
+#pragma once
+
+#include <string>
+
+#include "io/files/descriptor.hpp"
+
+namespace burin {
+
+/// Keeps other runs out of a folder while it lives.
+///
+/// The system's lock ends with its process, but some cluster file systems have none. So a link in the folder also names
+/// the owner, and decides where there are no locks: on this machine by whether that process lives, and from another by
+/// how long the folder has been still.
+class FolderLock {
+ public:
+  /// Throws an Error of the kind kBusy, which names `output`, if another run has the folder.
+  FolderLock(fs::path folder, std::string output);
+  ~FolderLock();
+  FolderLock(const FolderLock&) = delete;
+  FolderLock& operator=(const FolderLock&) = delete;
+
+  static bool isOwnFile(const fs::path& name);
+
+  /// It was opened before any work was written.
+  [[nodiscard]] const Descriptor& file() const { return file_; }
+  [[nodiscard]] bool isHeldBySystem() const { return heldBySystem_; }
+  /// False only where the file system has neither locks nor links.
+  [[nodiscard]] bool excludesOthers() const { return heldBySystem_ || hasLink_; }
+  /// Throws an Error of the kind kBusy if another run took this one for dead, and moved in.
+  void confirm() const;
+  [[nodiscard]] bool isOurs() const;
+  /// Leaves nothing of the lock in the folder.
+  void remove();
+
+ private:
+  void claimLink();
+  void refuseIfAlive(const std::string& owner) const;
+  [[noreturn]] void refuse(const std::string& detail = {}) const;
+
+  fs::path folder_;
+  std::string output_, token_;
+  Descriptor file_;
+  bool heldBySystem_ = false, hasLink_ = false;
+};
+
+}  // namespace burin

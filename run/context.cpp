@@ -1,0 +1,65 @@
+#include "run/context.hpp"
+
+#include <oneapi/tbb/info.h>
+
+#include <cassert>
+
+namespace burin {
+namespace {
+
+int threadsFor(const RunOptions& options) {
+  return options.threads > 0 ? options.threads : tbb::info::default_concurrency();
+}
+
+}  // namespace
+
+Context::Context(const RunOptions& options, Listener& listener)
+    : options_(options), listener_(listener), state_{options.cancelled, {}}, workers_(threadsFor(options), state_) {
+  if (workers_.count() < threadsFor(options))
+    note(fmt::format("using {} of {} threads: the system would start no more", workers_.count(), threadsFor(options)));
+}
+
+void Context::note(const std::string& message) {
+  const std::lock_guard lock(mutex_);
+  listener_.note(message);
+}
+
+void Context::warn(const std::string& message) {
+  const std::lock_guard lock(mutex_);
+  if (warnings_.empty()) firstWarning_ = message;
+  if (warnings_.insert(message).second) listener_.warn(message);
+}
+
+void Context::progress(std::size_t layersDone, std::size_t layers) {
+  assert(layersDone <= layers);
+  const std::lock_guard lock(mutex_);
+  listener_.progress(layersDone, layers);
+}
+
+void Context::checkpoint() {
+  state_.stopIfRequested();
+  const std::lock_guard lock(mutex_);
+  if (options_.strict && !warnings_.empty())
+    throw InputError("with --strict, a warning is an error: {}", firstWarning_);
+}
+
+void Context::forgetWarnings() {
+  const std::lock_guard lock(mutex_);
+  warnings_.clear();
+}
+
+kernels::Backend& Context::backend() {
+  assert(RunScope::current() == &state_ && "called within execute()");
+  if (backend_) return *backend_;
+  try {
+    backend_ = kernels::chooseBackend(
+        options_.backend, [this](const std::string& message) { note(message); },
+        [this](const std::string& message) { warn(message); },
+        [this] { return kernels::makeCudaBackend(options_.localRank); });
+  } catch (const kernels::DeviceError& error) {
+    throw std::runtime_error(fmt::format("--backend cuda: {}; --backend cpu gives the same points", error.what()));
+  }
+  return *backend_;
+}
+
+}  // namespace burin
