@@ -11,7 +11,9 @@ install(FILES ${PROJECT_BINARY_DIR}/burinConfigVersion.cmake DESTINATION ${CMAKE
 install(DIRECTORY datasets/ DESTINATION ${CMAKE_INSTALL_DATADIR}/burin PATTERN *.py EXCLUDE)
 install(FILES docs/burin.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 install(FILES cli/completion.bash DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions RENAME burin)
-install(FILES README.md TYPE DOC)
+install(FILES README.md LICENSE NOTICES.md TYPE DOC)
+install(FILES LICENSE TYPE DOC RENAME copyright)  # where Debian looks for it
+include(${CMAKE_CURRENT_LIST_DIR}/Notices.cmake)
 install(DIRECTORY docs TYPE DOC PATTERN *.1 EXCLUDE)
 
 set(CPACK_GENERATOR DEB)

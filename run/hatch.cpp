@@ -96,7 +96,7 @@ class PlanRun {
   }
 
   [[nodiscard]] PlanWriter::ReadBack readBackFor(const WorkFolder& folder) const {
-    if (!folder.lock().isHeldBySystem()) return PlanWriter::ReadBack::kFromServer;
+    if (!folder.lock().isSurelyAlone()) return PlanWriter::ReadBack::kFromServer;
     if (leader_ == nullptr) return PlanWriter::ReadBack::kNothing;
     return leader_->isOnOneMachine() ? PlanWriter::ReadBack::kCache : PlanWriter::ReadBack::kFromServer;
   }

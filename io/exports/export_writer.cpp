@@ -109,7 +109,7 @@ std::uint64_t ExportWriter::writePiece(const LayerPlan& layer, std::size_t piece
 }
 
 void ExportWriter::writeLayer(const LayerPlan& layer, Carry before) {
-  if (!folder_.lock().isHeldBySystem()) folder_.lock().confirm();
+  folder_.lock().confirm();
   const std::vector<std::string> names = exporter_.piecesOf(static_cast<int>(layer.header.number));
   std::vector<std::uint64_t> checksums(names.size());
   parallelFor(names.size(),

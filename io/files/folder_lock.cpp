@@ -111,6 +111,7 @@ void FolderLock::claimLink() {
   std::error_code error;
   if (const std::string owner = fs::read_symlink(link, error).string(); !error) {
     refuseIfAlive(owner);
+    hadForeignOwner_ = Owner::of(owner).boot != Owner::of(token_).boot;
     if (fs::read_symlink(link, error) == owner) fs::remove(link, error);
   }
   hasLink_ = ::symlink(token_.c_str(), link.c_str()) == 0;

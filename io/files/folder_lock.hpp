@@ -24,6 +24,8 @@ class FolderLock {
   /// It was opened before any work was written.
   [[nodiscard]] const Descriptor& file() const { return file_; }
   [[nodiscard]] bool isHeldBySystem() const { return heldBySystem_; }
+  /// False if a run that was taken for dead might still be writing: some locks hold on one machine only.
+  [[nodiscard]] bool isSurelyAlone() const { return heldBySystem_ && !hadForeignOwner_; }
   /// False only where the file system has neither locks nor links.
   [[nodiscard]] bool excludesOthers() const { return heldBySystem_ || hasLink_; }
   /// Throws an Error of the kind kBusy if another run took this one for dead, and moved in.
@@ -40,7 +42,7 @@ class FolderLock {
   fs::path folder_;
   std::string output_, token_;
   Descriptor file_;
-  bool heldBySystem_ = false, hasLink_ = false;
+  bool heldBySystem_ = false, hasLink_ = false, hadForeignOwner_ = false;
 };
 
 }  // namespace burin

@@ -84,8 +84,7 @@ PlanWriter::Stored PlanWriter::place(const LayerRecord& record) {
 Placement PlanWriter::reserve(const LayerRecord& record) {
   setup_.onReserved(record);
   const std::lock_guard lock(mutex_);
-  // Without the system's lock, a run that was suspended for long may find that another has gone on with its work.
-  if (!folder_.lock().isHeldBySystem()) folder_.lock().confirm();
+  folder_.lock().confirm();
   const std::int64_t number = record.summary.header.number;
   if (const auto known = unfilled_.find(number); known != unfilled_.end()) {
     if (known->second.first == record.toBytes()) return known->second.second;
