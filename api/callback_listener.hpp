@@ -39,7 +39,9 @@ class CallbackListener final : public Listener {
   /// The user's functions never run side by side.
   void inTurn(const std::function<void()>& call) {
     const std::lock_guard lock(calling_);
-    call();
+    // Its own parallel loops must neither take up our tasks, nor be cancelled with them.
+    tbb::task_group_context unbound(tbb::task_group_context::isolated);
+    tbb::this_task_arena::isolate([&] { tbb::task_group(unbound).run_and_wait(call); });
   }
 
  private:

@@ -15,6 +15,9 @@ RunOptions optionsOf(const RunControl& control) {
           control.strict, control.cancel};
 }
 
+/// The program may change its folder while the path is in use.
+fs::path anchored(const fs::path& path) { return path.empty() || path == "-" ? path : fs::absolute(path); }
+
 LayerRange rangeOf(LayerSpan layers) {
   if (layers.first < 1 || layers.first > layers.last)
     throw InputError("layers {} to {}: they are numbered from 1, and must not end before they start", layers.first,
@@ -70,6 +73,9 @@ class v1::Plan::State {
   /// Each call is a run of its own, so a Plan at rest holds no threads.
   template <class Work>
   auto run(const Work& work) {
+    if (isInCall_.exchange(true)) throw std::logic_error("a burin::Plan takes one call at a time");
+    const std::unique_ptr<std::atomic<bool>, void (*)(std::atomic<bool>*)> ending(
+        &isInCall_, [](std::atomic<bool>* flag) { *flag = false; });
     Context context(optionsOf(listener.control()), listener);
     return callIn(context, [&] { return work(context); });
   }
@@ -79,13 +85,15 @@ class v1::Plan::State {
   CallbackListener listener;
   std::unique_ptr<PlanSource> source;
   LayerRange layers;
+
+ private:
+  std::atomic<bool> isInCall_ = false;
 };
 
 v1::Plan::Plan(const std::filesystem::path& input, const Settings& settings, RunControl control)
     : state_(std::make_unique<State>(std::move(control))) {
   state_->run([&](Context& context) {
-    // It may be used after the program has changed its folder.
-    state_->source = openSource({{input.empty() ? input : fs::absolute(input)}, settings});
+    state_->source = openSource({{anchored(input)}, settings});
     state_->layers = state_->source->clamp({});
     if (!namesPlan(input)) return;
     for (const std::string& message : state_->source->provenance({}, context).warnings)
@@ -132,21 +140,23 @@ void v1::Plan::forEachLayer(const std::function<void(const ScanLayer&)>& visit, 
 
 Summary v1::Plan::save(const std::filesystem::path& output, LayerSpan layers, bool compress) {
   const HatchResult result = state_->run([&](Context& context) {
-    return writePlan(*state_->source, output, {rangeOf(layers), compress, state_->resume()}, context);
+    return writePlan(*state_->source, anchored(output), {rangeOf(layers), compress, state_->resume()}, context);
   });
   return summaryOf(result, warnings());
 }
 
 void v1::Plan::exportTo(const std::string& format, const std::filesystem::path& output, const ExportFlags& flags) {
   state_->run([&](Context& context) {
-    exportLayers(*state_->source, output, optionsOf(format, flags), state_->resume(), context);
+    exportLayers(*state_->source, anchored(output), optionsOf(format, flags), state_->resume(), context);
   });
 }
 
 Summary v1::runJob(const std::filesystem::path& input, const std::filesystem::path& plan, const Settings& settings) {
   CallbackListener listener({});
   Context context({}, listener);
-  const HatchResult result = callIn(context, [&] { return hatchToFile({{input}, settings}, plan, {}, context); });
+  const HatchResult result = callIn(context, [&] {
+    return hatchToFile({{input}, settings}, anchored(plan), {}, context);
+  });
   return summaryOf(result, listener.warnings());
 }
 

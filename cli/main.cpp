@@ -34,11 +34,11 @@ int run(const Arguments& arguments) {
     if (!arguments.instructionSet.empty()) kernels::useInstructionSet(arguments.instructionSet);
     RunOptions options = arguments.run;
     options.cancelled = &handleSignals();
-    options.hasPeers = !team && launchedWithOthers();
+    options.launch = team ? 0 : launchId();
     if (team) options.localRank = team->localRank();
     Console console(arguments.quiet || (team && team->rank() != 0));
     Context context(options, console);
-    if (options.hasPeers && arguments.command == Command::kHatch && !arguments.dryRun)
+    if (context.hasPeers() && arguments.command == Command::kHatch && !arguments.dryRun)
       context.note(
           "this rank has used MPI before, and cannot again; so one rank makes this plan, and the others verify it");
     status = context.execute([&] { return runCommand(arguments, context, team.get()); });

@@ -27,8 +27,8 @@ struct RunOptions {
   kernels::BackendChoice backend = kernels::BackendChoice::kAuto;
   bool strict = false;                           ///< a warning is an error
   const std::atomic<bool>* cancelled = nullptr;  ///< may be set from any thread, or from a signal handler
-  /// Other processes were started with it, and may run the same command. So it waits for an output that is busy.
-  bool hasPeers = false;
+  /// Not 0 if it has peers: processes of one launch, which may run the same command. They take turns at an output.
+  std::uint64_t launch = 0;
   std::optional<int> localRank{};  ///< among the ranks on this machine, which take its GPUs in turn
 };
 
@@ -57,7 +57,8 @@ class Context {
   /// Between the jobs of a batch.
   void forgetWarnings();
 
-  [[nodiscard]] bool hasPeers() const { return options_.hasPeers; }
+  [[nodiscard]] bool hasPeers() const { return options_.launch != 0; }
+  [[nodiscard]] std::uint64_t launch() const { return options_.launch; }
   [[nodiscard]] const Profile& profile() const { return state_.profile; }
   /// Opened on first use.
   kernels::Backend& backend();

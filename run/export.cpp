@@ -54,8 +54,9 @@ void checkReplaceable(const fs::path& folder) {
     const std::string name = entry.path().filename().string();
     if (entry.is_regular_file() && isExportedFile(name)) continue;
     if (staysInPlace && entry.is_directory() && (entry.path() == work || name == "lost+found")) continue;
-    throw InputError("{}: the folder holds {}, which is not from an export, so it is not replaced; name a new folder",
-                     folder.string(), name);
+    throw InputError(
+        "{}: the folder holds {}, which is not from an export, so it is not replaced; move that, or name a new folder",
+        folder.string(), name);
   }
 }
 
@@ -105,7 +106,7 @@ class ExportRun {
     const Claim claim = claimOutput(output, context_);
     checkReplaceable(output);
     ExportResult result{range_.count()};
-    result.alreadyWhole = (resume != Resume::kNo || claim.waited) && isWhole(output);
+    result.alreadyWhole = (resume != Resume::kNo || context_.hasPeers()) && isWhole(output);
     if (!result.alreadyWhole) result.layersKept = write(*claim.folder, forecast, resume);
     claim.folder->clear();
     result.bytes = sizeOf(output);
@@ -144,7 +145,13 @@ class ExportRun {
   /// Whether the output is already this very export, and undamaged.
   bool isWhole(const fs::path& output) {
     const std::optional<Seal> seal = Seal::of(output);
-    if (!seal || seal->fingerprint != fingerprint()) return false;
+    if (!seal) return false;
+    if (seal->fingerprint != fingerprint()) {
+      if (context_.hasPeers() && seal->launch == context_.launch())
+        context_.warn(output.string() +
+                      " holds another export of this very mpirun, and is replaced; do the ranks need a name each?");
+      return false;
+    }
     if (seal->checksum != checksumOfExport(output)) {
       context_.warn(output.string() + " is not as it was exported, so it is made again");
       return false;
@@ -152,6 +159,16 @@ class ExportRun {
     warnOf(seal->warnings);
     flushName(output);
     return true;
+  }
+
+  /// Hours may have passed since the start. What is in the way now is no reason to lose the work.
+  void checkStillReplaceable(const fs::path& output) const {
+    try {
+      checkOutputPath(output, {}, packaging_ == Packaging::kFolder);
+      checkReplaceable(output);
+    } catch (const InputError& obstacle) {
+      throw std::runtime_error(obstacle.what());
+    }
   }
 
   /// Returns the least that the layers will take.
@@ -181,11 +198,10 @@ class ExportRun {
       source_.feed(feedOf(writer->missing()), *writer, context_);
       source_.checkNotEmpty(range_, log.totals().tally, context_);
       const Exported exported = writer->exported();
-      Seal seal{fingerprint(), 0, exporter_->warnings(exported)};
+      Seal seal{fingerprint(), 0, context_.launch(), exporter_->warnings(exported)};
       warnOf(seal.warnings);
       std::ranges::move(log.graveFindings(), std::back_inserter(seal.warnings));
-      seal.checksum = writer->finish(exported);
-      seal.putOn(folder.output());
+      writer->finish(exported, seal, [&] { checkStillReplaceable(folder.output()); });
     } catch (const std::exception& error) {
       writer.reset();
       if (spoilsWork(kindOf(error), log.layersKept()) || log.totals().layers == 0) folder.clear();

@@ -79,6 +79,11 @@ class PlanRun {
         throw InputError("{}: the inputs, the settings or burin's version have changed since it was made",
                          output_.string());
       }
+      // The checksums leave these out.
+      if (!std::ranges::equal(stored.header().styles, source_.header().styles, {}, &Style::name, &Style::name) ||
+          !std::ranges::equal(stored.plan().provenance().inputs, provenance_.inputs, {}, &Provenance::Input::checksum,
+                              &Provenance::Input::checksum))
+        throw InputError("{}: the names of its styles or the hashes of its inputs are damaged", output_.string());
       totals =
           visitLayers(stored, layersIn(stored.clamp({})), context_, [](const LayerPlan& /*layer*/) { return [] {}; });
       for (const std::string& message : stored.plan().provenance().warnings) context_.warn(message);

@@ -12,9 +12,11 @@ Claim claimOutput(const fs::path& output, Context& context) {
   Claim claim;
   for (std::chrono::milliseconds nap{5}; !claim.folder; nap = std::min(nap + nap / 2, kLongestNap)) {
     try {
-      claim.folder = std::make_unique<WorkFolder>(output);
+      claim.folder = std::make_unique<WorkFolder>(output, context.launch());
     } catch (const Error& error) {
       if (error.kind() != ErrorKind::kBusy || !context.hasPeers()) throw;
+      // An owner that is just coming or going has no name.
+      if (FolderLock::launchOfOwner(WorkFolder::pathFor(output)).value_or(context.launch()) != context.launch()) throw;
       if (!std::exchange(claim.waited, true)) context.note(std::string("waiting: ") + error.what());
       std::this_thread::sleep_for(nap);
       stopIfRequested();

@@ -14,7 +14,7 @@ struct Claim {
   bool waited = false;  ///< for a peer, which may have done the same work
 };
 
-/// Throws an Error of the kind kBusy if another run is writing the output, unless the context has peers.
+/// Throws an Error of the kind kBusy if another run is writing the output, unless that is a peer: then it waits.
 Claim claimOutput(const fs::path& output, Context& context);
 
 /// Whether unfinished work is removed after such an error. Bad input leaves nothing but what an earlier run had done.

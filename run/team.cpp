@@ -140,6 +140,15 @@ bool launchedWithOthers() {
   return std::getenv("PMIX_RANK") != nullptr;
 }
 
+std::uint64_t launchId() {
+  if (!launchedWithOthers()) return 0;
+  Checksum id;
+  for (const char* name : {"PMIX_NAMESPACE", "PMI_KVSNAME", "SLURM_JOB_ID"}) {
+    if (const char* value = std::getenv(name)) id.add(value);
+  }
+  return id.value() | 1;
+}
+
 std::unique_ptr<Team> Team::join([[maybe_unused]] const fs::path& output) {
   if (!launchedWithOthers()) return nullptr;
 #ifdef BURIN_WITH_MPI

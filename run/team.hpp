@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <filesystem>
 #include <functional>
 #include <memory>
@@ -9,6 +10,8 @@ namespace burin {
 
 /// Whether an MPI launcher started this process, with others.
 bool launchedWithOthers();
+/// Tells that launch from others. 0 if there is none.
+std::uint64_t launchId();
 
 /// The processes of an MPI run that write one plan. Rank 0 leads: the others send it requests, and wait for its
 /// replies.

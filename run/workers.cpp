@@ -6,6 +6,7 @@
 namespace burin {
 
 Workers::Workers(int wanted, RunState& run) {
+  const StandardArithmetic inherited;  // by the threads and the arena
   std::promise<void> arenaMade;
   const std::shared_future<void> ready = arenaMade.get_future();
   while (count() < wanted) {

@@ -3,12 +3,28 @@
 #include <oneapi/tbb/task_arena.h>
 #include <oneapi/tbb/task_group.h>
 
+#include <cfenv>
 #include <deque>
 #include <thread>
 
 #include "host/run_state.hpp"
 
 namespace burin {
+
+/// Standard rounding, and no flushing to zero, whatever the hosting program has set: the points depend on both.
+class StandardArithmetic {
+ public:
+  StandardArithmetic() {
+    std::fegetenv(&outer_);
+    std::fesetenv(FE_DFL_ENV);
+  }
+  ~StandardArithmetic() { std::fesetenv(&outer_); }
+  StandardArithmetic(const StandardArithmetic&) = delete;
+  StandardArithmetic& operator=(const StandardArithmetic&) = delete;
+
+ private:
+  std::fenv_t outer_{};
+};
 
 /// The threads of one run, in an arena of their own. oneTBB's workers would be shared with other runs, have one limit
 /// for the whole process, and end it if one of them cannot start.
@@ -25,6 +41,7 @@ class Workers {
   /// Runs `work` on the calling thread, and its parallel loops on all.
   template <class Work>
   auto execute(const Work& work) {
+    const StandardArithmetic arithmetic;
     return arena_.execute(work);
   }
 

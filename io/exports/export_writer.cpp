@@ -6,7 +6,6 @@
 
 #include "host/run_state.hpp"
 #include "io/exports/formats.hpp"
-#include "io/exports/seal.hpp"
 #include "io/files/checksum.hpp"
 #include "io/files/input_file.hpp"
 #include "io/files/publish.hpp"
@@ -18,18 +17,20 @@ namespace {
 
 using Store = std::function<void(std::string_view)>;
 
-/// Returns the checksum of what `fill` stores. The file is a new one, whatever the old one's mode or other users.
-std::uint64_t writeHashed(const fs::path& path, const std::function<void(const Store&)>& fill) {
+/// The file is a new one, whatever the old one's mode or other users.
+ExportWriter::Stored writeHashed(const fs::path& path, const std::function<void(const Store&)>& fill) {
   fs::remove(path);
   Descriptor file(path, O_WRONLY | O_CREAT | O_EXCL);
   Checksum checksum;
+  std::uint64_t size = 0;
   fill([&](std::string_view bytes) {
     stopIfRequested();
     checksum.add(bytes);
     file.write(bytes);
+    size += bytes.size();
   });
   file.close();
-  return checksum.value();
+  return {checksum.value(), size};
 }
 
 /// Pieces are not flushed as they are written, so after a flush has failed none is known to be safe.
@@ -86,18 +87,25 @@ void ExportWriter::recover() {
     if (!entryOf(number).checksums.empty() ||
         !std::ranges::equal(exporter_.piecesOf(number), entry.checksums, isOnDisk))
       return;
+    entry.bytes = bytesOfPieces(number);
     entryOf(number) = std::move(entry);
     setup_.onKept(record);
   });
   std::erase_if(missing_, [this](int number) { return !entryOf(number).checksums.empty(); });
 }
 
+std::uint64_t ExportWriter::bytesOfPieces(std::int64_t layer) const {
+  std::uint64_t bytes = 0;
+  for (const std::string& name : exporter_.piecesOf(static_cast<int>(layer))) bytes += fs::file_size(pieces_ / name);
+  return bytes;
+}
+
 std::unique_ptr<PendingLayer> ExportWriter::accept(const LayerPlan& layer) {
   return std::make_unique<Pending>(*this, layer);
 }
 
-std::uint64_t ExportWriter::writePiece(const LayerPlan& layer, std::size_t piece, Carry before,
-                                       const std::string& name) const {
+ExportWriter::Stored ExportWriter::writePiece(const LayerPlan& layer, std::size_t piece, Carry before,
+                                              const std::string& name) const {
   return writeHashed(pieces_ / name, [&](const Store& store) {
     std::optional<MemberPacker> packer;
     if (setup_.packaging == Packaging::kZip) packer.emplace(store);
@@ -111,13 +119,15 @@ std::uint64_t ExportWriter::writePiece(const LayerPlan& layer, std::size_t piece
 void ExportWriter::writeLayer(const LayerPlan& layer, Carry before) {
   folder_.lock().confirm();
   const std::vector<std::string> names = exporter_.piecesOf(static_cast<int>(layer.header.number));
-  std::vector<std::uint64_t> checksums(names.size());
-  parallelFor(names.size(),
-              [&](std::size_t piece) { checksums[piece] = writePiece(layer, piece, before, names[piece]); });
+  std::vector<Stored> stored(names.size());
+  parallelFor(names.size(), [&](std::size_t piece) { stored[piece] = writePiece(layer, piece, before, names[piece]); });
   const LayerRecord record{summaryOf(layer), 0, layer.findings, {}};
   Entry& entry = entryOf(layer.header.number);
   entry.summary = record.summary;
-  entry.checksums = std::move(checksums);
+  for (const Stored& piece : stored) {
+    entry.checksums.push_back(piece.checksum);
+    entry.bytes += piece.bytes;
+  }
   {
     const std::lock_guard lock(mutex_);
     journal_.append(std::string(bytesOfValue(entry.carryAfter))
@@ -150,7 +160,7 @@ std::uint64_t ExportWriter::finishFolder(const Exported& exported) const {
   }
   if (!exporter_.makesFrames()) return sum;
   const auto storeManifest = [&](const Store& store) { store(exporter_.manifest(exported)); };
-  return sum + termOfFile(kManifestName, writeHashed(pieces_ / kManifestName, storeManifest));
+  return sum + termOfFile(kManifestName, writeHashed(pieces_ / kManifestName, storeManifest).checksum);
 }
 
 std::uint64_t ExportWriter::joinPieces(const Exported& exported, const fs::path& joined) const {
@@ -162,10 +172,10 @@ std::uint64_t ExportWriter::joinPieces(const Exported& exported, const fs::path&
     checksum = checksumOfExport(joined);
   } else {
     checksum = writeHashed(joined, [&](const Store& store) {
-      Writer out(store);
-      exporter_.join(exported, paths, out);
-      out.flush();
-    });
+                 Writer out(store);
+                 exporter_.join(exported, paths, out);
+                 out.flush();
+               }).checksum;
   }
   // No flush vouches for the pieces, and one that the disk has lost reads as something else.
   parallelFor(paths.size(), [&](std::size_t index) {
@@ -175,12 +185,19 @@ std::uint64_t ExportWriter::joinPieces(const Exported& exported, const fs::path&
   return checksum;
 }
 
-std::uint64_t ExportWriter::finish(const Exported& exported) {
+void ExportWriter::finish(const Exported& exported, Seal seal, const std::function<void()>& lastCheck) {
+  // Such as by a job that clears old files from a scratch disk.
+  for (const Entry& entry : entries_) {
+    if (bytesOfPieces(entry.summary.header.number) == entry.bytes) continue;
+    throw std::runtime_error(fmt::format("{}: something has changed layer {}, so the export is not published",
+                                         pieces_.string(), entry.summary.header.number));
+  }
   const bool isFolder = setup_.packaging == Packaging::kFolder;
   const fs::path finished = isFolder ? pieces_ : folder_.path() / "data";
-  const std::uint64_t checksum = isFolder ? finishFolder(exported) : joinPieces(exported, finished);
-  publish(folder_, finished, kManifestName);
-  return checksum;
+  seal.checksum = isFolder ? finishFolder(exported) : joinPieces(exported, finished);
+  seal.putOn(finished);
+  publish(folder_, finished, lastCheck, kManifestName);
+  if (isFolder) seal.putOn(folder_.output());  // which may have been filled in place
 }
 
 }  // namespace burin

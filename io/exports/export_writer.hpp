@@ -4,6 +4,7 @@
 
 #include "host/layer_stream.hpp"
 #include "io/exports/exporter.hpp"
+#include "io/exports/seal.hpp"
 #include "io/files/journal.hpp"
 #include "io/plan/encoding.hpp"
 
@@ -25,6 +26,11 @@ class ExportWriter final : public LayerSink {
     std::function<void(const LayerRecord&)> onWritten;  ///< for each other layer, from any thread
   };
 
+  /// A file as it was written.
+  struct Stored {
+    std::uint64_t checksum = 0, bytes = 0;
+  };
+
   ExportWriter(const Exporter& exporter, const WorkFolder& folder, Setup setup);
 
   /// The layers that are still to be written, as found on opening.
@@ -35,8 +41,8 @@ class ExportWriter final : public LayerSink {
 
   /// Once every layer is there.
   [[nodiscard]] Exported exported() const;
-  /// Joins the pieces and publishes the export. Returns its checksumOfExport().
-  std::uint64_t finish(const Exported& exported);
+  /// Joins the pieces, seals the export and publishes it, unless `lastCheck` throws.
+  void finish(const Exported& exported, Seal seal, const std::function<void()>& lastCheck);
 
  private:
   class Pending;
@@ -45,12 +51,15 @@ class ExportWriter final : public LayerSink {
     LayerSummary summary;
     Carry carryAfter = 0;
     std::vector<std::uint64_t> checksums;  ///< of the pieces, once they are written
+    std::uint64_t bytes = 0;               ///< of them all
   };
 
   Entry& entryOf(std::int64_t layer) { return entries_.at(static_cast<std::size_t>(layer - setup_.range.first)); }
   void recover();
-  [[nodiscard]] std::uint64_t writePiece(const LayerPlan& layer, std::size_t piece, Carry before,
-                                         const std::string& name) const;
+  /// Throws if one is missing.
+  [[nodiscard]] std::uint64_t bytesOfPieces(std::int64_t layer) const;
+  [[nodiscard]] Stored writePiece(const LayerPlan& layer, std::size_t piece, Carry before,
+                                  const std::string& name) const;
   void writeLayer(const LayerPlan& layer, Carry before);
   [[nodiscard]] std::uint64_t finishFolder(const Exported& exported) const;
   [[nodiscard]] std::uint64_t joinPieces(const Exported& exported, const fs::path& joined) const;

@@ -13,7 +13,7 @@ namespace burin {
 namespace {
 
 constexpr const char* kSealName = "user.burin.export";
-constexpr std::size_t kSealHead = 2 * sizeof(std::uint64_t);
+constexpr std::size_t kSealHead = 3 * sizeof(std::uint64_t);
 /// ext4 keeps all of a file's attributes in one block.
 constexpr std::size_t kLongestSeal = 3000;
 
@@ -23,14 +23,18 @@ std::optional<Seal> Seal::of(const fs::path& output) {
   std::string bytes(kLongestSeal, '\0');
   const ssize_t size = ::getxattr(output.c_str(), kSealName, bytes.data(), bytes.size());
   if (size < static_cast<ssize_t>(kSealHead)) return std::nullopt;
-  Seal seal{ByteCursor::valueAt<std::uint64_t>(bytes, 0), ByteCursor::valueAt<std::uint64_t>(bytes, 1), {}};
+  Seal seal{ByteCursor::valueAt<std::uint64_t>(bytes, 0),
+            ByteCursor::valueAt<std::uint64_t>(bytes, 1),
+            ByteCursor::valueAt<std::uint64_t>(bytes, 2),
+            {}};
   for (std::size_t at = kSealHead; at < static_cast<std::size_t>(size); at += seal.warnings.back().size() + 1)
     seal.warnings.emplace_back(&bytes[at]);
   return seal;
 }
 
 void Seal::putOn(const fs::path& output) const {
-  std::string bytes = std::string(bytesOfValue(fingerprint)).append(bytesOfValue(checksum));
+  std::string bytes =
+      std::string(bytesOfValue(fingerprint)).append(bytesOfValue(checksum)).append(bytesOfValue(launch));
   for (const std::string& warning : warnings) {
     if (bytes.size() + warning.size() < kLongestSeal) bytes.append(warning).push_back('\0');
   }

@@ -13,6 +13,7 @@ namespace burin {
 struct Seal {
   std::uint64_t fingerprint = 0;      ///< of all that decides the contents
   std::uint64_t checksum = 0;         ///< of the contents
+  std::uint64_t launch = 0;           ///< of the MPI ranks that made it, if any did
   std::vector<std::string> warnings;  ///< that making it gave; as many as fit
 
   static std::optional<Seal> of(const fs::path& output);

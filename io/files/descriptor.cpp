@@ -44,6 +44,11 @@ struct stat Descriptor::status() const {
   return status;
 }
 
+bool Descriptor::hasHoles() const {
+  const off_t first = ::lseek(number_, 0, SEEK_HOLE);
+  return first >= 0 && first < status().st_size;
+}
+
 std::size_t Descriptor::readAt(std::uint64_t offset, std::span<char> out) const {
   std::size_t done = 0;
   while (done < out.size()) {

@@ -40,6 +40,8 @@ class Descriptor {
   [[nodiscard]] int number() const { return number_; }
   [[nodiscard]] struct stat status() const;
   [[nodiscard]] std::uint64_t size() const { return static_cast<std::uint64_t>(status().st_size); }
+  /// It moves the position for write().
+  [[nodiscard]] bool hasHoles() const;
   /// Returns less than was asked for only at the end of the file.
   std::size_t readAt(std::uint64_t offset, std::span<char> out) const;  // NOLINT(modernize-use-nodiscard)
   void readAllAt(std::uint64_t offset, std::span<char> out) const;

@@ -40,8 +40,9 @@ std::string startOfProcess(const std::string& number) {
 struct Owner {
   std::string host, boot, processSpace, process, start;
   bool hasLock = false;
+  std::uint64_t launch = 0;
 
-  static Owner self(bool hasLock) {
+  static Owner self(bool hasLock, std::uint64_t launch) {
     std::array<char, 256> host{};
     ::gethostname(host.data(), host.size() - 1);
     std::error_code ignored;
@@ -50,7 +51,8 @@ struct Owner {
             fs::read_symlink("/proc/self/ns/pid", ignored).string(),
             std::to_string(::getpid()),
             startOfProcess("self"),
-            hasLock};
+            hasLock,
+            launch};
   }
 
   static Owner of(const std::string& text) {
@@ -58,12 +60,12 @@ struct Owner {
     std::istringstream words(text);
     for (std::string* word : {&owner.host, &owner.boot, &owner.processSpace, &owner.process, &owner.start})
       std::getline(words, *word, ' ');
-    words >> owner.hasLock;
+    words >> owner.hasLock >> owner.launch;
     return owner;
   }
 
   [[nodiscard]] std::string text() const {
-    return fmt::format("{} {} {} {} {} {:d}", host, boot, processSpace, process, start, hasLock);
+    return fmt::format("{} {} {} {} {} {:d} {}", host, boot, processSpace, process, start, hasLock, launch);
   }
 };
 
@@ -80,7 +82,8 @@ bool hasBeenStill(const fs::path& folder) {
 
 }  // namespace
 
-FolderLock::FolderLock(fs::path folder, std::string output) : folder_(std::move(folder)), output_(std::move(output)) {
+FolderLock::FolderLock(fs::path folder, std::string output, std::uint64_t launch)
+    : folder_(std::move(folder)), output_(std::move(output)) {
   try {
     file_ = Descriptor(folder_ / kLockName, O_RDWR | O_CREAT);
   } catch (const std::system_error& error) {
@@ -91,12 +94,19 @@ FolderLock::FolderLock(fs::path folder, std::string output) : folder_(std::move(
   if (!heldBySystem_ && errno == EWOULDBLOCK) refuse();
   // A lock on a file that its holder has just removed excludes nobody.
   if (file_.status().st_nlink == 0) refuse();
-  token_ = Owner::self(heldBySystem_).text();
+  token_ = Owner::self(heldBySystem_, launch).text();
   claimLink();
 }
 
 FolderLock::~FolderLock() {
   if (hasLink_ && isOurs()) ::unlink((folder_ / kOwnerName).c_str());
+}
+
+std::optional<std::uint64_t> FolderLock::launchOfOwner(const fs::path& folder) {
+  std::error_code error;
+  const std::string owner = fs::read_symlink(folder / kOwnerName, error).string();
+  if (error) return std::nullopt;
+  return Owner::of(owner).launch;
 }
 
 bool FolderLock::isOwnFile(const fs::path& name) { return name == kLockName || name == kOwnerName; }

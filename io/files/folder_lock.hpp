@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 
 #include "io/files/descriptor.hpp"
@@ -13,12 +14,14 @@ namespace burin {
 /// how long the folder has been still.
 class FolderLock {
  public:
-  /// Throws an Error of the kind kBusy, which names `output`, if another run has the folder.
-  FolderLock(fs::path folder, std::string output);
+  /// Throws an Error of the kind kBusy, which names `output`, if another run has the folder. `launch` is the same for
+  /// processes that were started together.
+  FolderLock(fs::path folder, std::string output, std::uint64_t launch);
   ~FolderLock();
   FolderLock(const FolderLock&) = delete;
   FolderLock& operator=(const FolderLock&) = delete;
 
+  static std::optional<std::uint64_t> launchOfOwner(const fs::path& folder);
   static bool isOwnFile(const fs::path& name);
 
   /// It was opened before any work was written.

@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include "host/error.hpp"
+#include "host/limits.hpp"
 #include "io/files/text.hpp"
 #include "io/files/work_folder.hpp"
 
@@ -11,13 +12,26 @@ namespace {
 
 fs::path folderOf(const fs::path& output) { return fs::absolute(output).parent_path(); }
 
+bool isKeptByStickyFolder(const fs::path& output) {
+  struct stat own {};
+  struct stat folder {};
+  const uid_t user = ::geteuid();
+  return user != 0 && ::stat(output.c_str(), &own) == 0 && ::stat(folderOf(output).c_str(), &folder) == 0 &&
+         (folder.st_mode & S_ISVTX) != 0 && own.st_uid != user && folder.st_uid != user;
+}
+
 }  // namespace
 
 fs::path resolveOutput(fs::path output) {
   if (!output.has_filename()) output = output.parent_path();
   if (output.empty()) throw InputError("the output needs a name");
   std::error_code ignored;
-  return fs::is_symlink(output, ignored) && fs::exists(output, ignored) ? fs::canonical(output) : output;
+  if (fs::is_symlink(output, ignored) && fs::exists(output, ignored)) return fs::canonical(output);
+  for (int links = 0; fs::is_symlink(output, ignored); ++links) {
+    if (links == limits::kNesting) return output;
+    output = output.parent_path() / fs::read_symlink(output, ignored);
+  }
+  return output.has_filename() ? output : output.parent_path();
 }
 
 void checkOutputPath(const fs::path& output, std::span<const fs::path> inputs, bool isFolder) {
@@ -47,6 +61,8 @@ void checkOutputPath(const fs::path& output, std::span<const fs::path> inputs, b
     throw InputError("{}: this file is a mount point, so it cannot be replaced in one step; mount its folder instead",
                      output.string());
   }
+  if (work.parent_path() != output && isKeptByStickyFolder(output))
+    throw InputError("{}: it belongs to another user, and its folder lets only them replace it", output.string());
   if (isFolder && ::access(output.c_str(), W_OK) != 0)
     throw InputError("{}: the folder is write-protected", output.string());
 }

@@ -58,7 +58,8 @@ bool swapFolders(const fs::path& finished, const fs::path& output) {
 
 }  // namespace
 
-void publish(const WorkFolder& folder, const fs::path& finished, const fs::path& last) {
+void publish(const WorkFolder& folder, const fs::path& finished, const std::function<void()>& lastCheck,
+             const fs::path& last) {
   const fs::path& output = folder.output();
   const bool isFolder = fs::is_directory(finished);
   const Descriptor contents(finished, O_RDONLY);
@@ -67,6 +68,7 @@ void publish(const WorkFolder& folder, const fs::path& finished, const fs::path&
     contents.sync();
   });
   folder.lock().confirm();
+  lastCheck();
   if (!isFolder || !fs::exists(output)) {
     takePermissions(output, finished);
     fs::rename(finished, output);

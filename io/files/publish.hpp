@@ -9,10 +9,12 @@
 namespace burin {
 
 /// Flushes a finished file or folder of the work folder, and gives it the output's name, so that a power cut leaves the
-/// old output or the new. It takes the permissions of what it replaces.
+/// old output or the new. It takes the permissions of what it replaces. `lastCheck` runs between the two.
 ///
 /// A folder that cannot be renamed is emptied of files and then filled, in falling order of their names but for `last`.
-void publish(const WorkFolder& folder, const fs::path& finished, const fs::path& last = {});
+void publish(
+    const WorkFolder& folder, const fs::path& finished, const std::function<void()>& lastCheck = [] {},
+    const fs::path& last = {});
 
 /// Makes sure that an output's name survives a power cut.
 void flushName(const fs::path& output);

@@ -44,8 +44,8 @@ bool isMountPoint(const fs::path& path) {
          (own.stx_dev_major != above.stx_dev_major || own.stx_dev_minor != above.stx_dev_minor);
 }
 
-WorkFolder::WorkFolder(fs::path output)
-    : output_(std::move(output)), path_(makeWorkFolder(pathFor(output_))), lock_(path_, output_.string()) {}
+WorkFolder::WorkFolder(fs::path output, std::uint64_t launch)
+    : output_(std::move(output)), path_(makeWorkFolder(pathFor(output_))), lock_(path_, output_.string(), launch) {}
 
 WorkFolder::~WorkFolder() {
   if (!lock_.isOurs() || !std::ranges::all_of(namesIn(path_), FolderLock::isOwnFile)) return;
@@ -57,7 +57,7 @@ fs::path WorkFolder::pathFor(const fs::path& output) {
   std::error_code ignored;
   const bool staysInPlace =
       fs::is_directory(output, ignored) && (isMountPoint(output) || ::access((output / "..").c_str(), W_OK) != 0);
-  return staysInPlace ? output / ".burin.partial" : fs::path(output.string() + ".partial");
+  return staysInPlace ? output / kInnerWorkFolder : fs::path(output.string() + ".partial");
 }
 
 void WorkFolder::clear() const {

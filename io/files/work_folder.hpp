@@ -6,14 +6,16 @@
 
 namespace burin {
 
+constexpr const char* kInnerWorkFolder = ".burin.partial";
+
 bool isMountPoint(const fs::path& path);
 
 /// Where an output grows until it is whole. It is locked while this object lives, so two runs cannot write one output.
 /// If it holds anything it outlives the run, so that another can resume.
 class WorkFolder {
  public:
-  /// Throws an Error of the kind kBusy if another run has it.
-  explicit WorkFolder(fs::path output);
+  /// Throws an Error of the kind kBusy if another run has it. `launch` is as for FolderLock.
+  WorkFolder(fs::path output, std::uint64_t launch);
   ~WorkFolder();
 
   /// OUTPUT.partial; or a hidden folder within an output that cannot be renamed, such as a mount point.

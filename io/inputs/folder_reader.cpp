@@ -1,6 +1,7 @@
 // A folder as an input: which of its files are read, and a warning for the geometry that is not.
 #include "io/inputs/folder_reader.hpp"
 
+#include "io/files/work_folder.hpp"
 #include "io/files/xml.hpp"
 #include "io/inputs/recognise.hpp"
 #include "io/slices/ovf_fields.hpp"
@@ -102,6 +103,9 @@ std::vector<fs::path> filesReadFrom(const fs::path& folder, const ReadOptions& o
 }
 
 Sources openFolder(const fs::path& path, const ReadOptions& options) {
+  if (fs::exists(path / kInnerWorkFolder))
+    throw InputError("{}: an export into this folder has not finished, so it may lack layers; see {}", path.string(),
+                     kInnerWorkFolder);
   const std::vector<fs::path> files = options.inputs->list(path);
   std::vector<std::string> names;
   for (const fs::path& file : files) names.push_back(file.filename().string());

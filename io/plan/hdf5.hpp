@@ -56,6 +56,8 @@ class Handle {
   }
 
   operator hid_t() const { return id_; }  // NOLINT(google-explicit-constructor): stands in for the identifier
+  /// For an identifier that HDF5 has dropped, and may give to something else.
+  void forget() { id_ = -1; }
   /// Unlike the destructor, reports a failure.
   void close() { checked(H5Idec_ref(std::exchange(id_, -1))); }
 

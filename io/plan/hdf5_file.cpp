@@ -133,21 +133,37 @@ Handle timelessList(hid_t kind) {
   return list;
 }
 
-File::File(const fs::path& path, Mode mode) : storage_(std::make_shared<Storage>()) {
+File::File(const fs::path& path, Mode mode) : path_(path), mode_(mode), storage_(std::make_shared<Storage>()) {
   storage_->raw = Descriptor(path, mode == Mode::kRead ? O_RDONLY : O_RDWR | O_CREAT | O_TRUNC);
   storage_->size = storage_->raw.size();
-  work([&] {
-    const H5FD_class_t driver = driverClass();
-    driver_ = Handle(H5FDregister(&driver));
-    const Handle access = accessList(driver_, {&storage_});
-    if (mode == Mode::kRead) {
-      file_ = Handle(H5Fopen(path.c_str(), H5F_ACC_RDONLY, access));
-      return;
-    }
-    checked(H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18));
-    checked(H5Pset_meta_block_size(access, 1 << 15));
-    file_ = Handle(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, timelessList(H5P_FILE_CREATE), access));
-  });
+  work([] {});
+}
+
+File::~File() {
+  const Lock held;
+  forgetIfClosed();
+}
+
+void File::forgetIfClosed() {
+  if (file_ < 0 || storage_.use_count() > 1) return;
+  file_.forget();
+  driver_.forget();
+}
+
+void File::openIfClosed() {
+  forgetIfClosed();
+  if (file_ >= 0) return;
+  const H5FD_class_t driver = driverClass();
+  driver_ = Handle(H5FDregister(&driver));
+  const Handle access = accessList(driver_, {&storage_});
+  if (mode_ == Mode::kRead) {
+    file_ = Handle(H5Fopen(path_.c_str(), H5F_ACC_RDONLY, access));
+    return;
+  }
+  if (storage_->size > 0) throw Error("HDF5 was shut down meanwhile");
+  checked(H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18));
+  checked(H5Pset_meta_block_size(access, 1 << 15));
+  file_ = Handle(H5Fcreate(path_.c_str(), H5F_ACC_TRUNC, timelessList(H5P_FILE_CREATE), access));
 }
 
 const Descriptor& File::raw() const { return storage_->raw; }

@@ -18,6 +18,7 @@ class File {
 
   /// Throws as work() does.
   File(const fs::path& path, Mode mode);
+  ~File();
 
   operator hid_t() const { return file_; }  // NOLINT(google-explicit-constructor): stands in for the identifier
   [[nodiscard]] const Descriptor& raw() const;
@@ -25,9 +26,10 @@ class File {
   /// Makes calls on the file, under the Lock. Throws std::system_error if the system failed, and else what `calls`
   /// does.
   template <class Calls>
-  void work(const Calls& calls) const {
+  void work(const Calls& calls) {
     const Lock held;
     try {
+      openIfClosed();
       calls();
     } catch (const Error&) {
       rethrowFailure();
@@ -44,8 +46,13 @@ class File {
   struct Storage;
 
  private:
+  /// The hosting program may call H5close() between two uses.
+  void forgetIfClosed();
+  void openIfClosed();
   void rethrowFailure() const;
 
+  fs::path path_;
+  Mode mode_;
   std::shared_ptr<Storage> storage_;
   Handle driver_, file_;  // HDF5 uses the driver while it closes the file
 };

@@ -25,7 +25,7 @@ void readRows(hid_t parent, const std::string& path, hid_t type, hsize_t columns
 }
 
 template <class Work>
-void readingLayer(const h5::File& file, const std::string& name, int number, const Work& work) {
+void readingLayer(h5::File& file, const std::string& name, int number, const Work& work) {
   try {
     file.work(work);
   } catch (const h5::Error& error) {
@@ -57,7 +57,6 @@ struct PlanReader::State {
   explicit State(const fs::path& path) : file(path, h5::File::Mode::kRead) {}
 
   h5::File file;
-  Handle blockType;
 };
 
 bool isPlanFile(const fs::path& path) {
@@ -89,7 +88,6 @@ void PlanReader::open() {
     throw InputError("{}: it has format_version {}, and this burin reads version {}{}", name_, version,
                      kPlanFormatVersion, version > kPlanFormatVersion ? "; it needs a newer burin" : "");
   }
-  state_->blockType = layout::blockType();
   const std::string job = h5::readText(file, "job");
   provenance_.version = h5::readText(file, "burin_version");
   provenance_.backend = h5::readText(file, "backend");
@@ -128,7 +126,7 @@ void PlanReader::checkBlocks(int number, std::span<const Block> blocks, std::siz
 std::vector<Block> PlanReader::readBlocks(int number) const {
   std::vector<Block> blocks;
   readingLayer(state_->file, name_, number,
-               [&] { readRows(state_->file, layout::layerPath(number) + "/blocks", state_->blockType, 0, blocks); });
+               [&] { readRows(state_->file, layout::layerPath(number) + "/blocks", layout::blockType(), 0, blocks); });
   checkBlocks(number, blocks, summaryOf(number).pointCount);
   return blocks;
 }
@@ -145,7 +143,7 @@ bool PlanReader::readUnchecked(int number, LayerPlan& layer) const {
     h5::readAttribute(group, "rotation", H5T_NATIVE_DOUBLE, &layer.header.rotation);
     h5::readAttribute(group, "scan_time", H5T_NATIVE_DOUBLE, &layer.header.scanTime);
     readRows(group, "points", H5T_NATIVE_FLOAT, 2, layer.points);
-    readRows(group, "blocks", state_->blockType, 0, layer.blocks);
+    readRows(group, "blocks", layout::blockType(), 0, layer.blocks);
   });
   checkBlocks(number, layer.blocks, layer.points.size());
   return checksumOf(layer) == summaryOf(number).checksum;

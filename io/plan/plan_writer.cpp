@@ -8,6 +8,7 @@
 #include "io/files/checksum.hpp"
 #include "io/files/input_file.hpp"
 #include "io/files/publish.hpp"
+#include "io/plan/plan_reader.hpp"
 #include "kernels/parallel.hpp"
 
 namespace burin {
@@ -24,6 +25,16 @@ std::set<std::int64_t> flushedLayersIn(const Journal& journal) {
     for (const int number : ByteCursor::valuesOf<int>(entry.substr(1))) layers.insert(number);
   });
   return layers;
+}
+
+void readAsPlan(const fs::path& path) {
+  try {
+    const PlanReader plan(path);
+    LayerPlan layer;
+    for (const int number : layersIn(plan.range())) plan.read(number, layer);
+  } catch (const InputError& damage) {
+    throw std::runtime_error(std::string(damage.what()) + ", so it is not published");
+  }
 }
 
 }  // namespace
@@ -134,6 +145,8 @@ void PlanWriter::finish(const PlanHeader& header, const std::string& job, const 
   // Through the descriptor that wrote: a new one is not told of a failure that some other process has seen.
   bulk_.flush();
   if (setup_.readBack != ReadBack::kNothing) readBack();
+  // Every byte has been written, so a hole may mean that something cut the file short meanwhile.
+  if (bulk_.descriptor().hasHoles()) readAsPlan(BulkFile::pathIn(folder_.path()));
   publish(folder_, BulkFile::pathIn(folder_.path()));
 }
 

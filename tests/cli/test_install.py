@@ -3,6 +3,7 @@ import re
 import shutil
 from pathlib import Path
 
+import h5py
 import pytest
 from harness import BUILD, ROOT, burin, succeed
 
@@ -15,7 +16,7 @@ def run_example(*options):
     Path("example").mkdir()
     Path("example/main.cpp").write_text(re.search(r"```cpp\n(.*?)```", page, re.DOTALL)[1])
     Path("example/CMakeLists.txt").write_text(re.search(r"```cmake\n(.*?)```", page, re.DOTALL)[1])
-    shutil.copy(ROOT / "datasets/parts/gear.cli", "part.cli")
+    Path("datasets").symlink_to(ROOT / "datasets")
     succeed("cmake", "-S", "example", "-B", "example/build", "-G", "Ninja", *options)
     succeed("cmake", "--build", "example/build")
     assert succeed("example/build/example").stdout.startswith("108 marks, 40 layers")
@@ -34,6 +35,10 @@ def test_the_deb_runs_the_main_job_and_serves_find_package():
     completion = f"source {usr}/share/bash-completion/completions/burin; COMP_WORDS=(burin export --fo); COMP_CWORD=2; _burin; echo $COMPREPLY"
     assert succeed("bash", "-c", completion, env={"PATH": f"{usr}/bin:{os.environ['PATH']}"}).stdout == "--format\n"
     assert list((usr / "share/man/man1").glob("burin.1*"))
+    papers = usr / "share/doc/burin"
+    assert "SPDX-License-Identifier: GPL-3.0-or-later" in (papers / "LICENSE").read_text()
+    notices = re.findall(r"\| `(\S+)` \|", (papers / "NOTICES.md").read_text())
+    assert len(notices) >= 20 and all((papers / "notices" / name).stat().st_size > 500 for name in notices)
     run_example(f"-DCMAKE_PREFIX_PATH={usr}")
 
 
@@ -79,6 +84,48 @@ def test_an_outermost_loop_is_solid_whichever_way_it_runs():
         assert float(succeed("./loops", input=squares).stdout) == pytest.approx(area), squares
     for squares in ("3 3 1", "0 10 1  0 10 -1"):
         assert "no solid" in succeed("./loops", input=squares).stdout
+
+
+HOST_PROGRAM = """
+#include <hdf5.h>
+#include <burin/burin.hpp>
+
+int main(int, char** words) {
+  burin::runJob(words[1], "early.h5");
+  burin::runJob(words[1], "first.h5");
+  auto early = std::make_unique<burin::Plan>("early.h5");
+  auto unused = std::make_unique<burin::Plan>("early.h5");
+  H5close();
+  int errors = 0;
+  H5Eset_auto2(H5E_DEFAULT, [](hid_t, void* count) { return ++*static_cast<int*>(count); }, &errors);
+  const hid_t file = H5Fcreate("host.h5", H5F_ACC_TRUNC, H5P_DEFAULT, H5P_DEFAULT);
+  H5Gcreate2(file, "kept", H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT);
+  H5Fopen("first.h5", H5F_ACC_RDWR, H5P_DEFAULT);
+  unused.reset();
+  early->save("third.h5");
+  early.reset();
+  try {
+    burin::Plan("first.h5").save("second.h5");
+    burin::Plan damaged("damaged.h5");
+    return 1;
+  } catch (const burin::BadInput&) {
+  }
+  if (errors != 0 || H5Iis_valid(file) <= 0) return 2;
+  H5Gopen2(file, "missing", H5P_DEFAULT);
+  H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+  return errors == 1 ? 0 : 3;  // with its files open, for HDF5 to close at exit
+}
+"""
+
+
+def test_the_library_leaves_its_hosts_hdf5_alone():
+    Path("main.cpp").write_text(HOST_PROGRAM)
+    Path("damaged.h5").write_bytes(b"\x89HDF" + bytes(500))
+    hdf5 = succeed("pkg-config", "--cflags", "--libs", "hdf5-serial").stdout.split()
+    succeed("c++", f"-I{ROOT}/api/include", "main.cpp", f"-L{BUILD}", "-lburin", f"-Wl,-rpath,{BUILD}", *hdf5)
+    assert succeed("./a.out", ROOT / "datasets/parts/star.cli").stderr == ""
+    with h5py.File("host.h5") as host:
+        assert list(host) == ["kept"]
 
 
 def test_fetch_content_builds_burin_from_a_git_url():

@@ -1,44 +1,14 @@
-import fcntl
 import json
 import os
 import random
-import shutil
 import signal
 import subprocess
-import time
 from pathlib import Path
 
 import h5py
 import pytest
-from harness import BUILD, BURIN, DEMO, PARTS, box, burin, contents_of, hatch, leftovers, succeed, tool, write_slices
-
-JOB = {
-    "include": ["generic-steel", "four-lasers"],
-    "parts": [{"file": PARTS / "star.cli", "array": {"count": [2, 1], "pitch": [12, 0]}}],
-    "machine": {"plume_length": 20, "plume_width": 2},
-}
-HATCH = ["hatch", "job.json", "-o", "out"]
-
-
-def with_fault(fault, *words):
-    environment = {
-        "LD_PRELOAD": str(BUILD / "tests/libburin_faults.so"),
-        "BURIN_FAULT": fault,
-        "ASAN_OPTIONS": "verify_asan_link_order=0:detect_leaks=0",
-    }
-    return tool(BURIN, *words, env={**os.environ, **environment})
-
-
-def bytes_of(path):
-    return (
-        {file.name: file.read_bytes() for file in Path(path).iterdir()}
-        if Path(path).is_dir()
-        else Path(path).read_bytes()
-    )
-
-
-def discard(path):
-    shutil.rmtree(path) if Path(path).is_dir() else Path(path).unlink()
+from harness import BURIN, DEMO, PARTS, box, burin, contents_of, hatch, leftovers, write_slices
+from mishaps import HATCH, JOB, bytes_of, discard, long_job, wait_for_progress, with_fault
 
 
 @pytest.mark.parametrize(
@@ -50,6 +20,8 @@ def discard(path):
         ("kill", 15, [*HATCH, "--compress"], 230),
         ("kill", 15, ["export", "plan.h5", "--format", "scan-2020", "-o", "out"], 90),
         ("fail", 15, ["export", "plan.h5", "--format", "ovf", "-o", "out"], 90),
+        ("kill", 10, ["export", "job.json", "--format", "ap238", "--with-paths", "-o", "out"], 90),
+        ("fail", 10, ["export", "job.json", "--format", "xy2", "--layers", "1:8", "-o", "out"], 50),
     ],
 )
 def test_a_run_broken_at_any_write_resumes_to_the_same_bytes(kind, rounds, words, calls):
@@ -85,20 +57,6 @@ def test_lost_and_scrambled_writes_are_redone():
     assert bytes_of("out") == whole
 
 
-def wait_for_progress(process):
-    journal = Path("out.partial/journal")
-    while process.poll() is None and not (journal.exists() and journal.stat().st_size > 8000):
-        time.sleep(0.002)
-
-
-def long_job():
-    return {
-        **JOB,
-        "parts": [{"file": PARTS / "bridge.stl"}, {"file": PARTS / "slope30.stl", "translate": [0, 20]}],
-        "layer_thickness": 0.005,
-    }
-
-
 @pytest.mark.parametrize("sent", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_keeps_the_finished_layers(sent):
     whole = bytes_of(hatch(long_job()))
@@ -125,58 +83,41 @@ def test_resume_does_nothing_when_whole_and_mixes_nothing_when_changed():
     assert contents_of("out") == contents_of(hatch({"parts": [{"file": "a.cli"}]}))
 
 
-def test_two_runs_cannot_write_one_output():
-    hatch(JOB)
-    Path("out.partial").mkdir()
-    with Path("out.partial/burin.lock").open("w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
-        assert "another burin" in burin(*HATCH, status=1).stderr
-
-
 def test_a_plan_that_cannot_fit_the_disk_is_not_begun():
     write_slices("a.cli", [[(1, box(0, 0, 4000, 4000))]] * 90000)
     assert "not enough disk space" in burin("hatch", "a.cli", "-o", "out", status=1).stderr
+    assert "not enough disk space" in burin("export", "a.cli", "--format", "csv", "-o", "out", status=1).stderr
     assert not leftovers()
 
 
-def mpirun(ranks):
-    return [
-        "mpirun",
-        "--allow-run-as-root",
-        "--oversubscribe",
-        "--bind-to",
-        "none",
-        "-n",
-        ranks,
-        BURIN,
-        *HATCH,
-        "--threads",
-        1,
-    ]
+@pytest.mark.parametrize("form", ["scan-2016", "cli"])
+def test_a_resumed_export_is_verified_and_warns_as_the_first_did(form):
+    hatch(JOB)
+    words = ["export", "plan.h5", "--format", form, "-o", "out", "--resume", "-q"]
+    warnings = burin(*words).stderr
+    whole = bytes_of("out")
+    assert ("one laser cannot wait" if form == "scan-2016" else "has no lasers") in warnings
+    again = burin(*words)
+    if not os.listxattr("out"):
+        pytest.skip("this file system has no extended attributes")
+    assert ("nothing was done" in again.stdout, again.stderr) == (True, warnings)
+    burin(*words, "--strict", status=2)
+    with Path("out/scan_000007.xml" if form == "scan-2016" else "out").open("r+b") as file:
+        file.seek(900)
+        file.write(b"77777")
+    assert "not as it was exported" in burin(*words).stderr
+    assert bytes_of("out") == whole
 
 
-@pytest.mark.uninstrumented
-def test_any_number_of_ranks_gives_the_same_plan_even_after_one_is_killed():
-    whole = contents_of(hatch(long_job()))
-    for ranks in (1, 2, 3):
-        succeed(*mpirun(ranks))
-        assert contents_of("out") == whole
-        discard("out")
-    with subprocess.Popen([str(word) for word in mpirun(3)], stderr=subprocess.DEVNULL) as launcher:
-        wait_for_progress(launcher)
-        children = [
-            pid
-            for task in Path(f"/proc/{launcher.pid}/task").iterdir()
-            for pid in (task / "children").read_text().split()
-        ]
-        os.kill(int(children[-1]), signal.SIGKILL)
-    assert not Path("out").exists()
-    assert "keeping" in succeed(*mpirun(2), "--resume").stdout
-    assert contents_of("out") == whole
-    burin("check", "out", "--no-geometry")
-    assert "nothing was done" in succeed(*mpirun(2), "--resume").stdout
-    refused = tool(*mpirun(2), "--set", "parts.0.translate=[900,0]")
-    assert (refused.returncode, refused.stderr.count("off machine.plate")) == (2, 1)
+@pytest.mark.parametrize(("table", "column", "value"), [("styles", "name", "other"), ("inputs", "xxh3", 1)])
+def test_resume_notices_damage_that_the_checksums_leave_out(table, column, value):
+    whole = bytes_of(hatch(JOB, "out"))
+    with h5py.File("out", "r+") as plan:
+        rows = plan[table][:]
+        rows[column][0] = value
+        plan[table][...] = rows
+    assert "damaged" in burin(*HATCH, "--resume").stderr
+    assert bytes_of("out") == whole
 
 
 def test_a_newer_or_altered_plan_is_refused():

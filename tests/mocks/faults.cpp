@@ -1,15 +1,20 @@
-// Preloaded into burin by the tests. BURIN_FAULT="kill N" or "fail N": the Nth call that changes a file does only
-// half its work, and then the process dies, or that call and all later ones report a full disk.
-#include <dlfcn.h>
-#include <sys/types.h>
-
+// BURIN_FAULT="kill N" or "fail N": the Nth call of pwrite, write or fsync does only half its work, and then the
+// process dies, or that call and all later ones report a full disk. "stop N" only suspends the process before that
+// call.
 #include <atomic>
 #include <cerrno>
 #include <csignal>
 #include <cstdlib>
 #include <cstring>
 
+#include "preload.hpp"
+
 namespace {
+
+bool stopsOnce() {
+  static std::atomic<bool> hasStopped = false;
+  return hasStopped.exchange(true) || std::raise(SIGSTOP) == 0;
+}
 
 /// `halfDo` is called only for the very call that the fault hits.
 template <class HalfDo>
@@ -18,15 +23,11 @@ bool strikes(const HalfDo& halfDo) {
   static std::atomic<long> left = plan == nullptr ? 1L << 60 : std::strtol(plan + 5, nullptr, 10);
   const long mine = --left;
   if (mine > 0) return false;
+  if (plan != nullptr && std::strncmp(plan, "stop", 4) == 0) return mine == 0 && !stopsOnce();
   if (mine == 0) halfDo();
   if (plan != nullptr && std::strncmp(plan, "kill", 4) == 0) static_cast<void>(std::raise(SIGKILL));
   errno = ENOSPC;
   return true;
-}
-
-template <class Function>
-Function* original(const char* name) {
-  return reinterpret_cast<Function*>(dlsym(RTLD_NEXT, name));
 }
 
 }  // namespace
