@@ -9,15 +9,20 @@ namespace burin {
 
 Claim claimOutput(const fs::path& output, Context& context) {
   constexpr std::chrono::milliseconds kLongestNap{1000};
+  constexpr int kMostSightings = 6;
+  int strangerSeen = 0;
   Claim claim;
   for (std::chrono::milliseconds nap{5}; !claim.folder; nap = std::min(nap + nap / 2, kLongestNap)) {
     try {
       claim.folder = std::make_unique<WorkFolder>(output, context.launch());
     } catch (const Error& error) {
       if (error.kind() != ErrorKind::kBusy || !context.hasPeers()) throw;
-      // An owner that is just coming or going has no name.
-      if (FolderLock::launchOfOwner(WorkFolder::pathFor(output)).value_or(context.launch()) != context.launch()) throw;
-      if (!std::exchange(claim.waited, true)) context.note(std::string("waiting: ") + error.what());
+      // A peer that is just coming or going has no name in the folder, or still that of a dead run.
+      const bool isPeer =
+          FolderLock::launchOfOwner(WorkFolder::pathFor(output)).value_or(context.launch()) == context.launch();
+      strangerSeen = isPeer ? 0 : strangerSeen + 1;
+      if (strangerSeen == kMostSightings) throw;
+      if (isPeer && !std::exchange(claim.waited, true)) context.note(std::string("waiting: ") + error.what());
       std::this_thread::sleep_for(nap);
       stopIfRequested();
     }

@@ -14,6 +14,8 @@ namespace {
 constexpr std::time_t kCoarsestTick = 3;
 constexpr int kMostAttempts = 3;
 
+bool isFresh(const Descriptor& file) { return std::time(nullptr) - file.status().st_ctime <= kCoarsestTick; }
+
 }  // namespace
 
 DiskFile::DiskFile(fs::path path, Use use) : path_(std::move(path)), use_(use) {
@@ -25,7 +27,7 @@ DiskFile::DiskFile(fs::path path, Use use) : path_(std::move(path)), use_(use) {
   } catch (const std::system_error& error) {
     throw InputError("{}: cannot open it: {}", path_.string(), error.code().message());
   }
-  wasFresh_ = std::time(nullptr) - held_->status().st_ctime <= kCoarsestTick;
+  wasFresh_ = isFresh(*held_);
   std::tie(stamp_, checksum_) =
       use == Use::kGlance ? std::pair(stampOf(*held_), std::uint64_t{0}) : stampAndChecksumOf(*held_);
   size_ = static_cast<std::uint64_t>(stamp_[0]);
@@ -76,14 +78,21 @@ void DiskFile::read(std::uint64_t offset, std::span<char> out) const {
     if (checksum != checksum_ || stamp == trusted) refuse("changed");
     const std::lock_guard lock(mutex_);
     stamp_ = trusted = stamp;
+    wasFresh_ = true;
   }
 }
 
 bool DiskFile::isUnchanged() const {
   if (std::error_code ignored; !fs::is_regular_file(path_, ignored)) return false;
   const Descriptor file(path_, O_RDONLY);
-  if (!wasFresh_ && stampOf(file) == knownStamp()) return true;
-  if (checksumOf(file) == checksum_) return true;
+  const Stamp found = stampOf(file);
+  const bool fresh = isFresh(file);
+  if (const std::lock_guard lock(mutex_); found == stamp_ && !wasFresh_) return true;
+  if (checksumOf(file) == checksum_) {
+    const std::lock_guard lock(mutex_);
+    if (found == stamp_) wasFresh_ = fresh;
+    return true;
+  }
   if (stampOf(file) == knownStamp()) refuse("changed");
   return false;
 }

@@ -45,9 +45,9 @@ class DiskFile {
   Use use_;
   std::optional<Descriptor> held_;
   std::uint64_t size_ = 0, checksum_ = 0;
-  bool wasFresh_ = false;  ///< written so shortly before opening that a further write might keep the stamp
   mutable std::mutex mutex_;
   mutable Stamp stamp_{};
+  mutable bool wasFresh_ = false;  ///< when last hashed, so that a further write might have kept the stamp
 };
 
 }  // namespace burin

@@ -32,7 +32,7 @@ void fillInPlace(const fs::path& finished, const fs::path& output, const fs::pat
   for (const fs::path& old : filesIn(output)) fs::remove(old);
   std::vector<fs::path> files = filesIn(finished);
   std::ranges::reverse(files);
-  std::ranges::stable_partition(files, [&](const fs::path& file) { return file.filename() != last; });
+  std::stable_partition(files.begin(), files.end(), [&](const fs::path& file) { return file.filename() != last; });
   for (const fs::path& file : files) {
     std::error_code error;
     fs::rename(file, output / file.filename(), error);

@@ -64,7 +64,7 @@ void WorkFolder::clear() const {
   if (!lock_.isOurs()) return;
   std::vector<fs::path> names = namesIn(path_);
   // Last, so that work that cannot be trusted is never left without it.
-  std::ranges::partition(names, [](const fs::path& name) { return name != kFailedFlushName; });
+  std::partition(names.begin(), names.end(), [](const fs::path& name) { return name != kFailedFlushName; });
   for (const fs::path& name : names) {
     if (!FolderLock::isOwnFile(name)) fs::remove_all(path_ / name);
   }
