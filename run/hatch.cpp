@@ -100,10 +100,14 @@ class PlanRun {
     return result;
   }
 
+  /// Null if no other process can have written the file.
   [[nodiscard]] PlanWriter::ReadBack readBackFor(const WorkFolder& folder) const {
-    if (!folder.lock().isSurelyAlone()) return PlanWriter::ReadBack::kFromServer;
-    if (leader_ == nullptr) return PlanWriter::ReadBack::kNothing;
-    return leader_->isOnOneMachine() ? PlanWriter::ReadBack::kCache : PlanWriter::ReadBack::kFromServer;
+    const bool fromServer = !folder.lock().isSurelyAlone() || (leader_ != nullptr && !leader_->isOnOneMachine());
+    if (leader_ == nullptr && !fromServer) return {};
+    return [this, fromServer, bulk = BulkFile::pathIn(folder.path())](std::span<const StoredLayer> layers) {
+      return leader_ != nullptr ? leader_->readBack().run(bulk, layers, fromServer)
+                                : findDamage(bulk, layers, fromServer);
+    };
   }
 
   void write(const WorkFolder& folder) {
@@ -193,6 +197,7 @@ void helpHatch(const JobRequest& request, const fs::path& output, const HatchOpt
     failure = std::current_exception();
   }
   follower.leave(failure);
+  helpReadBack(team);
 }
 
 }  // namespace burin

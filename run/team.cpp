@@ -77,8 +77,7 @@ class MpiTeam final : public Team {
   std::string ask(const std::string& request) override {
     const std::lock_guard lock(mutex_);
     send(request, 0);
-    int leader = 0;
-    return receive(leader);
+    return hear();
   }
 
   void answer(const std::function<std::string(const std::string&)>& reply) override {
@@ -87,9 +86,15 @@ class MpiTeam final : public Team {
     send(reply(request), sender);
   }
 
-  int agreeOn(int status) override {
+  void tell(int rank, const std::string& message) override { send(message, rank); }
+
+  std::string hear() override {
     int leader = 0;
-    if (rank_ != 0) return std::stoi(receive(leader));
+    return receive(leader);
+  }
+
+  int agreeOn(int status) override {
+    if (rank_ != 0) return std::stoi(hear());
     for (int other = 1; other < size_; ++other) send(std::to_string(status), other);
     return status;
   }

@@ -32,6 +32,9 @@ class Team {
   virtual std::string ask(const std::string& request) = 0;
   /// For rank 0: waits for the next request, and answers it.
   virtual void answer(const std::function<std::string(const std::string&)>& reply) = 0;
+  /// Once all requests are answered, rank 0 can speak first.
+  virtual void tell(int rank, const std::string& message) = 0;
+  virtual std::string hear() = 0;
   /// The last call of every rank. Returns rank 0's exit status, so that none goes on before the plan is whole.
   virtual int agreeOn(int status) = 0;
 };

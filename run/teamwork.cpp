@@ -6,6 +6,7 @@
 #include "host/error.hpp"
 #include "io/files/input_file.hpp"
 #include "io/files/work_folder.hpp"
+#include "run/messages.hpp"
 
 namespace burin {
 namespace {
@@ -16,21 +17,6 @@ enum Request : char { kStart = 's', kClaim = 'c', kReserve = 'r', kFlushed = 'f'
 constexpr std::size_t kLongestClaim = 100;
 
 std::uint64_t ownPageSize() { return static_cast<std::uint64_t>(::sysconf(_SC_PAGESIZE)); }
-
-std::uint64_t takeWord(std::string_view& bytes) {
-  const auto number = ByteCursor::valueAt<std::uint64_t>(bytes, 0);
-  bytes.remove_prefix(sizeof number);
-  return number;
-}
-
-std::string withSize(std::string_view bytes) {
-  return std::string(bytesOfValue(std::uint64_t{bytes.size()})).append(bytes);
-}
-
-std::string_view takeSized(std::string_view& bytes) {
-  const std::uint64_t size = takeWord(bytes);
-  return std::exchange(bytes, bytes.substr(size)).substr(0, size);
-}
 
 }  // namespace
 

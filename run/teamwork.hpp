@@ -8,6 +8,7 @@
 #include <thread>
 
 #include "io/plan/bulk.hpp"
+#include "run/read_back.hpp"
 #include "run/team.hpp"
 
 namespace burin {
@@ -40,6 +41,8 @@ class Leader {
 
   [[nodiscard]] int workingRanks() const { return thread_.joinable() ? team_.size() : 1; }
   [[nodiscard]] bool isOnOneMachine() const { return team_.isOnOneMachine(); }
+  /// After wait().
+  SharedReadBack& readBack() { return readBack_; }
 
   /// The fingerprint that every rank must have, whether or not it gets work.
   void expect(std::uint64_t fingerprint);
@@ -58,6 +61,7 @@ class Leader {
   std::string replyTo(char kind, std::string_view body);
 
   Team& team_;
+  SharedReadBack readBack_{team_};
   std::mutex mutex_;
   std::condition_variable decided_;
   bool isDecided_ = false;

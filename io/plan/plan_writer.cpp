@@ -5,11 +5,9 @@
 #include <set>
 
 #include "host/run_state.hpp"
-#include "io/files/checksum.hpp"
 #include "io/files/input_file.hpp"
 #include "io/files/publish.hpp"
 #include "io/plan/plan_reader.hpp"
-#include "kernels/parallel.hpp"
 
 namespace burin {
 namespace {
@@ -39,13 +37,6 @@ void readAsPlan(const fs::path& path) {
 
 }  // namespace
 
-bool PlanWriter::Stored::isIn(const Descriptor& file) const {
-  Checksum found;
-  found.add(bytesOfValue(header));
-  for (std::size_t i = 0; i < sizes.size(); ++i) found.add(file, offsets[i], sizes[i]);
-  return found.value() == checksum;
-}
-
 PlanWriter::PlanWriter(const WorkFolder& folder, Setup setup)
     : folder_(folder),
       setup_(std::move(setup)),
@@ -70,7 +61,7 @@ void PlanWriter::recover() {
     if (entry[0] != kLayerEntry) return;
     stopIfRequested();
     const LayerRecord record = LayerRecord::fromBytes(entry.substr(1));
-    const Stored stored = place(record);
+    const StoredLayer stored = place(record);
     const auto number = static_cast<int>(stored.header.number);
     if ((onlyFlushed && !flushed.contains(number)) || !stored.isIn(bulk_.descriptor())) {
       unfilled_[number] = {std::string(entry.substr(1)), stored.offsets};
@@ -86,9 +77,9 @@ void PlanWriter::recover() {
   if (!kept.empty()) journal_.append(kFlushEntry + std::string(bytesOf<int>(kept)));
 }
 
-PlanWriter::Stored PlanWriter::place(const LayerRecord& record) {
-  Stored stored{record.summary.header, record.storedChecksum, skeleton_.addLayer(record), record.pieceSizes()};
-  if (setup_.readBack != ReadBack::kNothing) toReadBack_.push_back(stored);
+StoredLayer PlanWriter::place(const LayerRecord& record) {
+  StoredLayer stored{record.summary.header, record.storedChecksum, skeleton_.addLayer(record), record.pieceSizes()};
+  if (setup_.readBack) toReadBack_.push_back(stored);
   return stored;
 }
 
@@ -125,16 +116,12 @@ void PlanWriter::flush() {
 }
 
 void PlanWriter::readBack() {
-  // Opening a file makes an NFS client ask whether it has changed.
-  const Descriptor file(BulkFile::pathIn(folder_.path()), O_RDONLY);
-  if (setup_.readBack == ReadBack::kFromServer) file.dropCache();
-  parallelFor(toReadBack_.size(), [&](std::size_t index) {
-    if (toReadBack_[index].isIn(file)) return;
-    throw std::runtime_error(
-        fmt::format("{}: layer {} is not in the file as it was written, so the plan is not published. If the file "
-                    "system does not keep several writers apart, resume with one rank",
-                    folder_.output().string(), toReadBack_[index].header.number));
-  });
+  const std::optional<std::int64_t> damaged = setup_.readBack(toReadBack_);
+  if (!damaged) return;
+  throw std::runtime_error(
+      fmt::format("{}: layer {} is not in the file as it was written, so the plan is not published. If the file "
+                  "system does not keep several writers apart, resume with one rank",
+                  folder_.output().string(), *damaged));
 }
 
 void PlanWriter::finish(const PlanHeader& header, const std::string& job, const Provenance& provenance) {
@@ -144,7 +131,7 @@ void PlanWriter::finish(const PlanHeader& header, const std::string& job, const 
   skeleton_.finishInto(bulk_.descriptor(), header, job, provenance);
   // Through the descriptor that wrote: a new one is not told of a failure that some other process has seen.
   bulk_.flush();
-  if (setup_.readBack != ReadBack::kNothing) readBack();
+  if (setup_.readBack) readBack();
   // Every byte has been written, so a hole may mean that something cut the file short meanwhile.
   if (bulk_.descriptor().hasHoles()) readAsPlan(BulkFile::pathIn(folder_.path()));
   publish(folder_, BulkFile::pathIn(folder_.path()));

@@ -6,6 +6,7 @@
 #include "io/files/journal.hpp"
 #include "io/plan/bulk.hpp"
 #include "io/plan/skeleton.hpp"
+#include "io/plan/stored_layer.hpp"
 
 namespace burin {
 
@@ -16,18 +17,14 @@ namespace burin {
 /// journal also lists the layers that were flushed; after a flush has failed, only those count.
 class PlanWriter final : public BulkStore {
  public:
-  /// What is read again before the plan is published.
-  enum class ReadBack : std::uint8_t {
-    kNothing,    ///< this process alone can write the file
-    kCache,      ///< others on this machine write it too
-    kFromServer  ///< other machines do, which this one's cache knows nothing of
-  };
+  /// Does what findDamage() does.
+  using ReadBack = std::function<std::optional<std::int64_t>(std::span<const StoredLayer>)>;
 
   struct Setup {
     LayerRange range;
     std::uint64_t fingerprint = 0;
     Resume resume = Resume::kNo;
-    ReadBack readBack = ReadBack::kNothing;
+    ReadBack readBack;  ///< run on the finished file, if others could write it too
     std::function<void(const std::string&)> warn;
     std::function<void(const LayerRecord&)> onKept;      ///< for each layer of an earlier run, on opening
     std::function<void(const LayerRecord&)> onReserved;  ///< for each other layer, from any thread
@@ -48,18 +45,8 @@ class PlanWriter final : public BulkStore {
   void finish(const PlanHeader& header, const std::string& job, const Provenance& provenance);
 
  private:
-  /// What it takes to verify a layer in the bulk file.
-  struct Stored {
-    LayerHeader header;
-    std::uint64_t checksum;
-    Placement offsets;
-    std::vector<std::uint64_t> sizes;
-
-    [[nodiscard]] bool isIn(const Descriptor& file) const;
-  };
-
   void recover();
-  Stored place(const LayerRecord& record);
+  StoredLayer place(const LayerRecord& record);
   void readBack();
 
   const WorkFolder& folder_;
@@ -72,7 +59,7 @@ class PlanWriter final : public BulkStore {
   std::mutex mutex_;
   /// Layers that were given room but did not arrive. They are redone into the same room.
   std::map<std::int64_t, std::pair<std::string, Placement>> unfilled_;
-  std::vector<Stored> toReadBack_;
+  std::vector<StoredLayer> toReadBack_;
   int endedLayers_ = 0;
 };
 
