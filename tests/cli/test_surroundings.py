@@ -31,6 +31,20 @@ def test_an_export_fills_a_mount_point(mount):
     assert (result.returncode, leftovers()) == (0, []), result.stdout + result.stderr
 
 
+def test_an_export_fills_a_folder_whose_parent_is_write_protected():
+    # In a user namespace of its own, root too is bound by modes.
+    unprivileged = ["unshare", "-U"] if os.geteuid() == 0 else []
+    if tool(*unprivileged, "true").returncode != 0:
+        pytest.skip("this system allows no user namespaces")
+    hatch(JOB)
+    burin(*FRAMES, "2:3", "-o", "expected")
+    Path("share/out").mkdir(parents=True)
+    Path("share").chmod(0o555)
+    assert tool(*unprivileged, "mkdir", "share/other").returncode != 0
+    succeed(*unprivileged, BURIN, *FRAMES, "2:3", "-o", "share/out")
+    assert bytes_of("share/out") == bytes_of("expected")
+
+
 def test_a_mounted_file_is_refused_before_any_work():
     hatch(JOB)
     result = with_mounts("touch out real; mount --bind real out; burin hatch job.json -o out")
