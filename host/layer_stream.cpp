@@ -17,10 +17,10 @@ LayerFeed feedOf(std::vector<int> layers) {
   };
 }
 
-std::vector<int> layersIn(LayerRange range) { return sampleOf(range, range.last - range.first + 1); }
+std::vector<int> layersIn(LayerRange range) { return sampleOf(range, range.count()); }
 
 std::vector<int> sampleOf(LayerRange range, int count) {
-  const std::int64_t all = range.last - range.first + 1;
+  const std::int64_t all = range.count();
   const std::int64_t taken = std::min<std::int64_t>(all, count);
   std::vector<int> layers;
   for (std::int64_t i = 0; i < taken; ++i)

@@ -42,7 +42,7 @@ class BulkFile {
   void write(std::uint64_t offset, std::string_view bytes);
   /// Returns whether it is time to flush; for one caller only.
   bool endLayer(int number);
-  /// Returns the layers that have ended since the last flush. Once it has failed, it always does.
+  /// Returns the layers that have ended since the last flush. After one failure, it always throws.
   std::vector<int> flush();
 
  private:

@@ -38,7 +38,7 @@ struct Skeleton::State {
     blockType = layout::blockType();
     checked(H5Tcommit2(file, "block_type", blockType, H5P_DEFAULT, timelessList(H5P_DATATYPE_CREATE), H5P_DEFAULT));
     Handle(H5Gcreate2(file, "layers", H5P_DEFAULT, timelessList(H5P_GROUP_CREATE), H5P_DEFAULT)).close();
-    const hsize_t rows = static_cast<hsize_t>(range.last - range.first) + 1;
+    const auto rows = static_cast<hsize_t>(range.count());
     statisticsOffset = addPlain(file, "statistics", layout::summaryType(), {&rows, 1});
   }
 

@@ -8,7 +8,7 @@ import time
 from contextlib import contextmanager
 from pathlib import Path
 
-from harness import BUILD, BURIN, PARTS, tool
+from harness import BUILD, BURIN, PARTS, burin, hatch, tool
 
 JOB = {
     "include": ["generic-steel", "four-lasers"],
@@ -58,6 +58,16 @@ def bytes_of(path):
 
 def discard(path):
     shutil.rmtree(path) if Path(path).is_dir() else Path(path).unlink()
+
+
+def command_and_its_bytes(form):
+    """The export of JOB's plan to "out", or with no format its hatching. The output is removed again."""
+    hatch(JOB)
+    words = ["export", "plan.h5", "--format", form, "-o", "out"] if form else HATCH
+    burin(*words)
+    whole = bytes_of("out")
+    discard("out")
+    return words, whole
 
 
 def wait_for_progress(process):

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from harness import BURIN, burin, hatch, tool
-from mishaps import HATCH, JOB, bytes_of, discard, mocked, suspended
+from harness import BURIN, hatch, tool
+from mishaps import HATCH, JOB, bytes_of, command_and_its_bytes, mocked, suspended
 
 
 def on_lossy_disk(words, **variables):
@@ -30,11 +30,7 @@ def remount(output):
 @pytest.mark.parametrize("dies", [0, 1])
 @pytest.mark.parametrize("form", [None, "scan-2020", "ovf"])
 def test_work_whose_flush_failed_is_done_again(form, dies):
-    hatch(JOB)
-    words = ["export", "plan.h5", "--format", form, "-o", "out"] if form else HATCH
-    burin(*words)
-    whole = bytes_of("out")
-    discard("out")
+    words, whole = command_and_its_bytes(form)
     assert on_lossy_disk(words, failing_flush=1, dies_at_flush=dies).returncode == (-signal.SIGKILL if dies else 1)
     assert not Path("out").exists()
     resumed = on_lossy_disk(words)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 from harness import BURIN, burin, hatch, leftovers, succeed, tool
-from mishaps import HATCH, JOB, bytes_of, discard, mocked, suspended
+from mishaps import HATCH, JOB, bytes_of, command_and_its_bytes, mocked, suspended
 
 FRAMES = ["export", "plan.h5", "--format", "xy2", "--layers"]
 
@@ -138,11 +138,7 @@ def test_a_run_does_with_the_threads_that_start(left):
 @pytest.mark.parametrize("form", [None, "scan-2020", "ovf"])
 @pytest.mark.parametrize("harm", [Path.unlink, lambda path: os.truncate(path, 10)], ids=["removed", "cut"])
 def test_work_that_something_else_has_harmed_is_not_published(form, harm):
-    hatch(JOB)
-    words = ["export", "plan.h5", "--format", form, "-o", "out"] if form else HATCH
-    burin(*words)
-    whole = bytes_of("out")
-    discard("out")
+    words, whole = command_and_its_bytes(form)
     with suspended([*words, "--threads", 1], 40) as run:
         harm(min(Path("out.partial/pieces").iterdir()) if form else Path("out.partial/data"))
     assert (run.returncode, Path("out").exists()) == (1, False)
