@@ -31,10 +31,10 @@ def main() -> None:
 
     repeats = options.repeats or (2 if options.quick else 5)
     machine = hardware()
-    print(f"{machine['cpu']}, {machine['cores']} cores, {machine['memory_gb']} GB; the CPU back end; best of {repeats}")
+    print(f"{machine['cpu']}, {machine['cores']} cores, {machine['memory_gb']} GB; best of {repeats}")
     rows = []
     with tempfile.TemporaryDirectory(dir=options.scratch) as scratch:
-        bench = Bench(options.build, Path(scratch), repeats, options.quick)
+        bench = Bench(options.build.resolve(), Path(scratch), repeats, options.quick)
         for name in options.sections or (QUICK_SECTIONS if options.quick else SECTIONS):
             for row in SECTIONS[name](bench):
                 print(line_of(row), flush=True)

@@ -6,6 +6,7 @@ from pathlib import Path
 import gyroid
 import numpy as np
 from cores import ranks, threads
+from gpu import gpu
 from harness import LAYERS, Bench, Row, Section, real_files, run
 from mesh_jobs import jobs, scaling
 
@@ -213,6 +214,7 @@ SECTIONS: dict[str, Section] = {
         lasers,
         safety,
         check,
+        gpu,
     )
 }
 QUICK_SECTIONS = [each.__name__ for each in (jobs, scaling, pyslm, writing, threads, ranks)]

@@ -37,5 +37,16 @@ set(BURIN_HAS_CUDA TRUE)
 set(CMAKE_CUDA20_STANDARD_COMPILE_OPTION -std=c++20)
 set(CMAKE_CUDA20_EXTENSION_COMPILE_OPTION -std=c++20)
 set(CMAKE_CUDA_STANDARD 20)
-set(BURIN_NVCC_FLAGS --fmad=false -Xcompiler=-ffp-contract=off)
+set(CMAKE_CUDA_RUNTIME_LIBRARY None)  # each use names its own
+
+# burin_cuda_device(TARGET EXACT_ALLOCATIONS) compiles the one file of CUDA.
+function(burin_cuda_device target exact)
+  add_library(${target} OBJECT kernels/gpu/cuda_device.cu)
+  set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON CUDA_VISIBILITY_PRESET hidden)
+  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR})
+  target_compile_definitions(${target} PRIVATE BURIN_EXACT_ALLOCATIONS=${exact})
+  target_compile_options(${target} PRIVATE --fmad=false -Xcompiler=-ffp-contract=off
+                                           $<$<BOOL:${BURIN_WERROR}>:-Werror=all-warnings>)
+endfunction()
+
 message(STATUS "burin: CUDA back end for ${CMAKE_CUDA_ARCHITECTURES}")

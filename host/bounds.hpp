@@ -6,29 +6,15 @@
 #include <span>
 
 #include "host/settings.hpp"
-#include "kernels/grid.hpp"
+#include "kernels/vec.hpp"
 
 namespace burin {
-
-/// A place or a direction on the plate, in millimetres.
-struct Vec {
-  double x = 0, y = 0;
-
-  friend Vec operator+(Vec a, Vec b) { return {a.x + b.x, a.y + b.y}; }
-  friend Vec operator-(Vec a, Vec b) { return {a.x - b.x, a.y - b.y}; }
-  friend Vec operator*(Vec a, double factor) { return {a.x * factor, a.y * factor}; }
-};
 
 inline Vec vecOf(PlatePoint point) { return {point.x, point.y}; }
 inline Vec vecOf(Direction direction) { return {direction.x, direction.y}; }
 inline PlatePoint toPlate(Vec place) { return {static_cast<float>(place.x), static_cast<float>(place.y)}; }
 inline Vec vecOf(GridPoint point) { return {static_cast<double>(point.x), static_cast<double>(point.y)}; }
 inline GridPoint toGrid(Vec units) { return {roundToGrid(units.x), roundToGrid(units.y)}; }
-inline double dot(Vec a, Vec b) { return a.x * b.x + a.y * b.y; }
-inline double cross(Vec a, Vec b) { return a.x * b.y - a.y * b.x; }
-inline double lengthOf(Vec a) { return std::sqrt(dot(a, a)); }
-inline Vec turned(Vec a, Direction by) { return {a.x * by.x - a.y * by.y, a.x * by.y + a.y * by.x}; }
-inline Vec turnedBack(Vec a, Direction by) { return turned(a, {by.x, -by.y}); }
 
 inline double distanceToSegment(Vec point, Vec from, Vec to) {
   const Vec along = to - from;

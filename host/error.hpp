@@ -7,6 +7,8 @@
 #include <string>
 #include <utility>
 
+#include "kernels/device_error.hpp"
+
 namespace burin {
 
 /// Why a run ended. This decides the exit status, and what becomes of unfinished work.
@@ -14,8 +16,9 @@ enum class ErrorKind : std::uint8_t {
   kInput,         ///< the user can mend it: the message names the file or key, the place and the cause
   kChangedInput,  ///< an input changed while it was in use
   kCancelled,
-  kBusy,     ///< another run is writing the output
-  kFailure,  ///< of the machine or of burin; so is any exception that is no Error
+  kBusy,         ///< another run is writing the output
+  kFailure,      ///< of the machine or of burin; so is any exception that is no Error
+  kWrongResult,  ///< a GPU's, found after others of its results were used
 };
 
 class Error : public std::runtime_error {
@@ -35,6 +38,7 @@ class InputError : public Error {
 };
 
 inline ErrorKind kindOf(const std::exception& error) {
+  if (dynamic_cast<const kernels::WrongResult*>(&error) != nullptr) return ErrorKind::kWrongResult;
   const auto* own = dynamic_cast<const Error*>(&error);
   return own != nullptr ? own->kind() : ErrorKind::kFailure;
 }

@@ -32,6 +32,8 @@ class LayerSink {
                                                       const InputError& damage) {
     throw InputError(damage);
   }
+  /// Then a layer's points may lie in any order, with unused ones between. Those from a GPU are not moved for it.
+  [[nodiscard]] virtual bool gathersPoints() const { return false; }
   /// Otherwise one layer is flushed at a time: writers of one file would only spin on its lock in the kernel.
   [[nodiscard]] virtual bool flushesInParallel() const { return false; }
 };

@@ -13,13 +13,19 @@ bool isUsable(const Block& block, std::size_t pointCount, const PlanHeader& head
 }
 
 bool isWellFormed(const LayerPlan& layer, const PlanHeader& header) {
+  const auto isSound = [&](const Block& block) {
+    return isUsable(block, layer.points.size(), header) && std::isfinite(block.end());
+  };
+  return std::ranges::all_of(layer.blocks, isSound) && std::ranges::is_sorted(layer.blocks, {}, &Block::laser);
+}
+
+bool isPacked(const LayerPlan& layer) {
   std::size_t next = 0;
   for (const Block& block : layer.blocks) {
-    if (!isUsable(block, layer.points.size(), header) || block.first != next || !std::isfinite(block.end()))
-      return false;
+    if (block.first != next) return false;
     next += block.count;
   }
-  return next == layer.points.size() && std::ranges::is_sorted(layer.blocks, {}, &Block::laser);
+  return next == layer.points.size();
 }
 
 }  // namespace burin

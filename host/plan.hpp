@@ -54,14 +54,21 @@ struct LayerHeader {
 
 struct LayerPlan {
   LayerHeader header;
-  Buffer<PlatePoint> points;
-  std::vector<Block> blocks;  ///< by laser, then in scan order
-  Bounds extent;              ///< holds every point: the box of the lines and of the hatch areas
+  PinnableBuffer<PlatePoint> points;  ///< in the order of the blocks, but see LayerSink::gathersPoints()
+  std::vector<Block> blocks;          ///< by laser, then in scan order
+  Bounds extent;                      ///< holds every point: the box of the lines and of the hatch areas
   Tally tally;
   Findings findings;  ///< on the plate, by row of the parts; a plan file does not hold them
 
   [[nodiscard]] std::span<const PlatePoint> pointsOf(const Block& block) const {
     return std::span(points).subspan(block.first, block.count);
+  }
+
+  /// Of those that the blocks use.
+  [[nodiscard]] std::size_t pointCount() const {
+    std::size_t count = 0;
+    for (const Block& block : blocks) count += block.count;
+    return count;
   }
 
   /// Calls `visit(from, to)` for each mark of a block.
@@ -98,8 +105,11 @@ struct PlanHeader {
 /// Whether a block has a mark within that many points, and names only rows, lasers and codes that there are.
 bool isUsable(const Block& block, std::size_t pointCount, const PlanHeader& header);
 
-/// What every planned layer keeps: usable blocks with finite times, by laser, that take up the points in their order.
+/// What every planned layer keeps: usable blocks with finite times, by laser.
 bool isWellFormed(const LayerPlan& layer, const PlanHeader& header);
+
+/// Whether the blocks take up the points in their order.
+bool isPacked(const LayerPlan& layer);
 
 /// Both ends included.
 struct LayerRange {

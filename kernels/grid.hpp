@@ -45,7 +45,7 @@ inline Direction directionOf(double degrees) {
 }
 
 /// Rounds to the nearest integer, ties to even, without a library call.
-inline std::int32_t roundToGrid(double units) {
+BURIN_HD inline std::int32_t roundToGrid(double units) {
   constexpr double kShift = 6755399441055744.0;  // 1.5 * 2^52: adding it leaves no bits for a fraction
   return static_cast<std::int32_t>((units + kShift) - kShift);
 }
@@ -57,4 +57,12 @@ inline PlatePoint toPlate(GridPoint point, GridPoint shift = {0, 0}) {
   return {static_cast<float>((point.x + shift.x) * kMmPerGrid), static_cast<float>((point.y + shift.y) * kMmPerGrid)};
 }
 
+namespace kernels {
+
+// The standard library's are not device code.
+BURIN_HD inline double larger(double a, double b) { return a > b ? a : b; }
+BURIN_HD inline double smaller(double a, double b) { return a < b ? a : b; }
+BURIN_HD inline double clamped(double value, double low, double high) { return smaller(larger(value, low), high); }
+
+}  // namespace kernels
 }  // namespace burin

@@ -26,9 +26,6 @@ struct Strip {
   std::uint32_t left, right;
 };
 
-BURIN_HD inline double larger(double a, double b) { return a > b ? a : b; }
-BURIN_HD inline double smaller(double a, double b) { return a < b ? a : b; }
-
 BURIN_HD inline double acrossLines(const LineFamily& family, double v) { return v / family.space - 0.5; }
 BURIN_HD inline double offsetOfLine(const LineFamily& family, double line) { return (line + 0.5) * family.space; }
 

@@ -179,8 +179,14 @@ BURIN_HD inline Interval acrossOf(const LineFamily& family, const Strip& strip) 
   return {offsetOfLine(family, strip.firstLine), offsetOfLine(family, strip.firstLine + strip.lineCount - 1)};
 }
 
+/// One of several threads that cut a strip between them, each for other cells.
+struct CutterTurn {
+  std::int32_t own = 0, all = 1;
+};
+
 template <class Extent, class Emit>
-BURIN_HD void forEachAlignedPiece(const LineFamily& family, const Strip& strip, Extent extentOf, Emit emit) {
+BURIN_HD void forEachAlignedPiece(const LineFamily& family, const Strip& strip, CutterTurn turn, Extent extentOf,
+                                  Emit emit) {
   const bool alongRows = family.inTiling.y == 0;
   const Interval across = acrossOf(family, strip);
   const Range lanes = alongRows ? rowsTouching(family, {0, 0}, across) : columnsTouching(family, {0, 0}, across, 0);
@@ -190,21 +196,36 @@ BURIN_HD void forEachAlignedPiece(const LineFamily& family, const Strip& strip, 
       const Strip band = partOf(inLane, skip, kBandLines);
       const Interval along = extentOf(band);
       const Range cells = alongRows ? columnsTouching(family, along, {0, 0}, 0) : rowsTouching(family, along, {0, 0});
-      for (std::int32_t at = firstOwnCell(family, cells.first, lane); at <= cells.last; at += family.period) {
+      const std::int64_t first = firstOwnCell(family, cells.first, lane) + std::int64_t{turn.own} * family.period;
+      for (std::int64_t next = first; next <= cells.last; next += std::int64_t{turn.all} * family.period) {
+        const auto at = static_cast<std::int32_t>(next);
         emit(Piece{keyOf(family.field, alongRows ? Cell{at, lane} : Cell{lane, at}), band});
       }
     }
   }
 }
 
+/// The stretch of `along` in which slanted lines may be within a row. The rest of their box spans cells that they miss.
+BURIN_HD inline Interval withinRow(const LineFamily& family, Interval along, Interval across, std::int32_t j) {
+  constexpr double kLeastSlope = 1e-3;
+  constexpr double kRounding = 1;
+  if (fabs(family.inTiling.y) < kLeastSlope) return along;
+  const double centre = family.tiling.originY + (j + 0.5) * rowPitch(family.tiling);
+  const double reach = reachOf(family.tiling, 0, 1) + kRounding;
+  const double perRise = 1 / family.inTiling.y;
+  const Interval row = project({centre - reach, centre + reach}, across, perRise, -family.inTiling.x * perRise);
+  return {larger(along.low, row.low), smaller(along.high, row.high)};
+}
+
 template <class Extent, class Emit>
-BURIN_HD void forEachSlantedPiece(const LineFamily& family, const Strip& strip, Extent extentOf, Emit emit) {
+BURIN_HD void forEachSlantedPiece(const LineFamily& family, const Strip& strip, CutterTurn turn, Extent extentOf,
+                                  Emit emit) {
   const Interval along = extentOf(strip);
   const Interval across = acrossOf(family, strip);
   const double reach = reachOf(family.tiling, family.inTiling.x, family.inTiling.y);
   const Range rows = rowsTouching(family, along, across);
-  for (std::int32_t j = rows.first; j <= rows.last; ++j) {
-    const Range columns = columnsTouching(family, along, across, j);
+  for (std::int32_t j = rows.first + turn.own; j <= rows.last; j += turn.all) {
+    const Range columns = columnsTouching(family, withinRow(family, along, across, j), across, j);
     for (std::int32_t i = firstOwnCell(family, columns.first, j); i <= columns.last; i += family.period) {
       const double centre = centreOf(family, {i, j}).u;
       if (centre + reach < along.low || centre - reach > along.high) continue;
@@ -216,19 +237,19 @@ BURIN_HD void forEachSlantedPiece(const LineFamily& family, const Strip& strip, 
 
 /// Calls `emit` with the pieces of a strip. `extentOf(strip)` gives its lowest left and highest right crossing.
 template <class Extent, class Emit>
-BURIN_HD void forEachPiece(const LineFamily& family, const Strip& strip, Extent extentOf, Emit emit) {
+BURIN_HD void forEachPiece(const LineFamily& family, const Strip& strip, CutterTurn turn, Extent extentOf, Emit emit) {
   if (isAligned(family)) {
-    forEachAlignedPiece(family, strip, extentOf, emit);
+    forEachAlignedPiece(family, strip, turn, extentOf, emit);
   } else {
-    forEachSlantedPiece(family, strip, extentOf, emit);
+    forEachSlantedPiece(family, strip, turn, extentOf, emit);
   }
 }
 
 /// Adds the next `count` points, which belong to the cell of `key`, to a task's runs.
-inline void extendRuns(std::vector<Run>& runs, std::uint64_t key, std::uint32_t firstField, std::uint32_t count) {
+inline void extendRuns(std::vector<Run>& runs, std::uint64_t key, std::uint32_t count) {
   if (count == 0) return;
   const Cell cell = cellOfKey(key);
-  const std::uint32_t field = fieldOfKey(key) - firstField;
+  const std::uint32_t field = fieldOfKey(key);
   if (!runs.empty() && runs.back().i == cell.i && runs.back().j == cell.j && runs.back().field == field) {
     runs.back().count += count;
   } else {

@@ -4,6 +4,8 @@
 
 #include <cassert>
 
+#include "kernels/gpu/choice.hpp"
+
 namespace burin {
 namespace {
 
@@ -37,6 +39,15 @@ void Context::progress(std::size_t layersDone, std::size_t layers) {
   assert(layersDone <= layers);
   const std::lock_guard lock(mutex_);
   listener_.progress(layersDone, layers);
+  // The first layers come late, and all at once.
+  constexpr std::chrono::duration<double> kLeastToGoBy{0.25};
+  const auto now = std::chrono::steady_clock::now();
+  if (layersDone <= 1 || layersDone < pace_.layersDone) pace_ = {now, layersDone};
+  const std::chrono::duration<double> elapsed = now - pace_.time;
+  if (backend_ && elapsed > kLeastToGoBy && layersDone > pace_.layersDone) {
+    backend_->expect(elapsed.count() * static_cast<double>(layers - layersDone) /
+                     static_cast<double>(layersDone - pace_.layersDone));
+  }
 }
 
 void Context::checkpoint() {
@@ -51,16 +62,18 @@ void Context::forgetWarnings() {
   warnings_.clear();
 }
 
-kernels::Backend& Context::backend() {
+kernels::Backend& Context::backend(WithoutGpu without) {
   assert(RunScope::current() == &state_ && "called within execute()");
   if (backend_) return *backend_;
   try {
-    backend_ = kernels::chooseBackend(
-        options_.backend, [this](const std::string& message) { note(message); },
-        [this](const std::string& message) { warn(message); },
-        [this] { return kernels::makeCudaBackend(options_.localRank); });
+    backend_ = kernels::gpu::chooseBackend(
+        options_.backend, {{options_.localRank}}, [this](const std::string& message) { note(message); },
+        [this](const std::string& message) { warn(message); });
   } catch (const kernels::DeviceError& error) {
-    throw std::runtime_error(fmt::format("--backend cuda: {}; --backend cpu gives the same points", error.what()));
+    if (without == WithoutGpu::kFail)
+      throw std::runtime_error(fmt::format("--backend cuda: {}; --backend cpu gives the same points", error.what()));
+    warn(fmt::format("--backend cuda: {}; the CPU makes the same frames", error.what()));
+    backend_ = kernels::makeCpuBackend();
   }
   return *backend_;
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <mutex>
 #include <optional>
 #include <set>
@@ -61,8 +62,10 @@ class Context {
   [[nodiscard]] bool hasPeers() const { return options_.launch != 0; }
   [[nodiscard]] std::uint64_t launch() const { return options_.launch; }
   [[nodiscard]] const Profile& profile() const { return state_.profile; }
-  /// Opened on first use.
-  kernels::Backend& backend();
+  /// What becomes of a run that asks for a GPU, and finds none that works.
+  enum class WithoutGpu : std::uint8_t { kFail, kWarn };
+  /// Opened on first use, which is outside any parallel loop.
+  kernels::Backend& backend(WithoutGpu without = WithoutGpu::kFail);
 
  private:
   RunOptions options_;
@@ -70,6 +73,11 @@ class Context {
   std::mutex mutex_;
   std::set<std::string> warnings_;
   std::string firstWarning_;
+  /// When the present count of layers began.
+  struct {
+    std::chrono::steady_clock::time_point time = std::chrono::steady_clock::now();
+    std::size_t layersDone = 0;
+  } pace_;
   RunState state_;
   std::unique_ptr<kernels::Backend> backend_;
   Workers workers_;

@@ -81,6 +81,7 @@ class ExportRun {
     checkStreamable(stream);
     announce(source_.prepare(range_, context_), range_.count());
     source_.checkReach(range_, context_);
+    openBackend();
     Writer out([&](std::string_view bytes) { stream.write(bytes); });
     Exported exported;
     const PlanTotals totals = visitLayers(source_, layersIn(range_), context_, [&](const LayerPlan& layer) {
@@ -124,6 +125,11 @@ class ExportRun {
       throw InputError("-o -: one VCD holds one layer; choose it with --layers");
     if (context_.hasPeers() && !S_ISREG(stream.status().st_mode))
       throw InputError("-o -: mpirun would mix the frames of its ranks; give each a file, or export without mpirun");
+  }
+
+  /// A job has opened it by now. Scripts may rely on a stored plan's export needing no GPU, whatever `--backend` says.
+  void openBackend() {
+    if (exporter_->makesFrames()) subject_.backend = &context_.backend(Context::WithoutGpu::kWarn);
   }
 
   void warnOf(const std::vector<std::string>& warnings) {
@@ -184,6 +190,7 @@ class ExportRun {
   /// Returns how many layers it kept from an earlier run.
   int write(const WorkFolder& folder, const Forecast& forecast, Resume resume) {
     source_.checkReach(range_, context_);
+    openBackend();
     LayerLog log(source_.header(), static_cast<std::size_t>(range_.count()), context_);
     auto writer =
         std::make_unique<ExportWriter>(*exporter_, folder,

@@ -124,12 +124,13 @@ class PlanRun {
       writeMissing(*writer);
       source_.checkNotEmpty(range_, log_.totals().tally, context_);
       context_.checkpoint();
-    } catch (const Error& error) {
-      if (error.kind() == ErrorKind::kCancelled) writer->flush();
+    } catch (const std::exception& error) {
+      if (kindOf(error) == ErrorKind::kCancelled) writer->flush();
       writer.reset();
-      if (spoilsWork(error.kind(), log_.layersKept())) folder.clear();
+      if (spoilsWork(kindOf(error), log_.layersKept())) folder.clear();
       throw;
     }
+    provenance_.backend = source_.provenance(output_, context_).backend;  // what has done the work
     std::ranges::move(log_.graveFindings(), std::back_inserter(provenance_.warnings));
     const StageTimer timer(ProfileStage::kWrite);
     writer->finish(source_.header(), jobToText(source_.header().job), provenance_);

@@ -19,7 +19,8 @@ Claim claimOutput(const fs::path& output, Context& context);
 
 /// Whether unfinished work is removed after such an error. Bad input leaves nothing but what an earlier run had done.
 inline bool spoilsWork(ErrorKind kind, int layersKept) {
-  return kind == ErrorKind::kChangedInput || (kind == ErrorKind::kInput && layersKept == 0);
+  return kind == ErrorKind::kChangedInput || kind == ErrorKind::kWrongResult ||
+         (kind == ErrorKind::kInput && layersKept == 0);
 }
 
 /// Checks, writes and publishes a file that is not worth resuming.

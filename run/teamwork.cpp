@@ -154,17 +154,18 @@ Placement Follower::reserve(const LayerRecord& record) {
   return offsets;
 }
 
-void Follower::passOn(std::uint64_t offset, std::string_view bytes) {
+void Follower::passOn(std::uint64_t offset, const Scattered& bytes) {
   const std::lock_guard lock(passing_);
-  if (!bytes.empty()) forLeader_.append(bytesOfValue(offset)).append(withSize(bytes));
+  for (const std::string_view part : bytes.parts())
+    forLeader_.append(bytesOfValue(std::exchange(offset, offset + part.size()))).append(withSize(part));
 }
 
-void Follower::write(std::uint64_t offset, std::string_view bytes) {
+void Follower::write(std::uint64_t offset, const Scattered& bytes) {
   const std::uint64_t head = std::min<std::uint64_t>((pageSize_ - offset % pageSize_) % pageSize_, bytes.size());
   const std::uint64_t whole = (bytes.size() - head) / pageSize_ * pageSize_;
-  passOn(offset, bytes.substr(0, head));
-  bulk_->write(offset + head, bytes.substr(head, whole));
-  passOn(offset + head + whole, bytes.substr(head + whole));
+  passOn(offset, bytes.slice(0, head));
+  bulk_->write(offset + head, bytes.slice(head, whole));
+  passOn(offset + head + whole, bytes.slice(head + whole, pageSize_));
 }
 
 void Follower::endLayer(int number) {

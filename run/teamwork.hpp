@@ -82,14 +82,14 @@ class Follower final : public BulkStore {
   bool start(std::uint64_t fingerprint, const fs::path& output);
   std::vector<int> claim();
   Placement reserve(const LayerRecord& record) override;
-  void write(std::uint64_t offset, std::string_view bytes) override;
+  void write(std::uint64_t offset, const Scattered& bytes) override;
   void endLayer(int number) override;
   /// Must be the last call. It flushes what was written. The leader reports the failure, if there was one.
   void leave(std::exception_ptr failure);
 
  private:
   std::string ask(char kind, std::string_view body = {});
-  void passOn(std::uint64_t offset, std::string_view bytes);
+  void passOn(std::uint64_t offset, const Scattered& bytes);
   void flush();
 
   Team& team_;

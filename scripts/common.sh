@@ -5,7 +5,7 @@ cd "$(dirname "${BASH_SOURCE[0]}")/.."
 build_packages=(g++ cmake ninja-build pkg-config libcgal-dev libhdf5-dev libtbb-dev libhwy-dev libcli11-dev libfmt-dev
   libfast-float-dev libpugixml-dev libzip-dev libxxhash-dev libprotozero-dev libpolyclipping-dev nlohmann-json3-dev
   libdeflate-dev zlib1g-dev libcairo2-dev fonts-dejavu-core libopenmpi-dev openmpi-bin)
-test_packages=(catch2 libthrust-dev libxml2-utils sigrok-cli protobuf-compiler python3-venv python3-h5py python3-numpy
+test_packages=(catch2 libxml2-utils sigrok-cli protobuf-compiler python3-venv python3-h5py python3-numpy
   python3-jsonschema python3-xxhash python3-pytest python3-pytest-xdist python3-selenium python3-shapely chromium
   chromium-driver hdf5-tools dpkg-dev file git time)
 

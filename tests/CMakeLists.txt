@@ -1,18 +1,20 @@
 if(BURIN_FUZZ)
   add_executable(burin_fuzz fuzz/fuzzer.cpp fuzz/targets.cpp)
-  target_link_libraries(burin_fuzz PRIVATE burin_for_programs)
+  target_link_libraries(burin_fuzz PRIVATE burin_for_programs burin_device)
   target_link_options(burin_fuzz PRIVATE -fsanitize=fuzzer)
   return()
 endif()
 
 find_package(Catch2 REQUIRED)
 file(GLOB sources CONFIGURE_DEPENDS kernels/*_test.cpp host/*.cpp io/*.cpp support/shapes.cpp support/planning.cpp fuzz/targets.cpp)
-add_executable(burin_tests ${sources} kernels/host_device.cpp oracle/oracle.cpp)
-set_target_properties(burin_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+add_library(burin_test_cases OBJECT ${sources} kernels/host_device.cpp oracle/oracle.cpp)
+set_target_properties(burin_test_cases PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 set_source_files_properties(kernels/host_device.cpp oracle/oracle.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
-target_compile_definitions(burin_tests PRIVATE BURIN_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-target_compile_options(burin_tests PRIVATE $<$<CONFIG:Release>:-O1>)
-target_link_libraries(burin_tests PRIVATE burin_for_programs CGAL::CGAL)
+target_compile_definitions(burin_test_cases PRIVATE BURIN_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+target_compile_options(burin_test_cases PRIVATE $<$<CONFIG:Release>:-O1>)
+target_link_libraries(burin_test_cases PUBLIC burin_for_programs CGAL::CGAL)
+add_executable(burin_tests)
+target_link_libraries(burin_tests PRIVATE burin_test_cases burin_device)
 
 # The installed interface, through the shared library alone.
 add_executable(burin_api_tests api/plan_test.cpp)
@@ -28,18 +30,19 @@ if(NOT TARGET ${catch_main})
   target_compile_options(burin_catch_main PRIVATE -O0 -g0 -fno-sanitize=all)
 endif()
 target_link_libraries(burin_tests PRIVATE ${catch_main})
+if(catch_main MATCHES ::)
+  target_link_libraries(burin_test_cases PUBLIC ${catch_main})
+endif()
 target_link_libraries(burin_api_tests PRIVATE ${catch_main})
 
-# The GPU pipeline's own source, built for the CPU against the system's Thrust.
-set_source_files_properties(kernels/host_device.cpp PROPERTIES COMPILE_DEFINITIONS THRUST_DEVICE_SYSTEM=THRUST_DEVICE_SYSTEM_TBB)
-if(BURIN_SANITIZE)
-  # Thrust 1.17 picks an overload by binding a reference to a null pointer. ASan still catches a real access.
-  set_source_files_properties(kernels/host_device.cpp PROPERTIES COMPILE_OPTIONS -fno-sanitize=null)
+if(BURIN_HAS_CUDA)
+  add_executable(burin_ptx_tests EXCLUDE_FROM_ALL)
+  target_link_libraries(burin_ptx_tests PRIVATE burin_test_cases burin_ptx_device ${catch_main})
 endif()
 
-# Stand-ins for failing disks and strict systems, which the tests preload.
+# Stand-ins for failing disks and GPUs, and for strict systems, which the tests preload.
 add_custom_target(burin_mocks)
-foreach(mock faults lossy_disk nfs_pages refusals)
+foreach(mock faults gpu_faults lossy_disk nfs_pages refusals)
   add_library(burin_${mock} MODULE mocks/${mock}.cpp)
   target_compile_options(burin_${mock} PRIVATE -fno-sanitize=all)
   target_link_options(burin_${mock} PRIVATE -fno-sanitize=all)

@@ -7,6 +7,7 @@
 #include "host/lasers/balance.hpp"
 #include "host/lasers/islands.hpp"
 #include "host/lasers/seams.hpp"
+#include "host/motion/known_measures.hpp"
 
 namespace burin {
 namespace {
@@ -16,8 +17,8 @@ constexpr double kWholePartCost = 1.02;
 
 class Assigner {
  public:
-  Assigner(const PlanHeader& plan, LayerPlan& layer)
-      : plan_(plan), machine_(plan.job.machine), motion_(machine_), reach_(machine_), layer_(layer) {}
+  Assigner(const PlanHeader& plan, std::span<const kernels::RunMeasure> measures, LayerPlan& layer)
+      : plan_(plan), machine_(plan.job.machine), motion_(machine_), reach_(machine_), known_(measures), layer_(layer) {}
 
   void run() {
     blocks_.reserve(layer_.blocks.size());
@@ -83,7 +84,8 @@ class Assigner {
 
   void admit(const Block& block) {
     const Beam& beam = plan_.styles[block.style].beam;
-    const Bounds box = boundsOf(layer_.pointsOf(block));
+    const kernels::RunMeasure* const known = known_.of(block);
+    const Bounds box = known != nullptr ? boundsOf(known->box) : boundsOf(layer_.pointsOf(block));
     if (!reach_.onPlate(box))
       refuseOutside(block, Bounds::of(machine_.plate.value_or(Rectangle{})), "off machine.plate");
     const double margin = motion_.runOut(beam);
@@ -174,6 +176,7 @@ class Assigner {
   const Machine& machine_;
   Motion motion_;
   Reach reach_;
+  KnownMeasures known_;
   LayerPlan& layer_;
   std::map<double, Seams> seams_;
   std::vector<Block> blocks_, pieces_;
@@ -184,11 +187,11 @@ class Assigner {
 
 }  // namespace
 
-void assignLasers(const PlanHeader& plan, LayerPlan& layer) {
+void assignLasers(const PlanHeader& plan, std::span<const kernels::RunMeasure> measures, LayerPlan& layer) {
   if (plan.job.machine.lasers.size() == 1 && Reach(plan.job.machine).unlimited()) {
     for (Block& block : layer.blocks) block.laser = 1;
   } else {
-    Assigner(plan, layer).run();
+    Assigner(plan, measures, layer).run();
   }
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <vector>
+#include "kernels/task.hpp"
 
 #include "host/lasers/reach.hpp"
 
@@ -10,6 +11,6 @@ namespace burin {
 /// laser keeps it. Blocks come out in the order in which their lasers should try to scan them.
 ///
 /// Throws InputError, naming the part, if something is out of reach.
-void assignLasers(const PlanHeader& plan, LayerPlan& layer);
+void assignLasers(const PlanHeader& plan, std::span<const kernels::RunMeasure> measures, LayerPlan& layer);
 
 }  // namespace burin

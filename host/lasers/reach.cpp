@@ -31,10 +31,9 @@ bool Reach::covers(const Bounds& box, double margin) const {
   return true;
 }
 
-Bounds boundsOf(std::span<const PlatePoint> points) {
-  const std::array<float, 4> box = kernels::boundsOf(points);
-  return {{box[0], box[1]}, {box[2], box[3]}};
-}
+Bounds boundsOf(const kernels::PlateBox& box) { return {{box[0], box[1]}, {box[2], box[3]}}; }
+
+Bounds boundsOf(std::span<const PlatePoint> points) { return boundsOf(kernels::boundsOf(points)); }
 
 Bounds travelOf(const Motion& motion, BlockKind kind, std::span<const PlatePoint> points, const Beam& beam) {
   struct Recorder final : MoveSink {

@@ -41,6 +41,7 @@ class Reach {
   bool unlimited_ = true;
 };
 
+Bounds boundsOf(const kernels::PlateBox& box);
 Bounds boundsOf(std::span<const PlatePoint> points);
 
 /// Where the scanner goes during a block, run-ins included.

@@ -1,37 +1,32 @@
 #include "host/motion/frames.hpp"
 
 #include <algorithm>
-#include <array>
 #include <deque>
-#include <memory>
-
-#include "kernels/vectorised.hpp"
 
 namespace burin {
 namespace {
 
-BURIN_VECTORISED void samplePlaces(Move move, double firstTime, int steps, double* __restrict x,
-                                   double* __restrict y) noexcept {
-  for (int i = 0; i < steps; ++i) {
-    const Vec place = move.placeAt(firstTime + i * kFrameTime);
-    x[i] = place.x;
-    y[i] = place.y;
-  }
-}
-
 class FrameSampler final : public MoveSink {
  public:
-  FrameSampler(const Machine& machine, std::uint64_t frames, const std::function<void(const FrameChunk&)>& consume)
+  FrameSampler(const Machine& machine, std::uint64_t frames, kernels::FrameTask& task,
+               const std::function<std::uint32_t()>& wantedFrames, const std::function<void()>& consume)
       : onDelay_(machine.laserOnDelayUs * 1e-6),
         offDelay_(machine.laserOffDelayUs * 1e-6),
         frames_(frames),
-        consume_(consume) {}
+        task_(task),
+        wantedFrames_(wantedFrames),
+        consume_(consume) {
+    startTask();
+  }
 
-  void useBeam(const Beam& beam) { beam_ = beam; }
+  void useBeam(const Beam& beam) {
+    beam_ = beam;
+    following_ = kernels::kSteadyPower;
+  }
 
   /// Also takes out the rounding by which the sum of the moves differs from the planned time.
   void holdUntil(Vec place, double time) {
-    add({place, {}, 0, 0, std::max(time - time_, 0.0), false});
+    add({{place, {}}, std::max(time - time_, 0.0), false});
     time_ = time;
   }
 
@@ -41,24 +36,20 @@ class FrameSampler final : public MoveSink {
     time_ += move.duration;
     const std::uint64_t end = std::min(frames_, frameCountOf(time_));
     while (next_ < end) {
-      if (used_ == kChunk) flush();
-      // An edge belongs to the frame before the first one that it changes, which is why one frame is held back.
+      if (next_ == nextCut_) nextCut_ += kernels::kMostStretchFrames - 1;
       while (!edges_.empty() && edges_.front().frame <= next_) passEdge();
       const std::uint64_t steadyUntil = edges_.empty() ? end : std::min(end, edges_.front().frame);
-      fill(move, static_cast<double>(next_) * kFrameTime - start,
-           std::min<std::size_t>(steadyUntil - next_, kChunk - used_));
+      addStretch(move, static_cast<double>(next_) * kFrameTime - start, std::min(steadyUntil, nextCut_) - next_);
     }
   }
 
   void finish(Vec place) {
     holdUntil(place, static_cast<double>(frames_) * kFrameTime);
     while (!edges_.empty()) passEdge();
-    if (used_ > 0) consume_({{x_.data(), used_}, {y_.data(), used_}, {laser_.data(), used_}});
+    if (!task_.stretches.empty()) consume_();
   }
 
  private:
-  static constexpr std::size_t kChunk = 2048;
-
   struct Edge {
     double time;
     std::uint64_t frame;
@@ -76,79 +67,101 @@ class FrameSampler final : public MoveSink {
     }
   }
 
+  /// An edge belongs to the frame before the first one that it changes. So a task is passed on only when the next
+  /// stretch is at hand.
   void passEdge() {
     const Edge edge = edges_.front();
     edges_.pop_front();
     lit_ = edge.on;
-    if (used_ == 0) return;
+    if (next_ == 0) return;
     const double intoFrame = edge.time / kFrameTime - static_cast<double>(next_ - 1);
     const auto tick =
         static_cast<std::uint32_t>(std::clamp(intoFrame * kTicksPerFrame + 0.5, 1.0, double{kTicksPerFrame}));
     // Of several edges in one frame, the first that turns the laser on and the last that turns it off are kept.
-    std::uint32_t& word = laser_[used_ - 1];
+    std::uint32_t& word = task_.stretches.back().laser;
     if (!edge.on) word = (word & 0x00FFFFFF) | tick << 24;
     if (edge.on && (word & 0x00FF0000) == 0) word |= tick << 16;
   }
 
-  void fill(const Move& move, double firstTime, std::size_t count) {
-    const auto steps = static_cast<int>(count);
-    samplePlaces(move, firstTime, steps, x_.data() + used_, y_.data() + used_);
-    std::uint32_t* laser = laser_.data() + used_;
-    if (lit_ && beam_.powerMode == PowerMode::kConstantPowerDensity) {
-      for (int i = 0; i < steps; ++i) {
-        const double share = std::clamp(move.speedAt(firstTime + i * kFrameTime) / beam_.scanSpeed, 0.0, 1.0);
-        laser[i] = tenthsOf(beam_.power * (beam_.densityWeight * share + 1 - beam_.densityWeight));
-      }
-    } else {
-      std::fill_n(laser, count, lit_ ? tenthsOf(beam_.power) : 0);
+  void addStretch(const Course& course, double firstTime, std::uint64_t count) {
+    if (task_.frameCount() >= framesInTask_) {
+      consume_();
+      startTask();
     }
-    used_ += count;
+    const bool follows = lit_ && beam_.powerMode == PowerMode::kConstantPowerDensity;
+    if (follows && following_ == kernels::kSteadyPower) {
+      following_ = size32(task_.powers);
+      task_.powers.push_back({beam_.power, beam_.densityWeight, beam_.scanSpeed});
+    }
+    task_.stretches.push_back({course, firstTime, task_.frameCount(), static_cast<std::uint32_t>(count),
+                               lit_ ? kernels::tenthsOf(beam_.power) : 0,
+                               follows ? following_ : kernels::kSteadyPower});
     next_ += count;
   }
 
-  static std::uint32_t tenthsOf(double watts) { return static_cast<std::uint32_t>(roundToGrid(watts * 10)); }
-
-  void flush() {
-    const std::size_t ready = used_ - 1;
-    consume_({{x_.data(), ready}, {y_.data(), ready}, {laser_.data(), ready}});
-    x_[0] = x_[ready];
-    y_[0] = y_[ready];
-    laser_[0] = laser_[ready];
-    used_ = 1;
+  void startTask() {
+    task_.stretches.clear();
+    task_.powers.clear();
+    following_ = kernels::kSteadyPower;
+    framesInTask_ = wantedFrames_();
   }
 
   double onDelay_, offDelay_;
   std::uint64_t frames_;
-  const std::function<void(const FrameChunk&)>& consume_;
+  kernels::FrameTask& task_;
+  const std::function<std::uint32_t()>& wantedFrames_;
+  const std::function<void()>& consume_;
+  std::uint32_t framesInTask_ = 0;
   Beam beam_;
+  std::uint32_t following_ = kernels::kSteadyPower;  ///< the beam's row of the task's powers, once it has one
   double time_ = 0;
   std::uint64_t next_ = 0;
+  /// The rounding of a frame's time depends on where its stretch starts, so these cuts depend on no task's size.
+  std::uint64_t nextCut_ = kernels::kMostStretchFrames;
   bool marking_ = false, lit_ = false;
   std::deque<Edge> edges_;
-  std::size_t used_ = 0;
-  std::array<double, kChunk> x_{}, y_{};
-  std::array<std::uint32_t, kChunk> laser_{};
 };
 
 }  // namespace
 
+void setOptics(const Machine& machine, std::size_t laser, const Bounds& field, kernels::FrameTask& task) {
+  const Laser& own = machine.lasers[laser - 1];
+  const Alignment& alignment = own.alignment;
+  task.correction.clear();
+  for (const std::vector<Pair>& row : own.correction) {
+    for (const Pair& node : row) task.correction.push_back({node[0], node[1]});
+  }
+  task.optics = {.low = field.low,
+                 .size = field.size(),
+                 .centre = field.centre(),
+                 .scale = {alignment.scale[0], alignment.scale[1]},
+                 .turn = directionOf(alignment.rotate),
+                 .shift = {alignment.translate[0], alignment.translate[1]},
+                 .isPlain = hasPlainOptics(own),
+                 .rows = size32(own.correction),
+                 .columns = own.correction.empty() ? 0 : size32(own.correction[0]),
+                 .focalDistance = machine.focalDistance.value_or(0),
+                 .focusRange = machine.focusRange};
+}
+
 void sampleFrames(const PlanHeader& plan, const LayerPlan& layer, std::size_t laser, Vec idlePlace,
-                  const std::function<void(const FrameChunk&)>& consume) {
+                  kernels::FrameTask& task, const std::function<std::uint32_t()>& wantedFrames,
+                  const std::function<void()>& consume) {
   const Motion motion(plan.job.machine);
-  const auto sampler = std::make_unique<FrameSampler>(plan.job.machine, frameCountOf(layer.header.scanTime), consume);
+  FrameSampler sampler(plan.job.machine, frameCountOf(layer.header.scanTime), task, wantedFrames, consume);
   Vec place = idlePlace;
   const std::span<const Block> blocks = layer.blocksOf(laser);
   for (const Block& block : blocks) {
     const Beam& beam = plan.styles[block.style].beam;
     const std::span<const PlatePoint> points = layer.pointsOf(block);
     const Vec entry = motion.entryOf(points, beam);
-    if (&block != blocks.data()) motion.jump(place, entry, *sampler);
-    sampler->holdUntil(entry, block.start);
-    sampler->useBeam(beam);
-    motion.walk(block.kind, points, beam, *sampler);
+    if (&block != blocks.data()) motion.jump(place, entry, sampler);
+    sampler.holdUntil(entry, block.start);
+    sampler.useBeam(beam);
+    motion.walk(block.kind, points, beam, sampler);
     place = motion.exitOf(points, beam);
   }
-  sampler->finish(place);
+  sampler.finish(place);
 }
 
 }  // namespace burin

@@ -60,13 +60,13 @@ class Motion::Walker {
 
  private:
   void pause(Vec place, double time, bool marks) {
-    if (time > 0) sink_.add({place, {}, 0, 0, time, marks});
+    if (time > 0) sink_.add({{place, {}}, time, marks});
   }
 
   /// Speeds up, cruises and slows down. The speeds at the ends must be within reach of each other.
   void travel(const Leg& leg, double entry, double exit, kernels::MoveLimits limits, bool marks) {
     if (limits.inverseAcceleration == 0 || leg.length == 0) {
-      return sink_.add({leg.from, leg.direction, limits.speed, 0, leg.length / limits.speed, marks});
+      return sink_.add({{leg.from, leg.direction, limits.speed, 0}, leg.length / limits.speed, marks});
     }
     const double acceleration = 1 / limits.inverseAcceleration;
     const double peakSquared = acceleration * leg.length + (entry * entry + exit * exit) / 2;
@@ -75,10 +75,10 @@ class Motion::Walker {
     const double falling = std::max(peak - exit, 0.0) * limits.inverseAcceleration;
     const double risen = (entry + peak) / 2 * rising;
     const double cruised = std::max(leg.length - risen - (exit + peak) / 2 * falling, 0.0);
-    if (rising > 0) sink_.add({leg.from, leg.direction, entry, acceleration, rising, marks});
-    if (cruised > 0) sink_.add({leg.from + leg.direction * risen, leg.direction, peak, 0, cruised / peak, marks});
+    if (rising > 0) sink_.add({{leg.from, leg.direction, entry, acceleration}, rising, marks});
+    if (cruised > 0) sink_.add({{leg.from + leg.direction * risen, leg.direction, peak, 0}, cruised / peak, marks});
     if (falling > 0) {
-      sink_.add({leg.from + leg.direction * (risen + cruised), leg.direction, peak, -acceleration, falling, marks});
+      sink_.add({{leg.from + leg.direction * (risen + cruised), leg.direction, peak, -acceleration}, falling, marks});
     }
   }
 
@@ -140,10 +140,10 @@ class Motion::Walker {
     const double rampTime = speed * motion_.jumps_.inverseAcceleration;
     const double runOut = motion_.runOut(beam);
     const auto runIn = [&](const Leg& leg) {
-      sink_.add({leg.from - leg.direction * runOut, leg.direction, 0, speed / rampTime, rampTime, false});
+      sink_.add({{leg.from - leg.direction * runOut, leg.direction, 0, speed / rampTime}, rampTime, false});
     };
     const auto brake = [&](const Leg& leg) {
-      sink_.add({leg.to, leg.direction, speed, -speed / rampTime, rampTime, false});
+      sink_.add({{leg.to, leg.direction, speed, -speed / rampTime}, rampTime, false});
     };
     Leg last = legAt(points, 0);
     runIn(last);
@@ -154,7 +154,7 @@ class Motion::Walker {
         jump(last.to + last.direction * runOut, leg.from - leg.direction * runOut);
         runIn(leg);
       }
-      sink_.add({leg.from, leg.direction, speed, 0, leg.length / speed, true});
+      sink_.add({{leg.from, leg.direction, speed, 0}, leg.length / speed, true});
       last = leg;
     }
     brake(last);
@@ -188,8 +188,8 @@ Vec Motion::exitOf(std::span<const PlatePoint> points, const Beam& beam) const {
 }
 
 double Motion::measure(Block& block, std::span<const PlatePoint> points, const Beam& beam) const {
-  if (isPairs(block.kind)) return measurePairs(block, points, beam);
-  const kernels::PathSums sums = kernels::measureMoves(points, {beam.scanSpeed, 0}, jumps_);
+  if (isPairs(block.kind)) return measurePairs(block, points, beam, kernels::measureMoves(points, timingOfPairs(beam)));
+  const kernels::PathSums sums = kernels::measureMoves(points, {{beam.scanSpeed, 0}, jumps_});
   block.markLength = sums.markLength + sums.jumpLength;
   block.jumpLength = 0;
   // A line is one mark, unless skywriting leaves it at corners.
@@ -213,30 +213,48 @@ double Motion::measure(Block& block, std::span<const PlatePoint> points, const B
   return energyOver(stopwatch.markTime);
 }
 
-double Motion::measurePairs(Block& block, std::span<const PlatePoint> points, const Beam& beam) const {
+/// Mostly the delays only add the same time to every mark. The kernel knows the rest, unless the laser stays on into a
+/// run-in, or with a power that follows the speed into the next mark.
+Motion::Lag Motion::lagOf(const Beam& beam) const {
   const bool flying = skywrites(beam);
-  const bool followsSpeed = densityWeightOf(beam) > 0;
   const double rampTime = beam.scanSpeed * jumps_.inverseAcceleration;
   const double shortestGap = flying ? 2 * rampTime : markDelay_ + jumpDelay_;
+  if (densityWeightOf(beam) > 0) {
+    if (onDelay_ == 0 && offDelay_ == 0) return Lag::kSameForEachMark;
+    return offDelay_ <= (flying ? rampTime : shortestGap) ? Lag::kSummed : Lag::kWalked;
+  }
   const double lag = offDelay_ - onDelay_;
-  // Mostly the delays only add the same time to every mark. The kernel knows the rest, unless the laser stays on into a
-  // run-in, or with a power that follows the speed into the next mark.
-  const bool uniform = followsSpeed ? onDelay_ == 0 && offDelay_ == 0 : lag >= 0 && lag <= shortestGap;
-  const bool summed = followsSpeed ? offDelay_ <= (flying ? rampTime : shortestGap) : !flying || lag < 0;
-  const kernels::MoveLimits limits{beam.scanSpeed, flying ? 0 : jumps_.inverseAcceleration};
-  const kernels::Delays delays = flying ? kernels::Delays{onDelay_, offDelay_, rampTime, rampTime, rampTime}
-                                        : kernels::Delays{onDelay_, offDelay_, markDelay_, jumpDelay_, 0};
-  const kernels::PathSums sums = uniform || !summed ? kernels::measureMoves(points, limits, jumps_)
-                                                    : kernels::measureDelayedMoves(points, limits, jumps_, delays);
+  if (lag >= 0 && lag <= shortestGap) return Lag::kSameForEachMark;
+  return !flying || lag < 0 ? Lag::kSummed : Lag::kWalked;
+}
+
+kernels::Timing Motion::timingOfPairs(const Beam& beam) const {
+  const bool delayed = lagOf(beam) == Lag::kSummed;
+  if (!skywrites(beam)) {
+    return {{beam.scanSpeed, jumps_.inverseAcceleration},
+            jumps_,
+            delayed,
+            false,
+            {onDelay_, offDelay_, markDelay_, jumpDelay_, 0}};
+  }
+  const double rampTime = beam.scanSpeed * jumps_.inverseAcceleration;
+  return {{beam.scanSpeed, 0}, jumps_, delayed, true, {onDelay_, offDelay_, rampTime, rampTime, rampTime},
+          runOut(beam)};
+}
+
+double Motion::measurePairs(Block& block, std::span<const PlatePoint> points, const Beam& beam,
+                            const kernels::PathSums& sums) const {
   block.markLength = sums.markLength;
   block.jumpLength = static_cast<float>(sums.jumpLength);
   const double marks = block.vectors();
-  block.duration = finalDelay_ + (flying ? block.markLength / beam.scanSpeed +
-                                               marks * 2 * beam.scanSpeed * jumps_.inverseAcceleration +
-                                               kernels::measureFlyingJumps(points, jumps_, runOut(beam))
-                                         : sums.time + (marks - 1) * (markDelay_ + jumpDelay_));
-  if (uniform) return energyOf(beam, sums.litTime + marks * lag, sums.litLength);
-  return summed ? energyOf(beam, sums.litTime, sums.litLength) : measureByWalking(block.kind, points, beam).energy;
+  block.duration =
+      finalDelay_ + (skywrites(beam) ? block.markLength / beam.scanSpeed +
+                                           marks * 2 * beam.scanSpeed * jumps_.inverseAcceleration + sums.flyingTime
+                                     : sums.time + (marks - 1) * (markDelay_ + jumpDelay_));
+  const Lag lag = lagOf(beam);
+  if (lag == Lag::kWalked) return measureByWalking(block.kind, points, beam).energy;
+  return energyOf(beam, sums.litTime + (lag == Lag::kSameForEachMark ? marks * (offDelay_ - onDelay_) : 0),
+                  sums.litLength);
 }
 
 Motion::Walked Motion::measureByWalking(BlockKind kind, std::span<const PlatePoint> points, const Beam& beam) const {

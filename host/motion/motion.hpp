@@ -11,19 +11,14 @@
 #include "host/bounds.hpp"
 #include "host/plan.hpp"
 #include "kernels/cpu/measure.hpp"
+#include "kernels/frames.hpp"
 
 namespace burin {
 
-constexpr double kFrameTime = 10e-6;
-
-/// A straight stretch of constant acceleration, or a pause if the speed stays 0.
-struct Move {
-  Vec from, direction;
-  double speed = 0, acceleration = 0, duration = 0;
+/// A course that is kept for some time.
+struct Move : Course {
+  double duration = 0;
   bool marks = false;
-
-  [[nodiscard]] double speedAt(double time) const { return speed + acceleration * time; }
-  [[nodiscard]] Vec placeAt(double time) const { return from + direction * ((speed + acceleration * time / 2) * time); }
 };
 
 /// A stretch of one move during which the laser is on.
@@ -59,6 +54,12 @@ class Motion {
   /// much faster.
   double measure(Block& block, std::span<const PlatePoint> points, const Beam& beam) const;
 
+  /// What measure() sums over a block of pairs.
+  [[nodiscard]] kernels::Timing timingOfPairs(const Beam& beam) const;
+  /// measure() for a block of pairs whose sums are known. It reads the points only if the laser outlasts a pause.
+  double measurePairs(Block& block, std::span<const PlatePoint> points, const Beam& beam,
+                      const kernels::PathSums& sums) const;
+
   /// Lists a block's moves.
   void walk(BlockKind kind, std::span<const PlatePoint> points, const Beam& beam, MoveSink& sink) const;
   void jump(Vec from, Vec to, MoveSink& sink) const;
@@ -75,7 +76,9 @@ class Motion {
     double time, energy;
   };
   [[nodiscard]] Walked measureByWalking(BlockKind kind, std::span<const PlatePoint> points, const Beam& beam) const;
-  double measurePairs(Block& block, std::span<const PlatePoint> points, const Beam& beam) const;
+  /// How the laser's delays bear on the energy of pairs.
+  enum class Lag : std::uint8_t { kSameForEachMark, kSummed, kWalked };
+  [[nodiscard]] Lag lagOf(const Beam& beam) const;
 
   kernels::MoveLimits jumps_;
   double jumpDelay_, markDelay_, polygonDelay_, onDelay_, offDelay_;

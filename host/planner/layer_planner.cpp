@@ -6,6 +6,7 @@
 #include "host/error.hpp"
 #include "host/lasers/assignment.hpp"
 #include "host/lasers/islands.hpp"
+#include "host/motion/known_measures.hpp"
 #include "host/parts/inspection.hpp"
 #include "host/run_state.hpp"
 #include "host/strategy/curves.hpp"
@@ -34,6 +35,7 @@ void LayerPlanner::prepare(int layer, std::span<const LevelWindow> windows) {
   plan_.tally = {};
   plan_.extent = {};
   task_.clearInput();
+  timedStyles_.clear();
   task_.points.swap(plan_.points);
   shapeCount_ = 0;
   nextField_ = 0;
@@ -50,7 +52,7 @@ void LayerPlanner::prepare(int layer, std::span<const LevelWindow> windows) {
       plan_.tally.add(shape.tally, static_cast<double>(window.entry->copies.size()));
       for (const GridPoint shift : window.entry->copies) {
         for (const Fill& fill : shape.fills) {
-          if (fill.lines) fill.lines->addField(nextField_++, shift, task_);
+          if (fill.lines) fill.lines->addField(nextField_++, shift, timingFor(shape, fill), task_);
         }
       }
     }
@@ -60,7 +62,16 @@ void LayerPlanner::prepare(int layer, std::span<const LevelWindow> windows) {
     throw InputError("its parts have more than {} regions, which is the limit", kernels::kMaxFields);
 }
 
-void LayerPlanner::finish() {
+std::uint32_t LayerPlanner::timingFor(const PartShape& shape, const Fill& fill) {
+  // These move the points once they are back.
+  if (shape.strategy->cleanup || fill.hatch->strictLineOrder) return kernels::kUntimed;
+  const auto [known, isNew] = timedStyles_.try_emplace(fill.block.style, size32(task_.timings));
+  if (isNew)
+    task_.timings.push_back(Motion(build_.job().machine).timingOfPairs(build_.header().styles[fill.block.style].beam));
+  return known->second;
+}
+
+void LayerPlanner::finish(bool sinkGathersPoints) {
   plan_.points.swap(task_.points);
   plan_.tally.add(Count::kShortVectors, task_.shortVectors);
   nextField_ = 0;
@@ -71,11 +82,12 @@ void LayerPlanner::finish() {
   assert(nextRun_ == task_.runs.size() && "every run of the back end has become a block");
   {
     const StageTimer timer(ProfileStage::kLasers);
-    assignLasers(build_.header(), plan_);
+    assignLasers(build_.header(), task_.measures, plan_);
     schedule(build_.header(), build_.adjacentTimes(), plan_);
   }
   const StageTimer timer(ProfileStage::kOrder);
-  packPoints();
+  // Moving points that are in the cache is quicker than having the one writer of a file gather them.
+  if (!sinkGathersPoints || !isPinned(plan_.points)) packPoints();
   addUp();
 }
 
@@ -142,8 +154,13 @@ void LayerPlanner::measure(std::span<Block> blocks) {
   energies_.resize(blocks.size());
   const auto measureShare = [&](std::size_t share, std::size_t shares) {
     double* energy = shareOf(std::span(energies_), share, shares).data();
-    for (Block& block : shareOf(blocks, share, shares))
-      *energy++ = motion.measure(block, plan_.pointsOf(block), build_.header().styles[block.style].beam);
+    KnownMeasures known(task_.measures);
+    for (Block& block : shareOf(blocks, share, shares)) {
+      const Beam& beam = build_.header().styles[block.style].beam;
+      const kernels::RunMeasure* const measure = known.of(block);
+      *energy++ = measure != nullptr ? motion.measurePairs(block, plan_.pointsOf(block), beam, measure->sums)
+                                     : motion.measure(block, plan_.pointsOf(block), beam);
+    }
   };
   std::size_t points = 0;
   for (const Block& block : blocks) points += block.count;
@@ -177,7 +194,7 @@ void LayerPlanner::packPoints() {
     total += block.count;
   }
   if (packed) return plan_.points.resize(total);
-  Buffer<PlatePoint>& spare = task_.points;
+  PinnableBuffer<PlatePoint>& spare = task_.points;
   spare.clear();
   resizeRoomily(spare, total);
   total = 0;

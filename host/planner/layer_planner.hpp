@@ -1,6 +1,7 @@
 #pragma once
 
 #include <deque>
+#include <map>
 
 #include "host/planner/part_shape.hpp"
 
@@ -17,11 +18,12 @@ class LayerPlanner {
   /// Reads, repairs and offsets, and fills the task's input.
   void prepare(int layer, std::span<const LevelWindow> windows);
   [[nodiscard]] kernels::HatchTask& task() { return task_; }
-  /// Turns the task's output into blocks, and orders, assigns and times them.
-  void finish();
+  /// Turns the task's output into blocks, and orders, assigns and times them. See LayerSink::gathersPoints().
+  void finish(bool sinkGathersPoints = false);
   [[nodiscard]] const LayerPlan& plan() const { return plan_; }
 
  private:
+  std::uint32_t timingFor(const PartShape& shape, const Fill& fill);
   void placeCopy(const PartShape& shape, std::size_t copy);
   void placeLines(const TaggedLines& lines, Stage stage, GridPoint shift);
   void placeRuns(const Fill& fill, const Block& island);
@@ -35,6 +37,7 @@ class LayerPlanner {
   std::size_t shapeCount_ = 0;
   kernels::HatchTask task_;
   ShapeMaker maker_{task_};
+  std::map<std::uint32_t, std::uint32_t> timedStyles_;  ///< their rows of the task's timings
   std::uint32_t nextField_ = 0;
   std::size_t nextRun_ = 0;
   Buffer<double> energies_;  ///< by block, so that they are summed in one order on any number of threads

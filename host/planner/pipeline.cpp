@@ -7,6 +7,7 @@
 #include "host/error.hpp"
 #include "host/lasers/reach.hpp"
 #include "host/planner/layer_planner.hpp"
+#include "host/planner/survey.hpp"
 #include "host/run_state.hpp"
 #include "host/staged_loop.hpp"
 #include "kernels/parallel.hpp"
@@ -19,7 +20,7 @@ constexpr std::size_t kLeastMemory = std::size_t{400} << 20;
 constexpr std::size_t kMemoryPerThread = std::size_t{25} << 20;
 /// Beside its points, a layer in flight holds a spare copy of them and its outlines.
 constexpr std::size_t kBytesHeldPerPointByte = 3;
-constexpr std::size_t kMostLayersPerBatch = 64;
+constexpr std::size_t kMostLayersPerBatch = 32;
 
 template <class Work>
 void inLayer(const LayerHeader& layer, const Work& work) {
@@ -30,7 +31,7 @@ void inLayer(const LayerHeader& layer, const Work& work) {
   }
 }
 
-/// The layers that go to the back end in one call.
+/// The layers that go to the back end in one call. All else is done for each layer by itself, on any thread.
 struct Batch {
   struct Slot {
     int number = 0;
@@ -42,6 +43,24 @@ struct Batch {
   std::size_t used = 0;
 
   std::span<Slot> layers() { return std::span(slots).first(used); }
+
+  /// If several fail, the error is that of the first.
+  template <class Work>
+  void inParallel(const Work& work) {
+    if (used == 1) return work(slots[0]);
+    std::vector<std::exception_ptr> failures(used);
+    parallelFor(used, [&](std::size_t index) {
+      try {
+        stopIfRequested();
+        work(slots[index]);
+      } catch (const std::exception&) {
+        failures[index] = std::current_exception();
+      }
+    });
+    for (const std::exception_ptr& failure : failures) {
+      if (failure) std::rethrow_exception(failure);
+    }
+  }
 };
 
 class Pipeline {
@@ -51,6 +70,8 @@ class Pipeline {
 
   /// oneTBB fixes the number of batches in flight, so the pipeline is restarted when layers change much in size.
   void run() {
+    next_ = feed_();
+    if (next_ && backend_.preferredBatchBytes() > 0) guessLayerBytes(*next_);
     while (!exhausted_) {
       const std::size_t width = wantedWidth();
       if (batches_.size() > width) batches_.resize(width);
@@ -63,16 +84,33 @@ class Pipeline {
   }
 
  private:
-  [[nodiscard]] std::size_t layersPerBatch() const {
-    const std::size_t bytes = layerBytes_;
-    return bytes == 0 ? 1 : std::clamp<std::size_t>(backend_.preferredBatchBytes() / bytes, 1, kMostLayersPerBatch);
+  /// Otherwise the first batches would be single layers.
+  void guessLayerBytes(int layer) {
+    try {
+      layerBytes_ = static_cast<std::size_t>(survey(build_, {layer, layer}).points) * sizeof(PlatePoint);
+    } catch (const InputError&) {  // planning the layer reports it
+    }
   }
 
+  [[nodiscard]] static std::size_t layersInMemory(std::size_t layerBytes) {
+    return std::max(kLeastMemory, kMemoryPerThread * threadCount()) / (layerBytes * kBytesHeldPerPointByte);
+  }
+
+  /// There is memory for two, so that one is computed while the other is written.
+  [[nodiscard]] std::size_t layersPerBatch() const {
+    const std::size_t bytes = layerBytes_;
+    if (bytes == 0) return 1;
+    return std::clamp<std::size_t>(std::min(backend_.preferredBatchBytes() / bytes, layersInMemory(bytes) / 2), 1,
+                                   kMostLayersPerBatch);
+  }
+
+  /// In batches: two layers for each thread, beside those that a GPU has.
   [[nodiscard]] std::size_t wantedWidth() const {
     if (threadCount() == 1) return 1;
-    const std::size_t bytes = layerBytes_ * layersPerBatch() * kBytesHeldPerPointByte;
-    const std::size_t memory = std::max(kLeastMemory, kMemoryPerThread * threadCount());
-    return std::clamp<std::size_t>(bytes == 0 ? 4 : memory / bytes, 2, 2 * threadCount());
+    const std::size_t bytes = layerBytes_;
+    const std::size_t batch = layersPerBatch();
+    const std::size_t enough = (2 * threadCount() + batch - 1) / batch + (batch > 1 ? 1 : 0);
+    return std::clamp<std::size_t>(bytes == 0 ? 4 : layersInMemory(bytes) / batch, 2, enough);
   }
 
   Batch* take(std::size_t width) {
@@ -81,7 +119,7 @@ class Pipeline {
     Batch* batch = nullptr;
     const bool wellSized = 2 * wanted < 3 * width + 1 && 2 * width < 3 * wanted + 1;
     for (std::size_t room = wellSized ? layersPerBatch() : 0; room > 0 && !exhausted_; --room) {
-      const std::optional<int> number = feed_();
+      const std::optional<int> number = next_ ? std::exchange(next_, std::nullopt) : feed_();
       exhausted_ = !number;
       if (!number) break;
       assert(*number >= 1 && *number <= build_.layerCount());
@@ -104,22 +142,23 @@ class Pipeline {
   }
 
   void compute(Batch& batch) {
-    std::vector<kernels::HatchTask*> tasks;
-    for (Batch::Slot& slot : batch.layers()) {
+    batch.inParallel([&](Batch::Slot& slot) {
       inLayer(build_.layer(slot.number), [&] { slot.planner->prepare(slot.number, slot.windows); });
       slot.windows.clear();
-      tasks.push_back(&slot.planner->task());
-    }
+    });
+    std::vector<kernels::HatchTask*> tasks;
+    for (Batch::Slot& slot : batch.layers()) tasks.push_back(&slot.planner->task());
     {
       const StageTimer timer(ProfileStage::kHatch);
       backend_.hatch(tasks);
     }
-    for (Batch::Slot& slot : batch.layers()) {
-      inLayer(build_.layer(slot.number), [&] { slot.planner->finish(); });
+    batch.inParallel([&](Batch::Slot& slot) {
+      inLayer(build_.layer(slot.number), [&] { slot.planner->finish(sink_.gathersPoints()); });
       const StageTimer timer(ProfileStage::kEncode);
       assert(isWellFormed(slot.planner->plan(), build_.header()));
+      assert(sink_.gathersPoints() || isPacked(slot.planner->plan()));
       slot.pending = sink_.accept(slot.planner->plan());
-    }
+    });
   }
 
   void commit(Batch& batch) {
@@ -133,10 +172,15 @@ class Pipeline {
   }
 
   void flush(Batch& batch) {
-    const StageTimer timer(ProfileStage::kWrite);
-    for (Batch::Slot& slot : batch.layers()) {
+    const auto flushLayer = [](Batch::Slot& slot) {
+      const StageTimer timer(ProfileStage::kWrite);
       slot.pending->flush();
       slot.pending.reset();
+    };
+    if (sink_.flushesInParallel()) {
+      batch.inParallel(flushLayer);
+    } else {
+      std::ranges::for_each(batch.layers(), flushLayer);
     }
     batch.used = 0;
     const std::lock_guard lock(mutex_);
@@ -149,6 +193,7 @@ class Pipeline {
   LayerSink& sink_;
   LevelCache levels_;
   std::atomic<std::size_t> layerBytes_ = 0;
+  std::optional<int> next_;  ///< has come from the feed, and is not yet taken
   bool exhausted_ = false;
   std::mutex mutex_;
   std::vector<std::unique_ptr<Batch>> batches_;

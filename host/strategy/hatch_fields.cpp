@@ -106,7 +106,7 @@ kernels::LineFamily FieldMaker::familyOf(std::int32_t phase) const {
   return family;
 }
 
-void FieldMaker::addField(std::uint32_t field, GridPoint shift, kernels::HatchTask& task) const {
+void FieldMaker::addField(std::uint32_t field, GridPoint shift, std::uint32_t timing, kernels::HatchTask& task) const {
   std::map<std::int32_t, std::uint32_t> families;
   const auto addSweep = [&](std::int32_t phase, std::uint32_t firstLoop, std::uint32_t loopCount) {
     const auto [known, isNew] = families.try_emplace(phase, size32(task.families));
@@ -114,6 +114,7 @@ void FieldMaker::addField(std::uint32_t field, GridPoint shift, kernels::HatchTa
       kernels::LineFamily& family = task.families.emplace_back(familyOf(phase));
       family.field = field;
       family.shift = shift;
+      family.timing = timing;
     }
     task.sweeps.push_back({firstLoop, loopCount, known->second});
   };

@@ -28,8 +28,9 @@ class FieldMaker {
  public:
   FieldMaker(const Area& area, const HatchSettings& hatch, const LineFrame& frame, kernels::HatchTask& task);
 
-  /// Asks for the area's hatching, moved by `shift`, as this field. Fields must be added in rising order.
-  void addField(std::uint32_t field, GridPoint shift, kernels::HatchTask& task) const;
+  /// Asks for the area's hatching, moved by `shift`, as this field. Fields must be added in rising order. `timing` is a
+  /// row of the task's.
+  void addField(std::uint32_t field, GridPoint shift, std::uint32_t timing, kernels::HatchTask& task) const;
 
   /// The direction of the lines in an island.
   [[nodiscard]] Direction linesOf(std::int32_t i, std::int32_t j) const { return familyOf(i + j).onPlate; }

@@ -7,6 +7,7 @@
 
 #include "io/files/writer.hpp"
 #include "io/plan/records.hpp"
+#include "kernels/backend.hpp"
 
 namespace burin {
 
@@ -24,9 +25,10 @@ struct ExportOptions {
 
 /// What an exporter is made from. It knows no layer beforehand, as they may still have to be planned.
 struct ExportSource {
-  std::string name;       ///< of the plan or the job, for messages
-  PlanHeader header;      ///< with the export's own settings
-  ExportOptions options;  ///< its layers are all there
+  std::string name;                     ///< of the plan or the job, for messages
+  PlanHeader header;                    ///< with the export's own settings
+  ExportOptions options;                ///< its layers are all there
+  kernels::Backend* backend = nullptr;  ///< set before the first piece, if the exporter makes frames
 };
 
 /// What the layers so far mean for the next, or for the end. It starts as 0; the rest is up to the format.

@@ -4,13 +4,10 @@
 #include "host/error.hpp"
 #include "host/lasers/reach.hpp"
 #include "host/motion/frames.hpp"
-#include "host/motion/optics.hpp"
 #include "host/run_state.hpp"
 #include "io/exports/exporter.hpp"
-#include "io/exports/xy2.hpp"
 #include "io/job/job_json.hpp"
-#include "kernels/scanline.hpp"
-#include "kernels/vectorised.hpp"
+#include "kernels/workspace.hpp"
 
 namespace burin {
 namespace {
@@ -73,81 +70,30 @@ class VcdWriter {
   std::uint64_t time_ = 0;
 };
 
-BURIN_VECTORISED void interleave(const std::uint32_t* x, const std::uint32_t* y, std::span<const std::uint32_t> laser,
-                                 char* __restrict out) {
-  for (std::size_t i = 0; i < laser.size(); ++i) {
-    std::memcpy(out + 12 * i, &x[i], 4);
-    std::memcpy(out + 12 * i + 4, &y[i], 4);
-    std::memcpy(out + 12 * i + 8, &laser[i], 4);
+/// Calls `visit(number in the task, place on the plate)` for each frame, until that returns false.
+template <class Visit>
+void forEachFrame(const kernels::FrameTask& task, const Visit& visit) {
+  for (const kernels::FrameStretch& stretch : task.stretches) {
+    for (std::uint32_t step = 0; step < stretch.count; ++step) {
+      if (!visit(stretch.firstFrame + step, kernels::placeOfFrame(stretch, static_cast<int>(step)))) return;
+    }
   }
 }
 
-/// Turns one laser's frames into words.
-class WordEncoder {
- public:
-  WordEncoder(const Machine& machine, std::size_t laser, const Bounds& field, int bits)
-      : machine_(machine),
-        optics_(machine.lasers[laser - 1], field),
-        field_(field),
-        bits_(bits),
-        fullScale_((1 << bits) - 1) {}
-
-  std::vector<std::uint32_t> x, y, z;
-
-  /// False if a frame leaves the field, or the range of focus.
-  bool encode(const FrameChunk& frames, bool withZ) {
-    bool inside = true;
-    x.resize(frames.x.size());
-    y.resize(frames.x.size());
-    if (withZ) {
-      z.resize(frames.x.size());
-      aimed_[0].clear();
-      for (std::size_t i = 0; i < frames.x.size(); ++i)
-        aimed_[0].push_back(optics_.focusShift({frames.x[i], frames.y[i]}, machine_.focalDistance.value_or(0)));
-      inside = encodeAxis(aimed_[0], -machine_.focusRange / 2, machine_.focusRange, z);
-    }
-    const FrameChunk aimed = aim(frames);
-    inside = encodeAxis(aimed.x, field_.low.x, field_.size().x, x) && inside;
-    return encodeAxis(aimed.y, field_.low.y, field_.size().y, y) && inside;
-  }
-
-  FrameChunk aim(const FrameChunk& frames) {
-    if (optics_.isPlain()) return frames;
-    for (std::vector<double>& axis : aimed_) axis.resize(frames.x.size());
-    for (std::size_t i = 0; i < frames.x.size(); ++i) {
-      const Vec place = optics_.aim({frames.x[i], frames.y[i]});
-      aimed_[0][i] = place.x;
-      aimed_[1][i] = place.y;
-    }
-    return {aimed_[0], aimed_[1], frames.laser};
-  }
-
- private:
-  BURIN_VECTORISED bool encodeAxis(std::span<const double> places, double low, double size,
-                                   std::span<std::uint32_t> words) const {
-    const double scale = fullScale_ / size;
-    const int bits = bits_;
-    // With a constant here, GCC makes the clamp a branch, and then does not vectorise.
-    const double farOutside = 2 * fullScale_;
-    std::uint32_t allCodes = 0;
-    for (std::size_t i = 0; i < places.size(); ++i) {
-      const auto code = static_cast<std::uint32_t>(
-          roundToGrid(kernels::smaller(kernels::larger((places[i] - low) * scale, -farOutside), farOutside)));
-      allCodes |= code;
-      words[i] = code;
-    }
-    // Apart, each loop's steps are few enough for the processor to overlap many of them.
-    for (std::uint32_t& word : words) word = xy2::wordOf(word, bits);
-    return allCodes >> bits == 0;
-  }
-
-  const Machine& machine_;
-  Optics optics_;
-  Bounds field_;
-  int bits_;
-  double fullScale_;
-  std::array<std::vector<double>, 2> aimed_;
-};
+/// Of the first frame that has no code.
+Vec firstPlaceOutside(const kernels::FrameTask& task) {
+  const kernels::Optics optics = task.opticsWith(task.correction.data());
+  const kernels::FrameAxes axes = kernels::FrameAxes::of(optics, task.bits);
+  Vec last;
+  forEachFrame(task, [&](std::size_t /*frame*/, Vec place) {
+    last = place;
+    const std::uint32_t codes = task.wanted == kernels::FrameWords::kFocus
+                                    ? axes.z.codeOf(optics.focusShift(place))
+                                    : axes.x.codeOf(optics.aim(place).x) | axes.y.codeOf(optics.aim(place).y);
+    return codes >> task.bits == 0;
+  });
+  return last;
+}
 
 class FrameExporter final : public Exporter {
  public:
@@ -196,31 +142,31 @@ class FrameExporter final : public Exporter {
   void writePiece(const LayerPlan& layer, std::size_t piece, Carry /*before*/, Writer& out) const override {
     const Channel& channel = channels_[piece];
     checkField(layer, channel);
-    const bool withZ = channel.isZ || (source_.options.zChannel && format_ != FrameFormat::kWords);
-    WordEncoder words(machine_, channel.laser, channel.field, bits_);
+    const bool withZ = source_.options.zChannel && format_ != FrameFormat::kWords;
+    const Workspace<kernels::FrameTask> task;
+    task->bits = bits_;
+    setOptics(machine_, channel.laser, channel.field, *task);
     std::optional<VcdWriter> vcd;
     if (format_ == FrameFormat::kVcd) vcd.emplace(out, withZ);
-    sampleFrames(source_.header, layer, channel.laser, channel.field.centre(), [&](const FrameChunk& frames) {
+    std::vector<std::uint32_t> z;
+    const auto write = [&] {
       stopIfRequested();
-      if (!words.encode(frames, withZ)) {
-        throw InputError(
-            "{}: layer {}: after its alignment and correction, laser {} leaves its field{} soon after ({:.3f}, {:.3f})",
-            source_.name, layer.header.number, channel.laser, withZ ? " or machine.focus_range" : "", frames.x[0],
-            frames.y[0]);
-      }
+      if (withZ || channel.isZ) encode(layer, channel, kernels::FrameWords::kFocus, *task);
+      if (withZ) z.assign(task->words.begin(), task->words.end());
+      if (!channel.isZ) encode(layer, channel, kernels::FrameWords::kPlaceAndLaser, *task);
+      const std::span<const std::uint32_t> words = task->words;
       if (vcd) {
-        for (std::size_t i = 0; i < frames.x.size(); ++i)
-          vcd->addFrame(words.x[i], words.y[i], withZ ? words.z[i] : 0, frames.laser[i]);
+        for (std::size_t i = 0; i < words.size() / 3; ++i)
+          vcd->addFrame(words[3 * i], words[3 * i + 1], withZ ? z[i] : 0, words[3 * i + 2]);
       } else if (format_ == FrameFormat::kCsv) {
-        writeRows(words.aim(frames), out);
-      } else if (channel.isZ) {
-        out.put(bytesOf<std::uint32_t>(words.z));
+        writeRows(*task, out);
       } else {
-        char* start = out.room(12 * frames.x.size());
-        interleave(words.x.data(), words.y.data(), frames.laser, start);
-        out.advanceTo(start + 12 * frames.x.size());
+        out.passOn(bytesOf(words));
       }
-    });
+    };
+    sampleFrames(
+        source_.header, layer, channel.laser, channel.field.centre(), *task,
+        [this] { return source_.backend->preferredFrames(); }, write);
     if (vcd) vcd->finish();
   }
 
@@ -231,7 +177,7 @@ class FrameExporter final : public Exporter {
       lasers.push_back(
           {{"laser", channel.laser},
            {"field", {channel.field.low.x, channel.field.low.y, channel.field.high.x, channel.field.high.y}},
-           {"corrected", !Optics(machine_.lasers[channel.laser - 1], channel.field).isPlain()}});
+           {"corrected", !hasPlainOptics(machine_.lasers[channel.laser - 1])}});
     }
     Json styles = Json::array();
     for (const Style& style : source_.header.styles) {
@@ -272,6 +218,20 @@ class FrameExporter final : public Exporter {
     bool isZ;
   };
 
+  void encode(const LayerPlan& layer, const Channel& channel, kernels::FrameWords wanted,
+              kernels::FrameTask& task) const {
+    task.wanted = wanted;
+    source_.backend->encodeFrames(task);
+    if (task.isInside) return;
+    const Vec place = firstPlaceOutside(task);
+    if (wanted == kernels::FrameWords::kFocus) {
+      throw InputError("{}: layer {}: laser {} leaves machine.focus_range at ({:.3f}, {:.3f})", source_.name,
+                       layer.header.number, channel.laser, place.x, place.y);
+    }
+    throw InputError("{}: layer {}: after its alignment and correction, laser {} leaves its field at ({:.3f}, {:.3f})",
+                     source_.name, layer.header.number, channel.laser, place.x, place.y);
+  }
+
   void checkField(const LayerPlan& layer, const Channel& channel) const {
     const Motion motion(machine_);
     for (const Block& block : layer.blocksOf(channel.laser)) {
@@ -289,13 +249,16 @@ class FrameExporter final : public Exporter {
   }
 
   /// X, Y, power and trigger, which is 1 while the laser is on.
-  static void writeRows(const FrameChunk& frames, Writer& out) {
-    for (std::size_t i = 0; i < frames.x.size(); ++i) {
-      const std::uint32_t tenths = frames.laser[i] & 0xFFFF;
-      char* end = Writer::putText(Writer::putDecimal(out.room(64), frames.x[i]), ",");
-      end = Writer::putText(Writer::putDecimal(end, frames.y[i]), ",");
+  static void writeRows(const kernels::FrameTask& task, Writer& out) {
+    const kernels::Optics optics = task.opticsWith(task.correction.data());
+    forEachFrame(task, [&](std::size_t frame, Vec place) {
+      const Vec aimed = optics.aim(place);
+      const std::uint32_t tenths = task.words[3 * frame + 2] & 0xFFFF;
+      char* end = Writer::putText(Writer::putDecimal(out.room(64), aimed.x), ",");
+      end = Writer::putText(Writer::putDecimal(end, aimed.y), ",");
       out.advanceTo(Writer::putText(Writer::putDecimal(end, tenths / 10.0) - 3, tenths != 0 ? ",1\n" : ",0\n"));
-    }
+      return true;
+    });
   }
 
   const ExportSource& source_;

@@ -2,7 +2,10 @@
 
 #include <fcntl.h>
 #include <sys/stat.h>
+#include <sys/uio.h>
 #include <unistd.h>
+
+#include <climits>
 
 #include <system_error>
 #include <vector>
@@ -90,6 +93,21 @@ void Descriptor::writeAt(std::uint64_t offset, std::string_view bytes) const {
     const ssize_t put = ::pwrite(number_, bytes.data() + done, bytes.size() - done, static_cast<off_t>(offset + done));
     if (put < 0 && errno != EINTR) fail("write");
     if (put > 0) done += static_cast<std::size_t>(put);
+  }
+}
+
+void Descriptor::writeAt(std::uint64_t offset, const Scattered& bytes) const {
+  if (bytes.parts().size() == 1) return writeAt(offset, bytes.parts()[0]);
+  std::vector<iovec> parts;
+  for (const std::string_view part : bytes.parts()) parts.push_back({const_cast<char*>(part.data()), part.size()});
+  for (std::span<iovec> rest = parts; !rest.empty();) {
+    const ssize_t put = ::pwritev(number_, rest.data(), static_cast<int>(std::min<std::size_t>(rest.size(), IOV_MAX)),
+                                  static_cast<off_t>(offset));
+    if (put < 0 && errno != EINTR) fail("write");
+    auto done = static_cast<std::size_t>(std::max<ssize_t>(put, 0));
+    offset += done;
+    for (; !rest.empty() && rest[0].iov_len <= done; rest = rest.subspan(1)) done -= rest[0].iov_len;
+    if (done > 0) rest[0] = {static_cast<char*>(rest[0].iov_base) + done, rest[0].iov_len - done};
   }
 }
 

@@ -9,6 +9,8 @@
 #include <string_view>
 #include <utility>
 
+#include "io/files/scattered.hpp"
+
 namespace burin {
 
 namespace fs = std::filesystem;
@@ -52,6 +54,7 @@ class Descriptor {
   std::size_t readInParallelAt(std::uint64_t offset, std::span<char> out) const;  // NOLINT(modernize-use-nodiscard)
   void readAllAt(std::uint64_t offset, std::span<char> out) const;
   void writeAt(std::uint64_t offset, std::string_view bytes) const;
+  void writeAt(std::uint64_t offset, const Scattered& bytes) const;
   void write(std::string_view bytes) const;
   void resize(std::uint64_t size) const;
   /// Returns once the contents would survive a power cut.

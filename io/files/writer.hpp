@@ -30,6 +30,12 @@ class Writer {
       advanceTo(putText(room(std::min(bytes.size(), kCapacity)), bytes.substr(0, kCapacity)));
     }
   }
+  /// put() without the copy, for bytes that would fill much of the buffer.
+  void passOn(std::string_view bytes) {
+    flush();
+    consume_(bytes);
+    passed_ += bytes.size();
+  }
   template <class T>
   void putValue(const T& value) {
     put(bytesOfValue(value));

@@ -39,7 +39,7 @@ BulkFile::BulkFile(fs::path workFolder, int flags)
       file_(pathIn(workFolder_), flags),
       nextFlush_(Clock::now() + kFlushInterval) {}
 
-void BulkFile::write(std::uint64_t offset, std::string_view bytes) {
+void BulkFile::write(std::uint64_t offset, const Scattered& bytes) {
   const std::lock_guard lock(writing_);
   file_.writeAt(offset, bytes);
 }

@@ -15,7 +15,7 @@ class BulkStore {
  public:
   virtual ~BulkStore() = default;
   virtual Placement reserve(const LayerRecord& record) = 0;
-  virtual void write(std::uint64_t offset, std::string_view bytes) = 0;
+  virtual void write(std::uint64_t offset, const Scattered& bytes) = 0;
   /// All its pieces have been written.
   virtual void endLayer(int number) = 0;
 };
@@ -24,6 +24,7 @@ class BulkSink final : public LayerSink {
  public:
   BulkSink(BulkStore& store, bool compress) : store_(store), compress_(compress) {}
   std::unique_ptr<PendingLayer> accept(const LayerPlan& layer) override;
+  [[nodiscard]] bool gathersPoints() const override { return !compress_; }
 
  private:
   BulkStore& store_;
@@ -39,7 +40,7 @@ class BulkFile {
   BulkFile(fs::path workFolder, int flags);
 
   [[nodiscard]] const Descriptor& descriptor() const { return file_; }
-  void write(std::uint64_t offset, std::string_view bytes);
+  void write(std::uint64_t offset, const Scattered& bytes);
   /// Returns whether it is time to flush; for one caller only.
   bool endLayer(int number);
   /// Returns the layers that have ended since the last flush. After one failure, it always throws.

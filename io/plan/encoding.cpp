@@ -2,6 +2,7 @@
 
 #include <libdeflate.h>
 
+#include <cassert>
 #include <cstring>
 #include <memory>
 
@@ -63,15 +64,36 @@ LayerRecord LayerRecord::fromBytes(std::string_view bytes) {
   return record;
 }
 
-EncodedLayer::EncodedLayer(const LayerPlan& layer, bool compress) {
+EncodedLayer::EncodedLayer(const LayerPlan& layer, bool compressed) {
   record_.summary = summaryOf(layer);
-  record_.summary.checksum = checksumOf(layer);
-  record_.storedChecksum = record_.summary.checksum;
   record_.findings = layer.findings;
-  if (!compress || layer.points.empty()) {
+  if (compressed && !layer.points.empty()) {
+    compress(layer);
+    record_.summary.checksum = checksumOf(layer);
+    record_.storedChecksum = checksumOfPieces();
+  } else {
+    gather(layer);
+    record_.summary.checksum = record_.storedChecksum = checksumOfPieces();
+  }
+}
+
+void EncodedLayer::gather(const LayerPlan& layer) {
+  if (isPacked(layer)) {
     pieces_ = {bytesOf<PlatePoint>(layer.points), bytesOf<Block>(layer.blocks)};
     return;
   }
+  Scattered points;
+  packedBlocks_ = layer.blocks;
+  for (Block& block : packedBlocks_) {
+    const auto first = static_cast<std::uint32_t>(points.size() / sizeof(PlatePoint));
+    points.add(bytesOf(layer.pointsOf(block)));
+    block.first = first;
+  }
+  pieces_ = {std::move(points), bytesOf<Block>(packedBlocks_)};
+}
+
+void EncodedLayer::compress(const LayerPlan& layer) {
+  assert(isPacked(layer));
   chunks_.resize((layer.points.size() + kMostChunkRows - 1) / kMostChunkRows);
   record_.chunkSizes.resize(chunks_.size());
   const std::size_t rows = record_.chunkRows();
@@ -80,12 +102,17 @@ EncodedLayer::EncodedLayer(const LayerPlan& layer, bool compress) {
     chunks_[chunk] = packChunk(rest.first(std::min(rows, rest.size())), rows);
     record_.chunkSizes[chunk] = chunks_[chunk].size();
   });
-  pieces_.assign(chunks_.begin(), chunks_.end());
-  pieces_.push_back(bytesOf<Block>(layer.blocks));
-  Checksum stored;
-  stored.add(bytesOfValue(layer.header));
-  for (const std::string_view piece : pieces_) stored.add(piece);
-  record_.storedChecksum = stored.value();
+  for (const std::string_view chunk : chunks_) pieces_.emplace_back(chunk);
+  pieces_.emplace_back(bytesOf<Block>(layer.blocks));
+}
+
+std::uint64_t EncodedLayer::checksumOfPieces() const {
+  Checksum checksum;
+  checksum.add(bytesOfValue(record_.summary.header));
+  for (const Scattered& piece : pieces_) {
+    for (const std::string_view part : piece.parts()) checksum.add(part);
+  }
+  return checksum.value();
 }
 
 }  // namespace burin

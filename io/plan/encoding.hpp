@@ -4,6 +4,7 @@
 #include <string_view>
 #include <vector>
 
+#include "io/files/scattered.hpp"
 #include "io/plan/records.hpp"
 
 namespace burin {
@@ -31,16 +32,22 @@ using Placement = std::vector<std::uint64_t>;
 /// A layer as the bytes that go into the file. It refers to the layer's own arrays where it can.
 class EncodedLayer {
  public:
-  /// Compression is HDF5's shuffle and deflate filters, done here so that every thread can take part.
-  EncodedLayer(const LayerPlan& layer, bool compress);
+  /// Compression is HDF5's shuffle and deflate filters, done here so that every thread can take part. Without it,
+  /// the layer need not be packed.
+  EncodedLayer(const LayerPlan& layer, bool compressed);
 
   [[nodiscard]] const LayerRecord& record() const { return record_; }
-  [[nodiscard]] const std::vector<std::string_view>& pieces() const { return pieces_; }
+  [[nodiscard]] const std::vector<Scattered>& pieces() const { return pieces_; }
 
  private:
+  void gather(const LayerPlan& layer);
+  void compress(const LayerPlan& layer);
+  [[nodiscard]] std::uint64_t checksumOfPieces() const;
+
   LayerRecord record_;
+  std::vector<Block> packedBlocks_;
   std::vector<std::string> chunks_;
-  std::vector<std::string_view> pieces_;
+  std::vector<Scattered> pieces_;
 };
 
 }  // namespace burin

@@ -52,7 +52,7 @@ void PlanWriter::recover() {
   const std::set<std::int64_t> flushed = onlyFlushed ? flushedLayersIn(journal_) : std::set<std::int64_t>();
   if (bulk_.descriptor().size() > 0) {
     // The earlier run may have got as far as HDF5's signature, and the file is no plan until it is finished again.
-    bulk_.write(0, std::string(8, '\0'));
+    bulk_.write(0, std::string_view(std::string(8, '\0')));
     bulk_.flush();
     bulk_.descriptor().dropCache();
   }

@@ -37,7 +37,7 @@ class PlanWriter final : public BulkStore {
   [[nodiscard]] std::uint64_t bytesKept() const { return bytesKept_; }
 
   Placement reserve(const LayerRecord& record) override;
-  void write(std::uint64_t offset, std::string_view bytes) override { bulk_.write(offset, bytes); }
+  void write(std::uint64_t offset, const Scattered& bytes) override { bulk_.write(offset, bytes); }
   void endLayer(int number) override;
 
   /// Makes the layers that have ended survive a power cut.

@@ -39,7 +39,7 @@ std::uint64_t checksumOf(const LayerPlan& layer);
 
 /// All but the checksum, which takes a pass over the points.
 inline LayerSummary summaryOf(const LayerPlan& layer) {
-  return {layer.header, layer.points.size(), layer.blocks.size(), 0, layer.extent, layer.tally};
+  return {layer.header, layer.pointCount(), layer.blocks.size(), 0, layer.extent, layer.tally};
 }
 
 /// The header as it comes back from a plan file, which keeps one share of each mix, and text up to its first zero.

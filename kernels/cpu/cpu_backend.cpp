@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "kernels/backend.hpp"
+#include "kernels/cpu/frame_encoder.hpp"
 #include "kernels/cpu/instruction_set.hpp"
 #include "kernels/cpu/simd.hpp"
 #include "kernels/cpu/strips.hpp"
@@ -134,7 +135,7 @@ class LayerHatcher {
     } else {
       countThenWrite(task, shares);
     }
-    for (std::size_t i = 0; i < pieces.size(); ++i) extendRuns(task.runs, pieces[i].key, 0, counts_[i]);
+    for (std::size_t i = 0; i < pieces.size(); ++i) extendRuns(task.runs, pieces[i].key, counts_[i]);
     task.points.resize(task.runs.empty() ? 0 : task.runs.back().first + task.runs.back().count);
   }
 
@@ -168,9 +169,10 @@ class LayerHatcher {
 class CpuBackend final : public Backend {
  public:
   void hatch(std::span<HatchTask* const> tasks) override {
-    const Workspace<LayerHatcher> hatcher;
-    for (HatchTask* task : tasks) hatcher->hatch(*task);
+    if (tasks.size() == 1) return Workspace<LayerHatcher>()->hatch(*tasks[0]);
+    parallelFor(tasks.size(), [&](std::size_t task) { Workspace<LayerHatcher>()->hatch(*tasks[task]); });
   }
+  void encodeFrames(FrameTask& task) override { encodeFramesOnCpu(task); }
   [[nodiscard]] std::string name() const override { return "cpu (" + currentInstructionSet() + ")"; }
 };
 

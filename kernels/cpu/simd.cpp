@@ -220,7 +220,7 @@ HWY_FLATTEN void cutStripsLanes(const LineFamily& family, const double* crossing
     return cutAligned(family, crossings, strips, scratch, pieces);
   }
   for (const Strip& strip : strips)
-    forEachSlantedPiece(family, strip, ExtentOf{crossings}, [&](const Piece& piece) { pieces.push_back(piece); });
+    forEachSlantedPiece(family, strip, {}, ExtentOf{crossings}, [&](const Piece& piece) { pieces.push_back(piece); });
 }
 
 struct AlignedClip {

@@ -1,9 +1,9 @@
-#include "kernels/backend.hpp"
+#include "kernels/gpu/stream.hpp"
 
-namespace burin::kernels {
+namespace burin::kernels::gpu {
 
-std::unique_ptr<Backend> makeCudaBackend(std::optional<int> /*localRank*/) {
-  throw DeviceError("no GPU: this burin was built without CUDA");
-}
+Fit usualFit() { return Fit::kRoomy; }
 
-}  // namespace burin::kernels
+std::vector<GpuOpener> findCudaGpus() { throw NoGpu("no GPU: this burin was built without CUDA"); }
+
+}  // namespace burin::kernels::gpu

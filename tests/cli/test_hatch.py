@@ -264,11 +264,14 @@ def test_archive_members_never_become_paths():
     assert not list(Path().rglob("escaped*"))
 
 
-def test_without_a_gpu_auto_says_why_and_cuda_is_an_error():
+def test_without_a_gpu_auto_is_silent_and_cuda_is_an_error():
     hidden = {**os.environ, "CUDA_VISIBLE_DEVICES": ""}
-    assert "using the CPU: no" in burin("hatch", PARTS / "star.cli", "-o", "plan.h5", env=hidden).stderr
+    assert burin("hatch", PARTS / "star.cli", "-o", "plan.h5", env=hidden).stderr == ""
     assert "GPU" in burin("hatch", PARTS / "star.cli", "-o", "gpu.h5", "--backend", "cuda", env=hidden, status=1).stderr
     assert not Path("gpu.h5").exists()
+    frames = ["--format", "xy2", "--field", "-99,-99,99,99", "--layers", "1:1", "--backend", "cuda", "-o", "frames"]
+    assert "no GPU" in burin("export", PARTS / "star.cli", *frames, env=hidden, status=1).stderr
+    assert "warning: --backend cuda: no GPU" in burin("export", "plan.h5", *frames, env=hidden).stderr
 
 
 def test_a_terminal_gets_a_progress_bar_and_a_pipe_does_not():

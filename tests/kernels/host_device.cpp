@@ -1,64 +1,77 @@
 #include "tests/kernels/host_device.hpp"
 
-#include <thrust/system/tbb/execution_policy.h>
-
 #include <cstring>
 #include <map>
+#include <numeric>
 
-#include "kernels/gpu/pipeline.hpp"
-#include "kernels/parallel.hpp"
+#include "kernels/gpu/device_stream.hpp"
 
 namespace burin::test {
 namespace {
 
 class HostDevice {
  public:
-  explicit HostDevice(std::size_t memory) : free_(memory) {}
+  explicit HostDevice(std::shared_ptr<std::atomic<std::int64_t>> freeBytes) : free_(std::move(freeBytes)) {}
 
   static void activate() {}
-  /// Overstated, as a GPU's is when another program takes memory later, so that batches do run out.
-  static std::size_t memoryBudget() { return std::size_t{1} << 32; }
+  static std::pmr::memory_resource& pinned() { return *std::pmr::new_delete_resource(); }
 
   /// Filled with noise, as device memory is.
   void* allocate(std::size_t bytes) {
-    if (bytes > free_) throw kernels::gpu::OutOfDeviceMemory("out of memory");
-    free_ -= bytes;
+    if ((*free_ -= static_cast<std::int64_t>(bytes)) < 0) {
+      *free_ += static_cast<std::int64_t>(bytes);
+      throw kernels::gpu::OutOfDeviceMemory("out of memory");
+    }
     std::vector<char> block(bytes, '\x5A');
     void* memory = block.data();
     blocks_[memory] = std::move(block);
     return memory;
   }
   void release(void* memory) {
-    free_ += blocks_.at(memory).size();
+    *free_ += static_cast<std::int64_t>(blocks_.at(memory).size());
     blocks_.erase(memory);
   }
 
   static void upload(void* to, const void* from, std::size_t bytes) { std::memcpy(to, from, bytes); }
   static void download(void* to, const void* from, std::size_t bytes) { std::memcpy(to, from, bytes); }
+  static void clear(void* memory, std::size_t bytes) { std::memset(memory, 0, bytes); }
+  static void wait() {}
 
   /// Backwards, as no stage may rely on the order of its threads.
-  template <class Stage>
-  void launch(std::uint32_t count, const kernels::gpu::Arrays& arrays) {
-    parallelFor(count, [&](std::size_t index) { Stage::run(arrays, count - 1 - static_cast<std::uint32_t>(index)); });
+  template <class Stage, class Arrays>
+  static void launch(std::uint32_t count, const Arrays& arrays) {
+    while (count > 0) Stage::run(arrays, --count);
   }
 
-  template <class Allocator>
-  auto policy(Allocator& /*allocator*/) {
-    return thrust::tbb::par;
+  static void scan(std::uint32_t* counts, std::uint32_t count, kernels::gpu::Arena<HostDevice>& /*arena*/) {
+    counts[count] = 0;
+    std::exclusive_scan(counts, counts + count + 1, counts, 0U);
+  }
+
+  static void sort(std::uint32_t*& keys, std::uint32_t*& values, std::uint32_t count, int bits,
+                   kernels::gpu::Arena<HostDevice>& /*arena*/) {
+    std::multimap<std::uint32_t, std::pair<std::uint32_t, std::uint32_t>> sorted;
+    for (std::uint32_t i = 0; i < count; ++i) sorted.insert({keys[i] & ((1U << bits) - 1), {keys[i], values[i]}});
+    std::uint32_t next = 0;
+    for (const auto& [lowBits, pair] : sorted) {
+      keys[next] = pair.first;
+      values[next++] = pair.second;
+    }
   }
 
  private:
-  std::size_t free_;
+  std::shared_ptr<std::atomic<std::int64_t>> free_;
   std::map<void*, std::vector<char>> blocks_;
 };
 
 }  // namespace
 
-std::unique_ptr<kernels::Backend> makeThrustBackend(std::size_t memory) {
-  std::vector<std::unique_ptr<HostDevice>> streams;
-  streams.push_back(std::make_unique<HostDevice>(memory));
-  streams.push_back(std::make_unique<HostDevice>(memory));
-  return std::make_unique<kernels::gpu::DeviceBackend<HostDevice>>("thrust on tbb", std::move(streams));
+kernels::gpu::Gpu makeHostGpu(std::size_t memory) {
+  const auto freeBytes = std::make_shared<std::atomic<std::int64_t>>(memory);
+  kernels::gpu::Gpu gpu{"host", std::size_t{1} << 34, {}};
+  for (int stream = 0; stream < 2; ++stream)
+    gpu.streams.push_back(std::make_unique<kernels::gpu::DeviceStream<HostDevice>>(freeBytes));
+  return gpu;
 }
 
 }  // namespace burin::test

@@ -49,6 +49,25 @@ std::unique_ptr<Build> buildOf(const Settings& settings) {
   return std::make_unique<Build>(loadJob({{}, settings}).job, partOpener(std::make_shared<InputSet>()));
 }
 
+std::unique_ptr<Build> variedBuild(int seed) {
+  Dice dice(seed);
+  std::vector<Loops> layers{dice.blob(25),        {},           dice.tangle(12),
+                            dice.tangle(3, 0.05), dice.blob(8), {box(0, 0, 0.05, 0.05)}};
+  const std::array<Settings, 7> strategies{
+      Settings{},
+      bareHatch() + Settings{"strategy.interlayer_rotation=90", "strategy.hatch.island_length=1"},
+      Settings{"strategy.hatch.island_rotation=37", "strategy.hatch.min_length=0.4", "machine.acceleration=2e6"},
+      Settings{"strategy.hatch.pattern=hexagons", "strategy.hatch.island_rotation=60",
+               "strategy.hatch.island_shift=[0.3,1]"},
+      Settings{"strategy.hatch.pattern=stripes", "strategy.hatch.one_way=true", "machine.acceleration=2e6",
+               "strategy.beam.path_mode=constant_build_speed"},
+      Settings{"strategy.hatch.pattern=meander", R"(parts.0.array={"count": [2, 2], "pitch": [40, 40]})"},
+      Settings{R"(strategy.downskin=[{"layer_count": 1, "hatch": {"space": 0.07}}])",
+               "strategy.hatch.strict_line_order=true"},
+  };
+  return buildOf(layers, strategies[static_cast<std::size_t>(seed) % strategies.size()]);
+}
+
 std::vector<LayerPlan> planOf(const Build& build, LayerRange range, kernels::Backend* backend) {
   std::vector<LayerPlan> layers;
   FunctionSink sink([&](const LayerPlan& layer) { return [&] { layers.push_back(layer); }; });

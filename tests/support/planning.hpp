@@ -20,6 +20,9 @@ const Settings& bareHatch();
 std::unique_ptr<Build> buildOf(const std::vector<Loops>& layers, const Settings& settings);
 std::unique_ptr<Build> buildOf(const Settings& settings);
 
+/// A few layers of rough and tangled loops. Seven successive seeds give all kinds of lines, islands and timing.
+std::unique_ptr<Build> variedBuild(int seed);
+
 std::vector<LayerPlan> planOf(const Build& build, LayerRange range = {}, kernels::Backend* backend = nullptr);
 LayerPlan planOf(const Loops& loops, const Settings& settings);
 

@@ -1,0 +1,83 @@
+#pragma once
+
+#include <atomic>
+#include <condition_variable>
+#include <deque>
+#include <mutex>
+#include <optional>
+
+#include "kernels/backend.hpp"
+#include "kernels/gpu/stream.hpp"
+
+namespace burin::kernels::gpu {
+
+using Notify = std::function<void(const std::string&)>;
+
+struct PoolOptions {
+  /// Among the processes of this machine. It takes one GPU: its own in turn, or else the next that works.
+  std::optional<int> localRank{};
+  Fit fit = usualFit();
+  /// Of the calls that a GPU takes, the first and then one in this many are checked against the CPU.
+  std::uint64_t auditedOneIn = 32;
+};
+
+/// Shares work among the streams of all GPUs that pass the probe. A GPU that fails is not used again; its work goes to
+/// another, or to the CPU, as does a layer too large for a whole GPU. `tell` hears of each such event.
+class GpuPool final : public Backend {
+ public:
+  /// Throws DeviceError, with the reasons, if no GPU can be used.
+  GpuPool(const std::vector<GpuOpener>& gpus, PoolOptions options, Notify tell);
+
+  // These may throw WrongResult.
+  void hatch(std::span<HatchTask* const> tasks) override;
+  void encodeFrames(FrameTask& task) override;
+
+  [[nodiscard]] std::string name() const override;
+  [[nodiscard]] std::size_t preferredBatchBytes() const override { return batchBytes_; }
+  [[nodiscard]] std::uint32_t preferredFrames() const override { return frames_; }
+
+  /// Of those still in use.
+  [[nodiscard]] std::size_t gpuCount() const;
+  [[nodiscard]] std::size_t streamCount() const;
+
+  /// Enough to make a call's launches and waits small beside its transfers.
+  static constexpr std::size_t kBatchBytes = std::size_t{64} << 20;
+  static constexpr std::uint32_t kFrames = 1 << 19;
+
+ private:
+  struct Member {
+    std::size_t number;
+    Gpu gpu;
+    std::vector<Stream*> idle{};
+    bool isRetired = false;
+    bool isReserved = false;  ///< for one call that needs all its memory
+    bool hasDelivered = false;
+    std::uint64_t calls = 0, lastTurn = 0;
+  };
+  class Lease;
+  struct Call {
+    std::function<void(Stream&, Fit)> work;
+    std::function<bool(std::uint64_t turn)> isRight;
+    bool canBeSplit;
+  };
+  enum class Outcome : std::uint8_t { kDone, kTooLarge, kNoGpu };
+
+  Outcome place(const Call& call);
+  /// Throws what the stream throws.
+  void perform(const Call& call, Lease& lease);
+  void retire(Member& member, const std::string& cause);
+  [[nodiscard]] static std::string titleOf(const Member& member);
+
+  PoolOptions options_;
+  Notify tell_;
+  std::unique_ptr<Backend> cpu_ = makeCpuBackend();
+  std::deque<Member> members_;
+  std::atomic<std::size_t> batchBytes_ = kBatchBytes;
+  std::atomic<std::uint32_t> frames_ = kFrames;
+  std::atomic<bool> cpuHasWorked_ = false;
+  std::uint64_t turn_ = 0;
+  mutable std::mutex mutex_;
+  std::condition_variable changed_;
+};
+
+}  // namespace burin::kernels::gpu
