@@ -126,7 +126,7 @@ Exit status: 0 done, 2 bad usage or input, 1 any other failure.)");
 
   void addBackend(CLI::App& command) {
     addChoice(command, "--backend", arguments_.run.backend, {"auto", "cpu", "cuda"},
-              "Default: auto, a GPU if one passes a probe");
+              "Default: auto, which in a long run also uses GPUs that prove quicker");
   }
 
   void addPlanning(CLI::App& command) {

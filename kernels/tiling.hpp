@@ -220,12 +220,14 @@ BURIN_HD inline Interval withinRow(const LineFamily& family, Interval along, Int
 template <class Extent, class Emit>
 BURIN_HD void forEachSlantedPiece(const LineFamily& family, const Strip& strip, CutterTurn turn, Extent extentOf,
                                   Emit emit) {
+  constexpr std::int32_t kFewRows = 4;
   const Interval along = extentOf(strip);
   const Interval across = acrossOf(family, strip);
   const double reach = reachOf(family.tiling, family.inTiling.x, family.inTiling.y);
   const Range rows = rowsTouching(family, along, across);
   for (std::int32_t j = rows.first + turn.own; j <= rows.last; j += turn.all) {
-    const Range columns = columnsTouching(family, withinRow(family, along, across, j), across, j);
+    const Interval inRow = rows.last - rows.first < kFewRows ? along : withinRow(family, along, across, j);
+    const Range columns = columnsTouching(family, inRow, across, j);
     for (std::int32_t i = firstOwnCell(family, columns.first, j); i <= columns.last; i += family.period) {
       const double centre = centreOf(family, {i, j}).u;
       if (centre + reach < along.low || centre - reach > along.high) continue;

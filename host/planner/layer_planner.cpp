@@ -155,11 +155,19 @@ void LayerPlanner::measure(std::span<Block> blocks) {
   const auto measureShare = [&](std::size_t share, std::size_t shares) {
     double* energy = shareOf(std::span(energies_), share, shares).data();
     KnownMeasures known(task_.measures);
+    std::optional<std::uint32_t> timedStyle;
+    kernels::Timing timing{};
     for (Block& block : shareOf(blocks, share, shares)) {
       const Beam& beam = build_.header().styles[block.style].beam;
-      const kernels::RunMeasure* const measure = known.of(block);
-      *energy++ = measure != nullptr ? motion.measurePairs(block, plan_.pointsOf(block), beam, measure->sums)
-                                     : motion.measure(block, plan_.pointsOf(block), beam);
+      const std::span<const PlatePoint> points = plan_.pointsOf(block);
+      if (!isPairs(block.kind)) {
+        *energy++ = motion.measure(block, points, beam);
+      } else if (const kernels::RunMeasure* const measure = known.of(block)) {
+        *energy++ = motion.measurePairs(block, points, beam, measure->sums);
+      } else {
+        if (std::exchange(timedStyle, block.style) != block.style) timing = motion.timingOfPairs(beam);
+        *energy++ = motion.measurePairs(block, points, beam, kernels::measureMoves(points, timing));
+      }
     }
   };
   std::size_t points = 0;

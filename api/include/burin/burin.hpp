@@ -68,7 +68,7 @@ class BURIN_API Cancelled : public std::runtime_error {
 /// throw ends the call, and comes out of it.
 struct RunControl {
   int threads = 0;                            ///< 0 for one on each core
-  bool useGpu = true;                         ///< if there is one; the points are the same
+  bool useGpu = true;                         ///< if it proves quicker; the points are the same
   bool strict = false;                        ///< a warning throws BadInput
   bool resume = false;                        ///< keep what an interrupted save() or exportTo() finished
   const std::atomic<bool>* cancel = nullptr;  ///< set it from any thread
