@@ -59,6 +59,7 @@ else()
   add_library(burin_device OBJECT kernels/gpu/no_cuda.cpp)
   set_target_properties(burin_device PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
   target_include_directories(burin_device PRIVATE ${PROJECT_SOURCE_DIR})
+  burin_warn(burin_device)
 endif()
 
 burin_layer(burin_host host EXCEPT /host/cgal/)

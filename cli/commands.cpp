@@ -62,8 +62,9 @@ int exportCommand(const Arguments& arguments, Context& context) {
   const ExportResult result = exportLayers(*openSource(request), arguments.output, options,
                                            arguments.resume ? Resume::kYes : Resume::kNo, context);
   if (arguments.output == "-") return 0;
-  print(fmt::format("{}: {} layers as {}, {}{}{}\n", printable(arguments.output.string()), result.layers,
+  print(fmt::format("{}: {} layers as {}, {}{}{}{}\n", printable(arguments.output.string()), result.layers,
                     options.format, formatBytes(static_cast<double>(result.bytes)),
+                    result.frameBackend.starts_with("cuda") ? ", on " + result.frameBackend : "",
                     result.alreadyWhole ? "; it was already whole, so nothing was done" : "",
                     result.layersKept > 0 ? fmt::format(", keeping {} from an earlier run", result.layersKept) : ""));
   return 0;

@@ -111,6 +111,7 @@ class ExportRun {
     if (!result.alreadyWhole) result.layersKept = write(*claim.folder, forecast, resume);
     claim.folder->clear();
     result.bytes = sizeOf(output);
+    if (subject_.backend != nullptr) result.frameBackend = subject_.backend->name();
     return result;
   }
 

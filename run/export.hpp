@@ -11,6 +11,7 @@ struct ExportResult {
   int layersKept = 0;  ///< from an earlier run
   std::uint64_t bytes = 0;
   bool alreadyWhole = false;
+  std::string frameBackend{};  ///< what made them, if it made frames
 };
 
 /// Writes the layers of any source in another format. An `output` of "-" is standard output, for the formats of frames.

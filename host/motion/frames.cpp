@@ -138,8 +138,8 @@ void setOptics(const Machine& machine, std::size_t laser, const Bounds& field, k
                  .turn = directionOf(alignment.rotate),
                  .shift = {alignment.translate[0], alignment.translate[1]},
                  .isPlain = hasPlainOptics(own),
-                 .rows = size32(own.correction),
-                 .columns = own.correction.empty() ? 0 : size32(own.correction[0]),
+                 .rows = static_cast<std::int32_t>(own.correction.size()),
+                 .columns = own.correction.empty() ? 0 : static_cast<std::int32_t>(own.correction[0].size()),
                  .focalDistance = machine.focalDistance.value_or(0),
                  .focusRange = machine.focusRange};
 }

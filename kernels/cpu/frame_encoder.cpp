@@ -18,6 +18,30 @@ BURIN_VECTORISED void samplePlaces(FrameStretch stretch, double* __restrict x, d
   }
 }
 
+/// Optics::aim(), in steps, of which all but the look into the grid are vectorised.
+BURIN_VECTORISED void aimPlaces(Optics optics, std::size_t count, double* __restrict x, double* __restrict y) noexcept {
+  for (std::size_t i = 0; i < count; ++i) {
+    const Vec place = optics.aligned({x[i], y[i]});
+    x[i] = place.x;
+    y[i] = place.y;
+  }
+  if (optics.rows == 0) return;
+  std::array<std::int32_t, kMostStretchFrames> nodes;
+  std::array<double, kMostStretchFrames> rights;
+  std::array<double, kMostStretchFrames> ups;
+  for (std::size_t i = 0; i < count; ++i) {
+    const Optics::Spot spot = optics.spotOf({x[i], y[i]});
+    nodes[i] = spot.node;
+    rights[i] = spot.right;
+    ups[i] = spot.up;
+  }
+  for (std::size_t i = 0; i < count; ++i) {
+    const Vec offset = optics.correctionAt({nodes[i], rights[i], ups[i]});
+    x[i] += offset.x;
+    y[i] += offset.y;
+  }
+}
+
 /// False if a place lies outside.
 BURIN_VECTORISED bool encodeAxis(FrameAxis axis, int bits, const double* places, std::span<std::uint32_t> words) {
   std::uint32_t allCodes = 0;
@@ -76,20 +100,12 @@ class FrameEncoder {
       for (std::size_t i = 0; i < used_; ++i) x_[i] = optics.focusShift({x_[i], y_[i]});
       task.isInside &= encodeAxis(axes.z, task.bits, x_.data(), std::span(task.words).subspan(done_, used_));
     } else {
-      if (!optics.isPlain) aim(optics);
+      if (!optics.isPlain) aimPlaces(optics, used_, x_.data(), y_.data());
       task.isInside &= encodeAxis(axes.x, task.bits, x_.data(), {wordsX_.data(), used_});
       task.isInside &= encodeAxis(axes.y, task.bits, y_.data(), {wordsY_.data(), used_});
       interleave(wordsX_.data(), wordsY_.data(), {laser_.data(), used_}, task.words.data() + 3 * done_);
     }
     done_ += std::exchange(used_, 0);
-  }
-
-  void aim(const Optics& optics) {
-    for (std::size_t i = 0; i < used_; ++i) {
-      const Vec place = optics.aim({x_[i], y_[i]});
-      x_[i] = place.x;
-      y_[i] = place.y;
-    }
   }
 
   std::size_t done_ = 0, used_ = 0;

@@ -85,7 +85,7 @@ class AutoBackend final : public Backend {
     const auto leave = [](std::atomic<std::size_t>* calls) { --*calls; };
     const std::unique_ptr<std::atomic<std::size_t>, decltype(leave)> counted(&callsOnGpus_, leave);
     if (++callsOnGpus_ > gpus_->streamCount()) return false;
-    const double seconds = timeOnGpus(tasks);
+    const double seconds = timeOnGpus(tasks, GpuPool::Purpose::kReal);
     gpusHaveWorked_ = true;
     std::size_t bytes = 0;
     for (const Task* task : tasks) bytes += bytesMovedFor(*task);
@@ -94,9 +94,9 @@ class AutoBackend final : public Backend {
   }
 
   template <class Task>
-  double timeOnGpus(std::span<Task* const> tasks) {
+  double timeOnGpus(std::span<Task* const> tasks, GpuPool::Purpose purpose) {
     const double start = candidates_.now();
-    perform(*gpus_, tasks);
+    gpus_->perform(tasks, purpose);
     return candidates_.now() - start;
   }
 
@@ -146,7 +146,7 @@ class AutoBackend final : public Backend {
   double timeWhenWarm(std::span<Task* const> tasks) {
     double seconds = std::numeric_limits<double>::infinity();
     for (std::size_t call = 0; call <= gpus_->gpuCount() && !isEnding_; ++call)
-      seconds = std::min(seconds, timeOnGpus(tasks));
+      seconds = std::min(seconds, timeOnGpus(tasks, GpuPool::Purpose::kRehearsal));
     return seconds;
   }
 

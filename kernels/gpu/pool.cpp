@@ -31,7 +31,6 @@ class GpuPool::Lease {
     stream_ = member_->idle.back();
     member_->idle.pop_back();
     member_->lastTurn = ++pool.turn_;
-    call_ = member_->calls++;
   }
 
   ~Lease() {
@@ -46,8 +45,6 @@ class GpuPool::Lease {
   /// Null if no GPU is left.
   [[nodiscard]] Member* member() const { return member_; }
   [[nodiscard]] Stream& stream() const { return *stream_; }
-  /// How many its GPU has had before.
-  [[nodiscard]] std::uint64_t call() const { return call_; }
 
   /// Waits until the GPU's other streams are idle, and frees the memory of all.
   void takeWholeGpu() {
@@ -65,7 +62,6 @@ class GpuPool::Lease {
   GpuPool& pool_;
   Member* member_ = nullptr;
   Stream* stream_ = nullptr;
-  std::uint64_t call_ = 0;
   bool isWhole_ = false;
 };
 
@@ -105,7 +101,7 @@ std::string GpuPool::name() const {
   const std::lock_guard lock(mutex_);
   std::string names;
   for (const Member& member : members_) {
-    if (!member.isRetired || member.hasDelivered) names += (names.empty() ? "" : ", ") + member.gpu.name;
+    if (!member.isRetired || member.hasDelivered()) names += (names.empty() ? "" : ", ") + member.gpu.name;
   }
   if (names.empty()) return cpu_->name();
   return "cuda (" + names + ")" + (cpuHasWorked_ ? " and " + cpu_->name() : "");
@@ -118,34 +114,35 @@ std::size_t GpuPool::gpuCount() const {
 
 std::size_t GpuPool::streamCount() const { return gpuCount() * members_.front().gpu.streams.size(); }
 
-void GpuPool::hatch(std::span<HatchTask* const> tasks) {
-  if (tasks.empty()) return;
-  const Outcome outcome = place({[&](Stream& stream, Fit fit) { stream.hatch(tasks, fit); },
-                                 [&](std::uint64_t turn) {
-                                   // Any but an empty one, which would show nothing.
-                                   for (std::size_t step = 0; step < tasks.size(); ++step) {
-                                     const HatchTask& task = *tasks[(turn + step) % tasks.size()];
-                                     if (!task.sweeps.empty()) return isRight(task);
-                                   }
-                                   return true;
-                                 },
-                                 tasks.size() > 1});
+void GpuPool::perform(std::span<HatchTask* const> tasks, Purpose purpose) {
+  // An empty layer would show nothing of a GPU.
+  const auto isEmpty = [](const HatchTask* task) { return task->sweeps.empty(); };
+  if (std::ranges::all_of(tasks, isEmpty)) return cpu_->hatch(tasks);
+  const auto isOneRight = [&](std::uint64_t turn) {
+    while (isEmpty(tasks[turn % tasks.size()])) ++turn;
+    return isRight(*tasks[turn % tasks.size()]);
+  };
+  const Outcome outcome = place(
+      {kHatching, purpose, [&](Stream& stream, Fit fit) { stream.hatch(tasks, fit); }, isOneRight, tasks.size() > 1});
   if (outcome == Outcome::kDone) return;
   if (outcome == Outcome::kTooLarge && tasks.size() > 1) {
     batchBytes_ = batchBytes_ * 3 / 4;
-    hatch(tasks.first(tasks.size() / 2));
-    return hatch(tasks.subspan(tasks.size() / 2));
+    perform(tasks.first(tasks.size() / 2), purpose);
+    return perform(tasks.subspan(tasks.size() / 2), purpose);
   }
   cpuHasWorked_ = true;
   cpu_->hatch(tasks);
 }
 
-void GpuPool::encodeFrames(FrameTask& task) {
-  if (place({[&](Stream& stream, Fit fit) { stream.encodeFrames(task, fit); },
-             [&](std::uint64_t /*turn*/) { return isRight(task); }, false}) == Outcome::kDone)
-    return;
-  cpuHasWorked_ = true;
-  cpu_->encodeFrames(task);
+void GpuPool::perform(std::span<FrameTask* const> tasks, Purpose purpose) {
+  for (FrameTask* task : tasks) {
+    const auto encode = [&](Stream& stream, Fit fit) { stream.encodeFrames(*task, fit); };
+    if (place({kFraming, purpose, encode, [&](std::uint64_t /*turn*/) { return isRight(*task); }, false}) ==
+        Outcome::kDone)
+      continue;
+    cpuHasWorked_ = true;
+    cpu_->encodeFrames(*task);
+  }
 }
 
 GpuPool::Outcome GpuPool::place(const Call& call) {
@@ -153,33 +150,45 @@ GpuPool::Outcome GpuPool::place(const Call& call) {
     std::optional<Lease> lease(std::in_place, *this);
     if (lease->member() == nullptr) return Outcome::kNoGpu;
     Member& member = *lease->member();
-    const std::uint64_t number = lease->call();
     try {
-      perform(call, *lease);
+      run(call, *lease);
     } catch (const OutOfDeviceMemory& error) {
       if (!call.canBeSplit)
         tell_("work that does not fit " + titleOf(member) + " is redone on the CPU: " + error.what());
       return Outcome::kTooLarge;
     } catch (const DeviceError& error) {
-      retire(member, error.what());
+      std::unique_lock lock(mutex_);
+      retire(member, error.what(), lock);
       continue;
     }
     lease.reset();
-    const bool isWrong = number % options_.auditedOneIn == 0 && !call.isRight(number / options_.auditedOneIn);
-    if (isWrong) retire(member, "its results differ from the CPU's");
-    const std::lock_guard lock(mutex_);
-    if (isWrong && member.hasDelivered) {
-      throw WrongResult(titleOf(member) +
-                        " has given a result that differs from the CPU's, so nothing of this run is kept; run it again "
-                        "with --backend cpu");
-    }
-    if (member.isRetired) continue;
-    member.hasDelivered = true;
-    return Outcome::kDone;
+    if (call.purpose == Purpose::kRehearsal || audit(call, member)) return Outcome::kDone;
   }
 }
 
-void GpuPool::perform(const Call& call, Lease& lease) {
+bool GpuPool::audit(const Call& call, Member& member) {
+  std::unique_lock lock(mutex_);
+  const std::uint64_t number = member.calls[call.kind]++;
+  const bool isDue = !member.delivered[call.kind] || number % options_.auditedOneIn == 0;
+  lock.unlock();
+  const bool isWrong = isDue && !call.isRight(number / options_.auditedOneIn);
+  lock.lock();
+  if (isWrong && member.hasDelivered()) {
+    member.isRetired = true;
+    changed_.notify_all();
+    throw WrongResult(titleOf(member) +
+                      " has given a result that differs from the CPU's, so nothing of this run is kept; run it again "
+                      "with --backend cpu");
+  }
+  if (isWrong) {
+    retire(member, "its results differ from the CPU's", lock);
+    return false;
+  }
+  if (!member.isRetired) member.delivered[call.kind] = true;
+  return !member.isRetired;
+}
+
+void GpuPool::run(const Call& call, Lease& lease) const {
   try {
     return call.work(lease.stream(), options_.fit);
   } catch (const OutOfDeviceMemory&) {
@@ -190,8 +199,7 @@ void GpuPool::perform(const Call& call, Lease& lease) {
   call.work(lease.stream(), Fit::kExact);
 }
 
-void GpuPool::retire(Member& member, const std::string& cause) {
-  std::unique_lock lock(mutex_);
+void GpuPool::retire(Member& member, const std::string& cause, std::unique_lock<std::mutex>& lock) {
   if (std::exchange(member.isRetired, true)) return;
   const bool isLast = std::ranges::all_of(members_, &Member::isRetired);
   if (isLast) {

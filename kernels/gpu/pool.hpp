@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <atomic>
 #include <condition_variable>
 #include <deque>
@@ -17,7 +18,7 @@ struct PoolOptions {
   /// Among the processes of this machine. It takes one GPU: its own in turn, or else the next that works.
   std::optional<int> localRank{};
   Fit fit = usualFit();
-  /// Of the calls that a GPU takes, the first and then one in this many are checked against the CPU.
+  /// Of the calls of each kind that a GPU takes, the first and then one in this many are checked against the CPU.
   std::uint64_t auditedOneIn = 32;
 };
 
@@ -29,8 +30,13 @@ class GpuPool final : public Backend {
   GpuPool(const std::vector<GpuOpener>& gpus, PoolOptions options, Notify tell);
 
   // These may throw WrongResult.
-  void hatch(std::span<HatchTask* const> tasks) override;
-  void encodeFrames(FrameTask& task) override;
+  void hatch(std::span<HatchTask* const> tasks) override { perform(tasks, Purpose::kReal); }
+  void encodeFrames(FrameTask& task) override { perform(std::array{&task}, Purpose::kReal); }
+
+  /// A rehearsal is only timed. Its results are not checked, and must not be used.
+  enum class Purpose : std::uint8_t { kReal, kRehearsal };
+  void perform(std::span<HatchTask* const> tasks, Purpose purpose);
+  void perform(std::span<FrameTask* const> tasks, Purpose purpose);
 
   [[nodiscard]] std::string name() const override;
   [[nodiscard]] std::size_t preferredBatchBytes() const override { return batchBytes_; }
@@ -45,17 +51,24 @@ class GpuPool final : public Backend {
   static constexpr std::uint32_t kFrames = 1 << 19;
 
  private:
+  enum Kind : std::uint8_t { kHatching, kFraming };
   struct Member {
     std::size_t number;
     Gpu gpu;
     std::vector<Stream*> idle{};
     bool isRetired = false;
     bool isReserved = false;  ///< for one call that needs all its memory
-    bool hasDelivered = false;
-    std::uint64_t calls = 0, lastTurn = 0;
+    std::uint64_t lastTurn = 0;
+    // By Kind.
+    std::array<std::uint64_t, 2> calls{};
+    std::array<bool, 2> delivered{};
+
+    [[nodiscard]] bool hasDelivered() const { return delivered[kHatching] || delivered[kFraming]; }
   };
   class Lease;
   struct Call {
+    Kind kind;
+    Purpose purpose;
     std::function<void(Stream&, Fit)> work;
     std::function<bool(std::uint64_t turn)> isRight;
     bool canBeSplit;
@@ -64,8 +77,11 @@ class GpuPool final : public Backend {
 
   Outcome place(const Call& call);
   /// Throws what the stream throws.
-  void perform(const Call& call, Lease& lease);
-  void retire(Member& member, const std::string& cause);
+  void run(const Call& call, Lease& lease) const;
+  /// Whether the results may be used.
+  bool audit(const Call& call, Member& member);
+  /// It may release the lock.
+  void retire(Member& member, const std::string& cause, std::unique_lock<std::mutex>& lock);
   [[nodiscard]] static std::string titleOf(const Member& member);
 
   PoolOptions options_;

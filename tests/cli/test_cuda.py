@@ -87,7 +87,8 @@ def test_frames_are_made_on_the_gpu_byte_for_byte(options, source):
     job = {"parts": [{"file": squares(2, 9)}], "strategy": {"beam": beam}, "machine": machine}
     Path("job.json").write_text(json.dumps(job))
     burin("hatch", "job.json", "-o", "plan.h5")
-    assert "GPU" not in on_gpu("export", source, *options, "-o", "gpu", PTXRUN_PROFILE="profile.json").stderr
+    result = on_gpu("export", source, *options, "-o", "gpu", PTXRUN_PROFILE="profile.json")
+    assert "GPU" not in result.stderr and ", on cuda (ptxrun" in result.stdout and "cpu" not in result.stdout
     burin("export", source, *options, "-o", "cpu", "--backend", "cpu")
     assert files_in("gpu") == files_in("cpu")
     frames = sum(len(data) for name, data in files_in("gpu").items() if name != "manifest.json")
