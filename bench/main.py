@@ -28,6 +28,8 @@ def main() -> None:
     options = parser.parse_args()
     if unknown := set(options.sections) - set(SECTIONS):
         parser.error(f"there is no section {', '.join(unknown)}")
+    if not Path(options.scratch).is_dir():
+        parser.error(f"--scratch: there is no folder {options.scratch}")
 
     repeats = options.repeats or (2 if options.quick else 5)
     machine = hardware()

@@ -6,6 +6,7 @@
 #include "io/files/output.hpp"
 #include "io/files/text.hpp"
 #include "kernels/cpu/instruction_set.hpp"
+#include "kernels/gpu/choice.hpp"
 
 namespace burin::cli {
 namespace {
@@ -56,5 +57,10 @@ int main(int count, char** words) {  // NOLINT(bugprone-exception-escape): only 
   burin::cli::guardStandardStreams();
   const auto parsed = burin::cli::parseArguments(count, words);
   if (const int* status = std::get_if<int>(&parsed)) return *status;
-  return burin::cli::run(std::get<burin::cli::Arguments>(parsed));
+  const int status = burin::cli::run(std::get<burin::cli::Arguments>(parsed));
+  if (burin::kernels::gpu::hasAbandonedTrials()) {
+    static_cast<void>(std::fflush(nullptr));
+    std::_Exit(status);
+  }
+  return status;
 }

@@ -25,6 +25,9 @@ class Backend {
   /// The default's words stay in the cache.
   [[nodiscard]] virtual std::uint32_t preferredFrames() const { return 1 << 14; }
 
+  /// Before what it has made is published. Throws WrongResult if that cannot be trusted.
+  virtual void confirm() {}
+
   /// Tells how much longer the run is likely to take.
   virtual void expect(double /*seconds*/) {}
 };

@@ -72,7 +72,9 @@ kernels::Backend& Context::backend(WithoutGpu without) {
   } catch (const kernels::DeviceError& error) {
     if (without == WithoutGpu::kFail)
       throw std::runtime_error(fmt::format("--backend cuda: {}; --backend cpu gives the same points", error.what()));
-    warn(fmt::format("--backend cuda: {}; the CPU makes the same frames", error.what()));
+    const std::lock_guard lock(mutex_);
+    // Past warn(), as nothing is in doubt, and --strict must not refuse it.
+    listener_.warn(fmt::format("--backend cuda: {}; the CPU makes the same frames", error.what()));
     backend_ = kernels::makeCpuBackend();
   }
   return *backend_;

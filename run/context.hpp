@@ -79,7 +79,7 @@ class Context {
     std::size_t layersDone = 0;
   } pace_;
   RunState state_;
-  std::unique_ptr<kernels::Backend> backend_;
+  std::shared_ptr<kernels::Backend> backend_;
   Workers workers_;
 };
 

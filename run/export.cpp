@@ -92,6 +92,7 @@ class ExportRun {
       };
     });
     out.flush();
+    confirmFrames();
     source_.checkNotEmpty(range_, totals.tally, context_);
     warnOf(exporter_->warnings(exported));
     return {range_.count(), 0, out.position(), false};
@@ -131,6 +132,10 @@ class ExportRun {
   /// A job has opened it by now. Scripts may rely on a stored plan's export needing no GPU, whatever `--backend` says.
   void openBackend() {
     if (exporter_->makesFrames()) subject_.backend = &context_.backend(Context::WithoutGpu::kWarn);
+  }
+
+  void confirmFrames() const {
+    if (subject_.backend != nullptr) subject_.backend->confirm();
   }
 
   void warnOf(const std::vector<std::string>& warnings) {
@@ -204,6 +209,7 @@ class ExportRun {
       checkRoomFor(folder.output(),
                    announce(forecast, range_.count() - log.layersKept()) * (packaging_ == Packaging::kFolder ? 1 : 2));
       source_.feed(feedOf(writer->missing()), *writer, context_);
+      confirmFrames();
       source_.checkNotEmpty(range_, log.totals().tally, context_);
       const Exported exported = writer->exported();
       Seal seal{fingerprint(), 0, context_.launch(), exporter_->warnings(exported)};

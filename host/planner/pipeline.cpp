@@ -226,6 +226,7 @@ bool surelyInReach(const Build& build, const Reach& reach, const BuildEntry& ent
 
 void planLayers(const Build& build, kernels::Backend& backend, const LayerFeed& feed, LayerSink& sink) {
   Pipeline(build, backend, feed, sink).run();
+  backend.confirm();
 }
 
 void checkReach(const Build& build, kernels::Backend& backend, LayerRange range) {

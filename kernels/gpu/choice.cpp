@@ -12,7 +12,7 @@
 namespace burin::kernels::gpu {
 namespace {
 
-/// Opening and closing a GPU can take a second or two, which the run waits for if it ends sooner.
+/// Opening and closing a GPU can take a second or two, which a short run could not repay.
 constexpr double kWorthTryingSeconds = 5;
 /// For a run that cannot tell how long it will take.
 constexpr double kLongRunSeconds = 30;
@@ -31,16 +31,51 @@ void perform(Backend& backend, std::span<FrameTask* const> tasks) {
   for (FrameTask* task : tasks) backend.encodeFrames(*task);
 }
 
-class AutoBackend final : public Backend {
+/// Trials that their runs did not wait for. A process must not unload CUDA under them.
+class Stragglers {
  public:
-  AutoBackend(Candidates candidates, Notify note) : candidates_(std::move(candidates)), note_(std::move(note)) {}
-
-  ~AutoBackend() override {
-    isEnding_ = true;
-    for (std::thread& trial : trials_) trial.join();
+  static Stragglers& all() {
+    static Stragglers stragglers;
+    return stragglers;
   }
-  AutoBackend(const AutoBackend&) = delete;
-  AutoBackend& operator=(const AutoBackend&) = delete;
+  ~Stragglers() {
+    for (std::thread& thread : threads_) thread.join();
+  }
+
+  void adopt(std::thread thread) {
+    const std::lock_guard lock(mutex_);
+    threads_.push_back(std::move(thread));
+    exist() = true;
+  }
+  static std::atomic<bool>& exist() {
+    static std::atomic<bool> any = false;
+    return any;
+  }
+
+ private:
+  std::mutex mutex_;
+  std::vector<std::thread> threads_;
+};
+
+/// The threads of its trials keep it alive.
+class Race final : public Backend, public std::enable_shared_from_this<Race> {
+ public:
+  Race(Candidates candidates, Notify note) : candidates_(std::move(candidates)), listener_(std::move(note)) {}
+
+  /// A GPU that is slow to open, or hangs, must not hold up a run that has done without it.
+  void end() {
+    {
+      const std::lock_guard lock(noting_);
+      isEnding_ = true;
+    }
+    for (std::thread& trial : trials_) {
+      if (trialsUnderWay_ == 0) {
+        trial.join();
+      } else {
+        Stragglers::all().adopt(std::move(trial));
+      }
+    }
+  }
 
   void hatch(std::span<HatchTask* const> tasks) override { share(hatching_, tasks); }
   void encodeFrames(FrameTask& task) override { share<FrameTask>(framing_, std::array{&task}); }
@@ -56,6 +91,10 @@ class AutoBackend final : public Backend {
   [[nodiscard]] std::uint32_t preferredFrames() const override {
     if (framing_.phase() == Contest<FrameTask>::Phase::kSampling) return GpuPool::kFrames;
     return leads(framing_) ? gpus_->preferredFrames() : cpu_->preferredFrames();
+  }
+
+  void confirm() override {
+    if (gpusHaveWorked_) gpus_->confirm();
   }
 
   void expect(double seconds) override {
@@ -103,10 +142,15 @@ class AutoBackend final : public Backend {
   template <class Task>
   void startTrial(Contest<Task>& contest) {
     const std::lock_guard lock(starting_);
+    ++trialsUnderWay_;
     try {
       // It inherits the run's floating-point settings. In an arena of one, its checks start no more threads.
-      trials_.emplace_back([this, &contest] { tbb::task_arena(1).execute([&] { holdTrial(contest); }); });
+      trials_.emplace_back([self = shared_from_this(), &contest] {
+        tbb::task_arena(1).execute([&] { self->holdTrial(contest); });
+        --self->trialsUnderWay_;
+      });
     } catch (const std::system_error&) {
+      --trialsUnderWay_;
       contest.concede();
     }
   }
@@ -151,15 +195,19 @@ class AutoBackend final : public Backend {
   }
 
   Candidates candidates_;
-  Notify note_;
+  Notify listener_;  ///< may be gone once the run is ending
+  Notify note_ = [this](const std::string& message) {
+    const std::lock_guard lock(noting_);
+    if (!isEnding_) listener_(message);
+  };
   std::unique_ptr<Backend> cpu_ = candidates_.makeCpu();
   double opened_ = candidates_.now();
   Contest<HatchTask> hatching_{GpuPool::kBatchBytes};
   Contest<FrameTask> framing_{kFrameSampleBytes};
-  std::mutex starting_, opening_;
+  std::mutex starting_, opening_, noting_;
   bool hasTriedToOpen_ = false;
   std::unique_ptr<GpuPool> gpus_;  ///< set before any contest is won
-  std::atomic<std::size_t> callsOnGpus_ = 0;
+  std::atomic<std::size_t> callsOnGpus_ = 0, trialsUnderWay_ = 0;
   std::atomic<bool> gpusHaveWorked_ = false, isEnding_ = false;
   std::vector<std::thread> trials_;
 };
@@ -170,11 +218,14 @@ double Candidates::steadySeconds() {
   return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
 }
 
-std::unique_ptr<Backend> makeAutoBackend(Candidates candidates, Notify note) {
-  return std::make_unique<AutoBackend>(std::move(candidates), std::move(note));
+std::shared_ptr<Backend> makeAutoBackend(Candidates candidates, Notify note) {
+  const auto race = std::make_shared<Race>(std::move(candidates), std::move(note));
+  return {static_cast<Backend*>(race.get()), [race](Backend* /*same*/) { race->end(); }};
 }
 
-std::unique_ptr<Backend> chooseBackend(BackendChoice choice, Candidates candidates, Notify note, Notify warn) {
+bool hasAbandonedTrials() { return Stragglers::exist(); }
+
+std::shared_ptr<Backend> chooseBackend(BackendChoice choice, Candidates candidates, Notify note, Notify warn) {
   if (choice == BackendChoice::kCpu) return candidates.makeCpu();
   if (choice == BackendChoice::kAuto) return makeAutoBackend(std::move(candidates), std::move(note));
   return std::make_unique<GpuPool>(candidates.findGpus(), candidates.options, std::move(warn));

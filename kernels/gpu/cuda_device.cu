@@ -8,6 +8,8 @@
 #include <unistd.h>
 
 #include <cub/device/device_radix_sort.cuh>
+#include <mutex>
+#include <set>
 #include <string>
 
 #include "kernels/gpu/device_stream.hpp"
@@ -88,20 +90,28 @@ class PinnedMemory final : public std::pmr::memory_resource {
     void* const memory = ::operator new (inWholePages(bytes), std::align_val_t{pageSize()});
     preferHugePages(memory, bytes);
     selectAny();
-    forget(cudaHostRegister(memory, inWholePages(bytes), cudaHostRegisterPortable));
+    const cudaError_t status = cudaHostRegister(memory, inWholePages(bytes), cudaHostRegisterPortable);
+    forget(status);
+    const std::lock_guard lock(mutex_);
+    if (status != cudaSuccess) unpinned_.insert(memory);
     return memory;
   }
   void do_deallocate(void* memory, std::size_t /*bytes*/, std::size_t /*alignment*/) override {
+    // If it stayed pinned, a later buffer at this address would have its copies go to the old pages.
+    if (unpin(memory)) ::operator delete (memory, std::align_val_t{pageSize()});
+  }
+  bool unpin(void* memory) {
+    if (const std::lock_guard lock(mutex_); unpinned_.erase(memory) > 0) return true;
     selectAny();
     const cudaError_t status = cudaHostUnregister(memory);
     forget(status);
-    // If it is still pinned, a later buffer at this address would have its copies go to the old pages.
-    if (status == cudaSuccess || status == cudaErrorHostMemoryNotRegistered)
-      ::operator delete (memory, std::align_val_t{pageSize()});
+    return status == cudaSuccess;
   }
   bool do_is_equal(const memory_resource& other) const noexcept override { return this == &other; }
 
   std::atomic<int> lastSelected_ = 0;
+  std::mutex mutex_;
+  std::set<void*> unpinned_;
 };
 
 class CudaDevice {

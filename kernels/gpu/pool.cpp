@@ -11,21 +11,29 @@ namespace {
 constexpr std::size_t kWorkingBytesPerPointByte = 12;
 constexpr std::size_t kWorkingBytesPerFrame = 100;
 
+void runOn(Stream& stream, std::span<HatchTask* const> tasks, Fit fit) { stream.hatch(tasks, fit); }
+void runOn(Stream& stream, std::span<FrameTask* const> tasks, Fit fit) { stream.encodeFrames(*tasks[0], fit); }
+
+std::size_t outputOf(const HatchTask* task) { return task->points.size(); }
+std::size_t outputOf(const FrameTask* task) { return task->words.size(); }
+
 }  // namespace
 
 /// One stream, or all of its GPU.
 class GpuPool::Lease {
  public:
   /// Waits for the GPU with the most idle streams; of equal ones, for that which has waited longest.
-  explicit Lease(GpuPool& pool) : pool_(pool) {
+  explicit Lease(GpuPool& pool, const Member* only = nullptr) : pool_(pool) {
     std::unique_lock lock(pool.mutex_);
     pool.changed_.wait(lock, [&] {
       const auto claimOf = [](const Member& member) { return std::pair(member.idle.size(), ~member.lastTurn); };
       for (Member& member : pool.members_) {
-        if (member.isRetired || member.isReserved || member.idle.empty()) continue;
+        if (member.isRetired || member.isReserved || member.idle.empty() || (only != nullptr && only != &member))
+          continue;
         if (member_ == nullptr || claimOf(member) > claimOf(*member_)) member_ = &member;
       }
-      return member_ != nullptr || std::ranges::all_of(pool.members_, &Member::isRetired);
+      return member_ != nullptr ||
+             (only != nullptr ? only->isRetired : std::ranges::all_of(pool.members_, &Member::isRetired));
     });
     if (member_ == nullptr) return;
     stream_ = member_->idle.back();
@@ -115,15 +123,8 @@ std::size_t GpuPool::gpuCount() const {
 std::size_t GpuPool::streamCount() const { return gpuCount() * members_.front().gpu.streams.size(); }
 
 void GpuPool::perform(std::span<HatchTask* const> tasks, Purpose purpose) {
-  // An empty layer would show nothing of a GPU.
-  const auto isEmpty = [](const HatchTask* task) { return task->sweeps.empty(); };
-  if (std::ranges::all_of(tasks, isEmpty)) return cpu_->hatch(tasks);
-  const auto isOneRight = [&](std::uint64_t turn) {
-    while (isEmpty(tasks[turn % tasks.size()])) ++turn;
-    return isRight(*tasks[turn % tasks.size()]);
-  };
-  const Outcome outcome = place(
-      {kHatching, purpose, [&](Stream& stream, Fit fit) { stream.hatch(tasks, fit); }, isOneRight, tasks.size() > 1});
+  if (std::ranges::all_of(tasks, [](const HatchTask* task) { return task->sweeps.empty(); })) return cpu_->hatch(tasks);
+  const Outcome outcome = place(tasks, purpose);
   if (outcome == Outcome::kDone) return;
   if (outcome == Outcome::kTooLarge && tasks.size() > 1) {
     batchBytes_ = batchBytes_ * 3 / 4;
@@ -135,68 +136,104 @@ void GpuPool::perform(std::span<HatchTask* const> tasks, Purpose purpose) {
 }
 
 void GpuPool::perform(std::span<FrameTask* const> tasks, Purpose purpose) {
-  for (FrameTask* task : tasks) {
-    const auto encode = [&](Stream& stream, Fit fit) { stream.encodeFrames(*task, fit); };
-    if (place({kFraming, purpose, encode, [&](std::uint64_t /*turn*/) { return isRight(*task); }, false}) ==
-        Outcome::kDone)
-      continue;
+  for (FrameTask* const& task : tasks) {
+    if (place(std::span(&task, 1), purpose) == Outcome::kDone) continue;
     cpuHasWorked_ = true;
     cpu_->encodeFrames(*task);
   }
 }
 
-GpuPool::Outcome GpuPool::place(const Call& call) {
+template <class Task>
+GpuPool::Outcome GpuPool::place(std::span<Task* const> tasks, Purpose purpose) {
   for (;;) {
     std::optional<Lease> lease(std::in_place, *this);
-    if (lease->member() == nullptr) return Outcome::kNoGpu;
-    Member& member = *lease->member();
-    try {
-      run(call, *lease);
-    } catch (const OutOfDeviceMemory& error) {
-      if (!call.canBeSplit)
-        tell_("work that does not fit " + titleOf(member) + " is redone on the CPU: " + error.what());
-      return Outcome::kTooLarge;
-    } catch (const DeviceError& error) {
-      std::unique_lock lock(mutex_);
-      retire(member, error.what(), lock);
-      continue;
-    }
+    Member* const member = lease->member();
+    if (member == nullptr) return Outcome::kFailed;
+    const Outcome outcome = run(tasks, *lease);
     lease.reset();
-    if (call.purpose == Purpose::kRehearsal || audit(call, member)) return Outcome::kDone;
+    if (outcome == Outcome::kTooLarge) return outcome;
+    if (outcome == Outcome::kDone && (purpose == Purpose::kRehearsal || audit(tasks, *member))) return outcome;
   }
 }
 
-bool GpuPool::audit(const Call& call, Member& member) {
+template <class Task>
+GpuPool::Outcome GpuPool::run(std::span<Task* const> tasks, Lease& lease) {
+  try {
+    try {
+      runOn(lease.stream(), tasks, options_.fit);
+    } catch (const OutOfDeviceMemory&) {
+      lease.stream().releaseMemory();
+      if (tasks.size() > 1) return Outcome::kTooLarge;
+      lease.takeWholeGpu();
+      runOn(lease.stream(), tasks, Fit::kExact);
+    }
+    return Outcome::kDone;
+  } catch (const OutOfDeviceMemory& error) {
+    tell_("work that does not fit " + titleOf(*lease.member()) + " is redone on the CPU: " + error.what());
+    return Outcome::kTooLarge;
+  } catch (const DeviceError& error) {
+    std::unique_lock lock(mutex_);
+    retire(*lease.member(), error.what(), lock);
+    return Outcome::kFailed;
+  }
+}
+
+template <class Task>
+bool GpuPool::audit(std::span<Task* const> tasks, Member& member) {
+  const auto largest = std::ranges::max_element(tasks, {}, [](const Task* task) { return outputOf(task); });
+  auto& ledger = std::get<Ledger<Task>>(member.ledgers);
   std::unique_lock lock(mutex_);
-  const std::uint64_t number = member.calls[call.kind]++;
-  const bool isDue = !member.delivered[call.kind] || number % options_.auditedOneIn == 0;
-  lock.unlock();
-  const bool isWrong = isDue && !call.isRight(number / options_.auditedOneIn);
-  lock.lock();
-  if (isWrong && member.hasDelivered()) {
-    member.isRetired = true;
-    changed_.notify_all();
-    throw WrongResult(titleOf(member) +
-                      " has given a result that differs from the CPU's, so nothing of this run is kept; run it again "
-                      "with --backend cpu");
+  ledger.sinceAudit += tasks.size();
+  // A call with no output proves nothing of those to come.
+  if (!ledger.hasDelivered || ledger.sinceAudit >= options_.auditedOneIn || outputOf(*largest) == 0) {
+    // Every other time the largest, and else each place of a batch in turn.
+    const std::size_t turn = ledger.audits++;
+    const Task* chosen = tasks[turn / 2 % tasks.size()];
+    if (turn % 2 == 0 || outputOf(chosen) == 0) chosen = *largest;
+    if (outputOf(chosen) > 0) ledger.sinceAudit = 0;
+    lock.unlock();
+    const bool isSound = isRight(*chosen);
+    lock.lock();
+    if (!isSound) {
+      convict(member, lock);
+      return false;
+    }
+    if (outputOf(chosen) == 0) return !member.isRetired;
+    if (ledger.sinceAudit == 0) ledger.witness.reset();
+  } else {
+    ledger.witness = (*largest)->inputs();
   }
-  if (isWrong) {
-    retire(member, "its results differ from the CPU's", lock);
-    return false;
-  }
-  if (!member.isRetired) member.delivered[call.kind] = true;
+  if (!member.isRetired) ledger.hasDelivered = true;
   return !member.isRetired;
 }
 
-void GpuPool::run(const Call& call, Lease& lease) const {
-  try {
-    return call.work(lease.stream(), options_.fit);
-  } catch (const OutOfDeviceMemory&) {
-    lease.stream().releaseMemory();
-    if (call.canBeSplit) throw;
-  }
-  lease.takeWholeGpu();
-  call.work(lease.stream(), Fit::kExact);
+void GpuPool::confirm() {
+  for (Member& member : members_)
+    std::apply([&](auto&... ledgers) { (confirm(member, ledgers), ...); }, member.ledgers);
+}
+
+template <class Task>
+void GpuPool::confirm(Member& member, Ledger<Task>& ledger) {
+  std::unique_lock lock(mutex_);
+  std::optional<Task> witness = std::exchange(ledger.witness, std::nullopt);
+  lock.unlock();
+  if (!witness) return;
+  std::optional<Lease> lease(std::in_place, *this, &member);
+  const bool hasRun = lease->member() != nullptr && run<Task>(std::array{&*witness}, *lease) == Outcome::kDone;
+  lease.reset();
+  if (!hasRun || isRight(*witness)) return;
+  lock.lock();
+  convict(member, lock);
+}
+
+void GpuPool::convict(Member& member, std::unique_lock<std::mutex>& lock) {
+  if (!member.hasDelivered()) return retire(member, "its results differ from the CPU's", lock);
+  member.isRetired = true;
+  changed_.notify_all();
+  throw WrongResult(
+      titleOf(member) +
+      " has given a result that differs from the CPU's, so nothing of this run is kept; run it again with "
+      "--backend cpu");
 }
 
 void GpuPool::retire(Member& member, const std::string& cause, std::unique_lock<std::mutex>& lock) {

@@ -6,6 +6,7 @@
 #include <deque>
 #include <mutex>
 #include <optional>
+#include <tuple>
 
 #include "kernels/backend.hpp"
 #include "kernels/gpu/stream.hpp"
@@ -18,8 +19,8 @@ struct PoolOptions {
   /// Among the processes of this machine. It takes one GPU: its own in turn, or else the next that works.
   std::optional<int> localRank{};
   Fit fit = usualFit();
-  /// Of the calls of each kind that a GPU takes, the first and then one in this many are checked against the CPU.
-  std::uint64_t auditedOneIn = 32;
+  /// A GPU's first task of each kind, and then one in this many, is made again on the CPU.
+  std::size_t auditedOneIn = 32;
 };
 
 /// Shares work among the streams of all GPUs that pass the probe. A GPU that fails is not used again; its work goes to
@@ -32,6 +33,8 @@ class GpuPool final : public Backend {
   // These may throw WrongResult.
   void hatch(std::span<HatchTask* const> tasks) override { perform(tasks, Purpose::kReal); }
   void encodeFrames(FrameTask& task) override { perform(std::array{&task}, Purpose::kReal); }
+  /// A fault that has lasted shows in one more task, even if it began after the last audit.
+  void confirm() override;
 
   /// A rehearsal is only timed. Its results are not checked, and must not be used.
   enum class Purpose : std::uint8_t { kReal, kRehearsal };
@@ -51,7 +54,13 @@ class GpuPool final : public Backend {
   static constexpr std::uint32_t kFrames = 1 << 19;
 
  private:
-  enum Kind : std::uint8_t { kHatching, kFraming };
+  /// Of one GPU's tasks of one kind.
+  template <class Task>
+  struct Ledger {
+    bool hasDelivered = false;
+    std::size_t audits = 0, sinceAudit = 0;
+    std::optional<Task> witness;  ///< the input of the latest call's largest task, unless that call was audited
+  };
   struct Member {
     std::size_t number;
     Gpu gpu;
@@ -59,29 +68,29 @@ class GpuPool final : public Backend {
     bool isRetired = false;
     bool isReserved = false;  ///< for one call that needs all its memory
     std::uint64_t lastTurn = 0;
-    // By Kind.
-    std::array<std::uint64_t, 2> calls{};
-    std::array<bool, 2> delivered{};
+    std::tuple<Ledger<HatchTask>, Ledger<FrameTask>> ledgers{};
 
-    [[nodiscard]] bool hasDelivered() const { return delivered[kHatching] || delivered[kFraming]; }
+    [[nodiscard]] bool hasDelivered() const {
+      return std::get<0>(ledgers).hasDelivered || std::get<1>(ledgers).hasDelivered;
+    }
   };
   class Lease;
-  struct Call {
-    Kind kind;
-    Purpose purpose;
-    std::function<void(Stream&, Fit)> work;
-    std::function<bool(std::uint64_t turn)> isRight;
-    bool canBeSplit;
-  };
-  enum class Outcome : std::uint8_t { kDone, kTooLarge, kNoGpu };
+  enum class Outcome : std::uint8_t { kDone, kTooLarge, kFailed };
 
-  Outcome place(const Call& call);
-  /// Throws what the stream throws.
-  void run(const Call& call, Lease& lease) const;
+  /// kFailed if no GPU is left.
+  template <class Task>
+  Outcome place(std::span<Task* const> tasks, Purpose purpose);
+  /// kFailed if it has retired the GPU.
+  template <class Task>
+  Outcome run(std::span<Task* const> tasks, Lease& lease);
   /// Whether the results may be used.
-  bool audit(const Call& call, Member& member);
-  /// It may release the lock.
+  template <class Task>
+  bool audit(std::span<Task* const> tasks, Member& member);
+  template <class Task>
+  void confirm(Member& member, Ledger<Task>& ledger);
+  // These are given the lock, and may release it.
   void retire(Member& member, const std::string& cause, std::unique_lock<std::mutex>& lock);
+  void convict(Member& member, std::unique_lock<std::mutex>& lock);
   [[nodiscard]] static std::string titleOf(const Member& member);
 
   PoolOptions options_;

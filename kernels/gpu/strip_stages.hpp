@@ -188,7 +188,8 @@ struct CountBands {
     const auto lines = static_cast<std::uint32_t>(strip.lineCount);
     const Interval middle = spanOf(a.u, strip, lines / 2);
     const double wanted = (middle.high - middle.low) * (1 / kCellsPerTurn) * a.cellsPerLength;
-    return static_cast<std::uint32_t>(clamped(wanted, 1, lines / bandsOf(lines)));
+    const std::uint32_t mostTurns = lines / bandsOf(lines);
+    return static_cast<std::uint32_t>(clamped(wanted, 1, mostTurns));
   }
 };
 

@@ -147,6 +147,18 @@ def test_a_gpu_that_goes_wrong_later_leaves_nothing():
     assert not Path("gpu.h5").exists() and not leftovers()
 
 
+@pytest.mark.parametrize("start", [11, 12, 14])
+def test_wrong_frames_of_a_job_are_never_published(start):
+    """The probe and the hatching take ten waits, and each layer's frames one."""
+    words = ["export", squares(4), "--format", "xy2", "--field", "-9,-9,9,9", "--threads", 1]
+    result = on_gpu(*words, "-o", "gpu", status=1, BURIN_GPU_FAULT="wrong", BURIN_FAULT_FROM=start)
+    assert "differs from the CPU's" in result.stderr and not Path("gpu").exists() and not leftovers()
+
+
+def test_memory_that_cannot_be_pinned_is_used_as_it_is():
+    assert hatch_on_both(squares(3), BURIN_GPU_FAULT="unpinned").stderr == ""
+
+
 def test_auto_leaves_the_gpu_shut_for_a_short_run():
     result = hatch_on_both(DEMO, "--layers", "1:9", backend="auto", BURIN_WAITS="waits")
     assert " on cpu" in result.stdout and "GPU" not in result.stderr and not Path("waits").exists()

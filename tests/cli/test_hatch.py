@@ -271,7 +271,7 @@ def test_without_a_gpu_auto_is_silent_and_cuda_is_an_error():
     assert not Path("gpu.h5").exists()
     frames = ["--format", "xy2", "--field", "-99,-99,99,99", "--layers", "1:1", "--backend", "cuda", "-o", "frames"]
     assert "no GPU" in burin("export", PARTS / "star.cli", *frames, env=hidden, status=1).stderr
-    assert "warning: --backend cuda: no GPU" in burin("export", "plan.h5", *frames, env=hidden).stderr
+    assert "warning: --backend cuda: no GPU" in burin("export", "plan.h5", *frames, "--strict", env=hidden).stderr
 
 
 def test_a_terminal_gets_a_progress_bar_and_a_pipe_does_not():

@@ -58,7 +58,8 @@ gpu::GpuOpener countedGpu(std::atomic<int>& tasks, std::size_t memory = std::siz
 
 gpu::GpuOpener gpuWrongFrom(int firstCall) {
   return meddledGpu([=](int call, kernels::HatchTask* task, auto* /*frames*/) {
-    if (call >= firstCall && task != nullptr) task->points.back().x = std::nextafter(task->points.back().x, 1e9F);
+    if (call >= firstCall && task != nullptr && !task->points.empty())
+      task->points.back().x = std::nextafter(task->points.back().x, 1e9F);
   });
 }
 
@@ -105,7 +106,7 @@ TEST_CASE("each GPU is probed, and one that is wrong or busy leaves the work to 
       Told told;
       gpu::GpuPool pool(gpus, {}, told.notify());
       checkPlansRightly(pool, *build);
-      CHECK(layers == 100);
+      CHECK(layers >= 100);
       CHECK(pool.name() == "cuda (host)");
       REQUIRE(told.messages.size() == 1);
       CHECK_MENTIONS(told.messages[0], "GPU " + std::to_string(place));
@@ -143,10 +144,27 @@ TEST_CASE("a GPU that fails is not tried again") {
   CHECK(pool.preferredBatchBytes() == 0);
 }
 
-TEST_CASE("a GPU that goes wrong after its results were used ends the run") {
+TEST_CASE("a GPU that goes wrong after its results were used ends the run, however late") {
+  const auto build = stackOfDiscs(200);
+  for (const std::size_t auditedOneIn : {32U, 1000U}) {
+    for (const int soundCalls : {1, 3, 6}) {
+      CAPTURE(auditedOneIn, soundCalls);
+      Told told;
+      gpu::GpuPool pool({gpuWrongFrom(kCallsOfProbe + soundCalls)}, {{}, gpu::Fit::kRoomy, auditedOneIn},
+                        told.notify());
+      CHECK_THROWS_AS(tbb::task_arena(1).execute([&] { return planOf(*build, {}, &pool); }), kernels::WrongResult);
+    }
+  }
+}
+
+TEST_CASE("layers without hatch do not use up a GPU's first check") {
+  std::vector<Loops> layers(40, {box(0, 0, 0.3, 0.3)});
+  layers.resize(60, {polar({}, 4, 40)});
+  const auto build = buildOf(layers, {"strategy.hatch.min_length=1"});
   Told told;
-  gpu::GpuPool pool({gpuWrongFrom(kCallsOfProbe + 2)}, {{}, gpu::Fit::kRoomy, 4}, told.notify());
-  CHECK_THROWS_AS(planOf(*stackOfDiscs(300), {}, &pool), kernels::WrongResult);
+  gpu::GpuPool pool({gpuWrongFrom(kCallsOfProbe)}, {}, told.notify());
+  checkPlansRightly(pool, *build);
+  CHECK_MENTIONS(joined(told.messages), "its results differ");
 }
 
 TEST_CASE("a batch that does not fit a GPU is split, and only a layer too large for all of it goes to the CPU") {
@@ -162,7 +180,7 @@ TEST_CASE("a batch that does not fit a GPU is split, and only a layer too large 
   for (Told told; tasksOnGpu(*one, memory * 98 / 100, told) == 1;) memory = memory * 98 / 100;
   REQUIRE(memory < 1'900'000);
   Told fitting;
-  CHECK(tasksOnGpu(*stackOfDiscs(70, 40), memory * 11 / 10, fitting) == 70);
+  CHECK(tasksOnGpu(*stackOfDiscs(70, 40), memory * 11 / 10, fitting) >= 70);
   CHECK_NO_FINDINGS(fitting.messages);
   Told tooLarge;
   CHECK(tasksOnGpu(*stackOfDiscs(3, 60), memory, tooLarge) == 0);
@@ -270,9 +288,11 @@ class StagedRace {
   bool gpuWins(bool frames) {
     backend->expect(60);
     perform(32, frames);
-    REQUIRE(ended_.get_future().wait_for(std::chrono::seconds(60)) == std::future_status::ready);
+    REQUIRE(awaitTrial());
     return perform(1, frames);
   }
+
+  bool awaitTrial() { return ended_.get_future().wait_for(std::chrono::seconds(60)) == std::future_status::ready; }
 
   std::atomic<double> gpuShare;
   std::atomic<int> searches = 0;
@@ -296,7 +316,7 @@ class StagedRace {
   double stepBack_;
 
  public:
-  std::unique_ptr<kernels::Backend> backend;
+  std::shared_ptr<kernels::Backend> backend;
 };
 
 TEST_CASE("auto opens no GPU for a short run") {
@@ -305,6 +325,24 @@ TEST_CASE("auto opens no GPU for a short run") {
   CHECK_FALSE(race.perform(100, false));
   race.backend.reset();
   CHECK(race.searches == 0);
+}
+
+TEST_CASE("auto does not wait for a GPU that hangs while it is opened") {
+  const auto opening = std::make_shared<std::promise<void>>();
+  std::promise<void> released;
+  gpu::Candidates candidates;
+  candidates.findGpus = [opening, release = released.get_future().share()]() -> std::vector<gpu::GpuOpener> {
+    opening->set_value();
+    release.wait_for(std::chrono::seconds(60));
+    throw kernels::NoGpu("none after all");
+  };
+  auto backend = gpu::makeAutoBackend(candidates, {});
+  backend->expect(60);
+  checkPlansRightly(*backend, *stackOfDiscs(40));
+  opening->get_future().wait();
+  backend.reset();
+  CHECK(gpu::hasAbandonedTrials());
+  released.set_value();
 }
 
 TEST_CASE("auto gives work to a GPU only while that is quicker, and keeps up with all threads") {
@@ -323,6 +361,29 @@ TEST_CASE("auto gives work to a GPU only while that is quicker, and keeps up wit
     CHECK(race.backend->preferredBatchBytes() == 0);
     CHECK_NO_FINDINGS(race.told.messages);
   }
+}
+
+TEST_CASE("a plan stays the same while auto takes a GPU up and drops it again") {
+  const auto build = stackOfDiscs(600);
+  StagedRace race(0.001);
+  race.backend->expect(60);
+  std::vector<LayerPlan> layers;
+  bool wasTried = false;
+  std::size_t batchBytesMidway = 0;
+  FunctionSink sink([&](const LayerPlan& layer) {
+    return [&] {
+      layers.push_back(layer);
+      if (layers.size() == 40) wasTried = race.awaitTrial();
+      if (layers.size() != 200) return;
+      batchBytesMidway = race.backend->preferredBatchBytes();
+      race.gpuShare = 1000;
+    };
+  });
+  tbb::task_arena(2).execute([&] { planLayers(*build, *race.backend, feedOf(layersIn(build->clamp({}))), sink); });
+  CHECK(wasTried);
+  CHECK(batchBytesMidway > 0);
+  CHECK(race.backend->preferredBatchBytes() == 0);
+  CHECK(samePlans(planOf(*build), layers));
 }
 
 }  // namespace

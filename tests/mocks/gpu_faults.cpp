@@ -1,5 +1,6 @@
 // Stands between burin and the shared CUDA runtime. BURIN_FAULTY_GPU has the fault BURIN_GPU_FAULT:
 //   busy     it cannot be selected
+//   unpinned no memory can be pinned
 //   sticky   its waits fail, from the BURIN_FAULT_FROMth on
 //   wrong    a bit flips in each long copy from it, from the BURIN_FAULT_FROMth wait on
 // It lists each wait, as "GPU sleeps" or "GPU spins", in the file BURIN_WAITS. And each pwritev does only half its
@@ -17,6 +18,7 @@
 
 namespace {
 
+constexpr int kMemoryError = 2;
 constexpr int kBusyError = 46;
 constexpr int kIllegalAddressError = 700;
 constexpr int kToHost = 2;
@@ -51,6 +53,11 @@ int cudaSetDevice(int gpu) {
   if (has(gpu, "busy")) return kBusyError;
   selected = gpu;
   return original<decltype(cudaSetDevice)>("cudaSetDevice")(gpu);
+}
+
+int cudaHostRegister(void* memory, size_t bytes, unsigned flags) {
+  if (has(selected, "unpinned")) return kMemoryError;
+  return original<decltype(cudaHostRegister)>("cudaHostRegister")(memory, bytes, flags);
 }
 
 int cudaEventCreateWithFlags(void** event, unsigned flags) {
