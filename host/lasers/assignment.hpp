@@ -1,9 +1,9 @@
 #pragma once
 
 #include <vector>
-#include "kernels/task.hpp"
 
 #include "host/lasers/reach.hpp"
+#include "kernels/task.hpp"
 
 namespace burin {
 

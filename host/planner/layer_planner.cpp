@@ -86,7 +86,7 @@ void LayerPlanner::finish(bool sinkGathersPoints) {
     schedule(build_.header(), build_.adjacentTimes(), plan_);
   }
   const StageTimer timer(ProfileStage::kOrder);
-  // Moving points that are in the cache is quicker than having the one writer of a file gather them.
+  // Any thread can pack, but only one writes a file at a time. So it gathers only what the CPU has not touched.
   if (!sinkGathersPoints || !isPinned(plan_.points)) packPoints();
   addUp();
 }
@@ -195,17 +195,11 @@ void LayerPlanner::measureAndOrder(std::size_t firstBlock, const PartShape& shap
 
 /// Stores the points in the order of the blocks, without those that cutting and cleaning left unused.
 void LayerPlanner::packPoints() {
-  std::uint32_t total = 0;
-  bool packed = true;
-  for (const Block& block : plan_.blocks) {
-    packed = packed && block.first == total;
-    total += block.count;
-  }
-  if (packed) return plan_.points.resize(total);
+  if (isPacked(plan_)) return;
   PinnableBuffer<PlatePoint>& spare = task_.points;
   spare.clear();
-  resizeRoomily(spare, total);
-  total = 0;
+  resizeRoomily(spare, plan_.pointCount());
+  std::uint32_t total = 0;
   for (Block& block : plan_.blocks) {
     // The processor's own prefetching takes over in a long block.
     constexpr std::uint32_t kShortBlock = 128;

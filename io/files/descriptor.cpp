@@ -6,7 +6,6 @@
 #include <unistd.h>
 
 #include <climits>
-
 #include <system_error>
 #include <vector>
 

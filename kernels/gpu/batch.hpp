@@ -2,6 +2,7 @@
 
 #include <span>
 
+#include "kernels/box.hpp"
 #include "kernels/task.hpp"
 #include "kernels/tiling.hpp"
 
@@ -59,20 +60,10 @@ class Batch {
   bool hasTimedMoves = false;  ///< some sums are more than those of the lengths
 
  private:
-  struct GridBox {
-    std::int32_t minX = INT32_MAX, minY = INT32_MAX, maxX = INT32_MIN, maxY = INT32_MIN;
-
-    void add(const GridBox& other);
-    [[nodiscard]] bool empty() const { return minX > maxX; }
-    /// Where a family has it, with room for rounding.
-    [[nodiscard]] Interval alongX(const LineFamily& family) const;
-    [[nodiscard]] Interval alongY(const LineFamily& family) const;
-  };
-
   void addWalks(const HatchTask& task);
   void addFamilies(const HatchTask& task);
 
-  std::vector<GridBox> loopBoxes_, familyBoxes_;
+  std::vector<Box> loopBoxes_, familyBoxes_;
   std::vector<CellNumbers> fields_;
 };
 
