@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "cli/check_summary.hpp"
+#include "cli/hatch_summary.hpp"
 #include "cli/summaries.hpp"
 #include "io/files/output.hpp"
 #include "io/files/text.hpp"

@@ -4,6 +4,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "cli/phrases.hpp"
 #include "host/profile.hpp"
 #include "io/files/text.hpp"
 #include "io/report/table.hpp"
@@ -11,40 +12,12 @@
 namespace burin::cli {
 namespace {
 
-std::string counted(double count, const char* noun) {
-  std::string digits = fmt::format("{:.0f}", count);
-  for (std::size_t end = digits.size(); end > 3; end -= 3) digits.insert(end - 3, ",");
-  return fmt::format("{} {}{}", digits, noun, count == 1 ? "" : "s");
-}
-
-std::string metres(double mm) { return mm < 1000 ? fmt::format("{:.4g} mm", mm) : fmt::format("{:.1f} m", mm / 1000); }
-
-std::string indented(const std::vector<std::string>& lines) {
-  std::string text;
-  for (const std::string& line : lines) text += "  " + line + "\n";
-  return text;
-}
-
 std::string namesOf(const Json& names) {
   constexpr std::size_t kMostNames = 8;
   std::string text;
   for (std::size_t i = 0; i < std::min(names.size(), kMostNames); ++i)
     text += (i == 0 ? "" : ", ") + printable(names[i].get<std::string>());
   return names.size() > kMostNames ? fmt::format("{} and {} more", text, names.size() - kMostNames) : text;
-}
-
-/// A few parts for each kind of repair.
-std::vector<std::string> linesOf(const std::vector<Repair>& repairs) {
-  constexpr std::ptrdiff_t kMostParts = 5;
-  std::vector<std::string> lines;
-  for (auto first = repairs.begin(), end = first; first != repairs.end(); first = end) {
-    for (; end != repairs.end() && end->finding.first.kind == first->finding.first.kind; ++end) {
-      if (end - first < kMostParts) lines.push_back("- " + printable(end->text));
-    }
-    if (end - first > kMostParts)
-      lines.push_back(fmt::format("- and {} more like that; --json lists all", end - first - kMostParts));
-  }
-  return lines;
 }
 
 std::string extentOf(const Json& box) {
@@ -55,31 +28,6 @@ std::string extentOf(const Json& box) {
 }
 
 }  // namespace
-
-std::string summaryOf(const HatchResult& result, const fs::path& plan, double seconds) {
-  const Tally& tally = result.totals.tally;
-  const bool estimated = result.layersSampled > 0;
-  std::string text =
-      fmt::format("{}: {}, {}, {}{}, {}\n", estimated ? "dry run" : printable(plan.string()),
-                  counted(result.totals.layers, "layer"), counted(static_cast<double>(result.parts), "part"),
-                  estimated ? "about " : "", counted(tally[Count::kVectors], "vector"), formatBytes(result.bytes));
-  text += fmt::format("  build time {} with {}; {} marked, {} jumped\n", formatDuration(result.buildTime),
-                      counted(static_cast<double>(result.lasers), "laser"), metres(tally[Count::kMarkLength]),
-                      metres(tally[Count::kJumpLength]));
-  if (estimated) {
-    text +=
-        fmt::format("  the job and its inputs are valid; the figures are estimated from {}, and nothing was written\n",
-                    counted(result.layersSampled, "layer"));
-  } else if (result.alreadyWhole) {
-    text += "  this plan was already whole, so nothing was done\n";
-  } else {
-    text += fmt::format("  computed in {} on {}{}\n", formatDuration(seconds), result.backend,
-                        result.layersKept > 0
-                            ? fmt::format(", keeping {} from an earlier run", counted(result.layersKept, "layer"))
-                            : "");
-  }
-  return text + indented(sentencesOf(tally)) + indented(linesOf(result.repairs));
-}
 
 std::string summaryOf(const std::vector<BatchEntry>& entries) {
   Table table{{"job", "status", "layers", "vectors", "build time", "size", "took"}};

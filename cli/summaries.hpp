@@ -7,7 +7,6 @@
 
 namespace burin::cli {
 
-std::string summaryOf(const HatchResult& result, const fs::path& plan, double seconds);
 std::string summaryOf(const std::vector<BatchEntry>& entries);
 /// Of describeSlices() and describePlan().
 std::string slicesAsText(const Json& slices);

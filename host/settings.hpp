@@ -205,6 +205,7 @@ enum class Assignment : std::uint8_t { kBalanced, kZones, kParts };
 
 struct Machine {
   std::optional<Rectangle> plate;
+  std::optional<double> plateDiameter;
   double jumpSpeed = 5000;
   std::optional<double> acceleration;
   double jumpDelayUs = 100;
@@ -233,9 +234,21 @@ struct Machine {
   /// Rows of (change in a material's fraction, seconds until it arrives), by rising change.
   std::vector<Pair> transportDelay;
 
+  [[nodiscard]] Pair plateCentre() const {
+    return plate ? Pair{((*plate)[0] + (*plate)[2]) / 2, ((*plate)[1] + (*plate)[3]) / 2} : Pair{0, 0};
+  }
+
+  /// The box of the plate, round or not.
+  [[nodiscard]] std::optional<Rectangle> plateBox() const {
+    if (plate || !plateDiameter) return plate;
+    const double radius = *plateDiameter / 2;
+    return Rectangle{-radius, -radius, radius, radius};
+  }
+
   /// The time between two layers: the recoater crosses the plate along x, and comes back.
   [[nodiscard]] double timeBetweenLayers() const {
-    const double stroke = plate ? (*plate)[2] - (*plate)[0] : 0;
+    const std::optional<Rectangle> box = plateBox();
+    const double stroke = box ? (*box)[2] - (*box)[0] : 0;
     return recoatTime + (coatingSpeed ? stroke / *coatingSpeed : 0) +
            (recoaterReturnSpeed ? stroke / *recoaterReturnSpeed : 0);
   }

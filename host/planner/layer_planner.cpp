@@ -4,8 +4,8 @@
 #include <numeric>
 
 #include "host/error.hpp"
-#include "host/lasers/assignment.hpp"
 #include "host/lasers/islands.hpp"
+#include "host/lasers/sharing.hpp"
 #include "host/motion/known_measures.hpp"
 #include "host/parts/inspection.hpp"
 #include "host/run_state.hpp"
@@ -82,8 +82,7 @@ void LayerPlanner::finish(bool sinkGathersPoints) {
   assert(nextRun_ == task_.runs.size() && "every run of the back end has become a block");
   {
     const StageTimer timer(ProfileStage::kLasers);
-    assignLasers(build_.header(), task_.measures, plan_);
-    schedule(build_.header(), build_.adjacentTimes(), plan_);
+    shareAmongLasers(build_.header(), build_.adjacentTimes(), task_.measures, plan_);
   }
   const StageTimer timer(ProfileStage::kOrder);
   // Any thread can pack, but only one writes a file at a time. So it gathers only what the CPU has not touched.

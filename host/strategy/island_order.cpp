@@ -199,7 +199,7 @@ Order keepNeighboursClose(Order order, const Islands& all, const HatchSettings& 
 
 }  // namespace
 
-void orderIslands(std::span<Block> blocks, const PlanHeader& plan, const LayerPlan& layer, const HatchSettings& hatch,
+void orderIslands(std::span<Block> blocks, const PlanHeader& plan, LayerPlan& layer, const HatchSettings& hatch,
                   int ownLayer) {
   if (blocks.size() < 2 || (hatch.islandOrder == IslandOrder::kRows && !hatch.maxTimeBetweenAdjacent)) return;
   const std::vector<Block> before(blocks.begin(), blocks.end());

@@ -7,7 +7,7 @@
 namespace burin {
 
 /// Reorders the measured blocks of one fill, which come in rows. `ownLayer` is the part's.
-void orderIslands(std::span<Block> blocks, const PlanHeader& plan, const LayerPlan& layer, const HatchSettings& hatch,
+void orderIslands(std::span<Block> blocks, const PlanHeader& plan, LayerPlan& layer, const HatchSettings& hatch,
                   int ownLayer);
 
 /// Sorts a hatch block's vectors by line and along it, so that each line is finished before the next begins.

@@ -134,8 +134,9 @@ void checkMachine(const Machine& machine, const Scope& scope) {
   }
   scope.refuseIf((machine.plumeLength > 0) != (machine.plumeWidth > 0), "plume_length",
                  "and @plume_width must be set together");
-  scope.refuseIf(machine.coatingSpeed && !machine.plate, "coating_speed", "needs @plate, for the length of the stroke");
-  scope.refuseIf(machine.recoaterReturnSpeed && !machine.plate, "recoater_return_speed",
+  scope.refuseIf(machine.coatingSpeed && !machine.plateBox(), "coating_speed",
+                 "needs @plate, for the length of the stroke");
+  scope.refuseIf(machine.recoaterReturnSpeed && !machine.plateBox(), "recoater_return_speed",
                  "needs @plate, for the length of the stroke");
   for (std::size_t i = 1; i < machine.transportDelay.size(); ++i) {
     scope.refuseIf(machine.transportDelay[i][0] <= machine.transportDelay[i - 1][0], "transport_delay",

@@ -259,6 +259,8 @@ const char* describe(Key& key, Laser& laser) {
 template <class Key>
 const char* describe(Key& key, Machine& machine) {
   key("plate", machine.plate, kPlace, "x min, y min, x max, y max; nothing may be scanned outside it.");
+  key("plate_diameter", machine.plateDiameter, {1e-3, 2e4},
+      "Makes the plate round, about the middle of plate, or else the origin.");
   key("jump_speed", machine.jumpSpeed, kSpeed, "mm/s.");
   key("acceleration", machine.acceleration, {1, 1e12}, "Limit for the spot, mm/s2; none if absent.");
   key("jump_delay_us", machine.jumpDelayUs, kDelay, "Pause after a jump.");

@@ -1,0 +1,50 @@
+#include "cli/hatch_summary.hpp"
+
+#include "cli/phrases.hpp"
+#include "io/files/text.hpp"
+
+namespace burin::cli {
+namespace {
+
+/// A few parts for each kind of repair.
+std::vector<std::string> linesOf(const std::vector<Repair>& repairs) {
+  constexpr std::ptrdiff_t kMostParts = 5;
+  std::vector<std::string> lines;
+  for (auto first = repairs.begin(), end = first; first != repairs.end(); first = end) {
+    for (; end != repairs.end() && end->finding.first.kind == first->finding.first.kind; ++end) {
+      if (end - first < kMostParts) lines.push_back("- " + printable(end->text));
+    }
+    if (end - first > kMostParts)
+      lines.push_back(fmt::format("- and {} more like that; --json lists all", end - first - kMostParts));
+  }
+  return lines;
+}
+
+}  // namespace
+
+std::string summaryOf(const HatchResult& result, const fs::path& plan, double seconds) {
+  const Tally& tally = result.totals.tally;
+  const bool estimated = result.layersSampled > 0;
+  std::string text =
+      fmt::format("{}: {}, {}, {}{}, {}\n", estimated ? "dry run" : printable(plan.string()),
+                  counted(result.totals.layers, "layer"), counted(static_cast<double>(result.parts), "part"),
+                  estimated ? "about " : "", counted(tally[Count::kVectors], "vector"), formatBytes(result.bytes));
+  text += fmt::format("  build time {} with {}; {} marked, {} jumped\n", formatDuration(result.buildTime),
+                      counted(static_cast<double>(result.lasers), "laser"), metres(tally[Count::kMarkLength]),
+                      metres(tally[Count::kJumpLength]));
+  if (estimated) {
+    text +=
+        fmt::format("  the job and its inputs are valid; the figures are estimated from {}, and nothing was written\n",
+                    counted(result.layersSampled, "layer"));
+  } else if (result.alreadyWhole) {
+    text += "  this plan was already whole, so nothing was done\n";
+  } else {
+    text += fmt::format("  computed in {} on {}{}\n", formatDuration(seconds), result.backend,
+                        result.layersKept > 0
+                            ? fmt::format(", keeping {} from an earlier run", counted(result.layersKept, "layer"))
+                            : "");
+  }
+  return text + indented(sentencesOf(tally)) + indented(linesOf(result.repairs));
+}
+
+}  // namespace burin::cli
