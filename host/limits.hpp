@@ -8,6 +8,8 @@ namespace burin::limits {
 
 constexpr std::uint64_t kLayers = 999'999;
 constexpr std::uint64_t kParts = 100'000;
+/// In one array whose copies differ, by their strategies or their labels.
+constexpr std::uint64_t kDistinctCopies = 2'500;
 constexpr std::uint64_t kPointsPerLayer = 50'000'000;
 constexpr double kVectorsPerLayer = 200'000'000;
 constexpr std::uint64_t kContactsPerLayer = 4'000'000;

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -57,10 +58,12 @@ struct ContourSettings {
 
 enum class Pattern : std::uint8_t { kChess, kStripes, kMeander, kHexagons, kConcentric, kSpiral, kHilbert, kNone };
 enum class IslandOrder : std::uint8_t { kRows, kCheckerboard, kRandom, kAgainstGas, kFarthest, kHeat };
+enum class Anchor : std::uint8_t { kPlate, kPart };
 
 struct HatchSettings {
   Pattern pattern = Pattern::kChess;
   double space = 0.1;
+  Anchor anchor = Anchor::kPlate;
   double islandLength = 5;
   double islandWidth = 5;
   double islandRotation = 90;
@@ -102,6 +105,15 @@ struct Can : Exposure {
   double thickness = 1;
 };
 
+struct SupportRegion : Exposure {
+  int every = 1;
+};
+
+/// What of a core with `every` is scanned layer by layer.
+struct ThinCore {
+  Beam beam;
+};
+
 struct ThinWalls {
   bool enabled = true;
   Beam beam;
@@ -117,8 +129,11 @@ struct LayerStrategy : Exposure {
   double initialLayerRotation = 0;
   double interlayerRotation = 67;
   double restrictionAngle = 0;
+  int every = 1;
+  ThinCore thinCore;
   std::vector<SkinZone> downskin, upskin;
-  std::optional<Exposure> support, futureHole;
+  std::optional<SupportRegion> support;
+  std::optional<Exposure> futureHole;
   std::optional<SizeRegion> small, large;
   std::optional<Can> can;
   double regionOverlap = 0;
@@ -152,9 +167,26 @@ enum class InputHatches : std::uint8_t { kOutsideSolids, kKeep, kDrop };
 enum class ShortCoordinates : std::uint8_t { kAuto, kSigned, kUnsigned };
 enum class InnerShells : std::uint8_t { kAuto, kSolid, kVoid };
 
+/// What `array.vary` comes to.
+struct Variation {
+  std::vector<Strategy> strategies;  ///< of each copy, row by row; empty if nothing is varied
+  std::size_t columns = 1;
+};
+
+struct Label {
+  std::optional<double> size;
+  double height = 0.4;
+};
+
 struct PartArray {
   std::array<int, 2> count{1, 1};
   Pair pitch{0, 0};
+  Variation vary;
+  std::optional<Label> label;
+
+  [[nodiscard]] std::size_t size() const {
+    return static_cast<std::size_t>(count[0]) * static_cast<std::size_t>(count[1]);
+  }
 };
 
 struct Spline {
@@ -168,10 +200,13 @@ struct PartSettings {
   std::optional<double> unit;
   ShortCoordinates shortCoordinates = ShortCoordinates::kAuto;
   Triple scale{1, 1, 1};
+  double rotateX = 0, rotateY = 0;
   double rotate = 0;
   bool drop = false;
+  bool centre = false;
   Triple translate{0, 0, 0};
   PartArray array;
+  std::optional<double> layerThickness;
   std::optional<Spline> spline;
   double grow = 0;
   InputHatches inputHatches = InputHatches::kOutsideSolids;
@@ -182,7 +217,7 @@ struct PartSettings {
   bool support = false;
   std::string futureHoles;
   int laser = 0;
-  std::optional<Strategy> strategy;
+  std::optional<Strategy> strategy;  ///< with `array.vary`, that of the first copy
 };
 
 /// Scanner position = translate + rotate(scale * plate position), about the middle of the field.
@@ -267,6 +302,17 @@ struct Job {
   Strategy strategy;
   Machine machine;
   HeatSettings heat;
+
+  /// Of a copy of one of its parts, counted from 0.
+  [[nodiscard]] const Strategy& strategyOf(const PartSettings& part, std::size_t copy = 0) const {
+    if (!part.array.vary.strategies.empty()) return part.array.vary.strategies.at(copy);
+    return part.strategy ? *part.strategy : strategy;
+  }
+
+  /// How many of the job's layers make one of a part's meshes.
+  [[nodiscard]] int layerStepOf(const PartSettings& part) const {
+    return part.layerThickness ? static_cast<int>(std::lround(*part.layerThickness / layerThickness)) : 1;
+  }
 };
 
 }  // namespace burin

@@ -13,6 +13,7 @@ EXTENDS = {
     "skin_zone": "region",
     "size_region": "region",
     "can": "region",
+    "support": "region",
 }
 
 
@@ -26,13 +27,15 @@ def values_of(key: Schema) -> str:
         return f"{key.get('maxItems', 'list')} of {values_of(key['items'])}"
     if "minimum" in key:
         return f"{key['minimum']:.10g} to {key['maximum']:.10g}"
+    if "object" in key["type"]:
+        return "keys with lists"
     return "true, false" if "boolean" in key["type"] else "text"
 
 
 def default_of(key: Schema) -> str:
     return (
         ""
-        if key.get("default") in (None, "", [])
+        if key.get("default") in (None, "", [], {})
         else f"`{json.dumps(key['default']).replace('.0,', ',').replace('.0]', ']').removesuffix('.0')}`"
     )
 

@@ -16,6 +16,12 @@ struct Affine {
 
   static Affine scaling(const Triple& by) { return {{by[0], 0, 0, 0, by[1], 0, 0, 0, by[2], 0, 0, 0}}; }
   static Affine scaling(double by) { return scaling({by, by, by}); }
+  /// Turns about x, and then about y; counter-clockwise as seen from the axis's tip.
+  static Affine tilting(double aboutX, double aboutY) {
+    const Direction a = directionOf(aboutX);
+    const Direction b = directionOf(aboutY);
+    return Affine{{1, 0, 0, 0, a.x, a.y, 0, -a.y, a.x, 0, 0, 0}}.then({{b.x, 0, -b.y, 0, 1, 0, b.y, 0, b.x, 0, 0, 0}});
+  }
 
   /// A direction has the weight 0.
   [[nodiscard]] Triple apply(const Triple& point, double weight = 1) const {

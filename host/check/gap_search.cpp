@@ -70,7 +70,7 @@ void GapSearch::searchCell(Vec centre) {
   const double corner = kDiagonal * side_ / 2;
   const double least = subject_.promise.boundDepth;
   const double depth = solid.depthAt(centre, least + corner + widest_ / 2);
-  if (depth + corner <= least) return;
+  if (depth + corner <= least || subject_.deferral.depthAt(centre, corner) >= corner) return;
   marks_.clear();
   edges_.clear();
   if (depth - corner < least) {
@@ -106,7 +106,9 @@ void GapSearch::searchSquare(Vec centre, double half, Tops from) {
   const double depth =
       from.edges < end.edges ? solid.depthAmong(std::span(edges_).subspan(from.edges), centre) : Bounds::kFar;
   if (depth + corner <= least) return;
-  if (!reached && depth >= least) {
+  const double deferred = subject_.deferral.depthAt(centre, corner);
+  if (deferred >= corner) return;
+  if (!reached && depth >= least && deferred < 0) {
     // Only one side of a hair may have counted as an edge.
     if (solid.grow() > 0 || solid.holds(centre)) subject_.flaws.add(Flaw::kOutOfReach, centre);
     return;

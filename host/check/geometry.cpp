@@ -42,8 +42,9 @@ const Height* heightAt(const BuildEntry& entry, double z) {
   return height != entry.heights.end() && height->z - z <= kSameHeight ? &*height : nullptr;
 }
 
-/// Adds every part of an entry, also those that have nothing at this height.
-void readInput(const Build& build, const BuildEntry& entry, const Height* height, std::vector<InputPart>& parts) {
+/// Adds every part of an entry, also those that have nothing at this height. Finished paths get the group's beams.
+void readInput(const Build& build, const BuildEntry& entry, const CopyGroup& group, const Height* height,
+               std::vector<InputPart>& parts) {
   SliceLayer slices;
   if (height != nullptr) slices = readPlaced(entry, *entry.source, height->firstSlice, height->endSlice);
   const std::size_t first = parts.size();
@@ -61,7 +62,7 @@ void readInput(const Build& build, const BuildEntry& entry, const Height* height
       const PathTag tag = slice.tags[path];
       const bool strokes = tag.role == PathRole::kStrokes;
       if ((isLoop(tag.role) && !entry.finished()) || (strokes && rule == InputHatches::kDrop)) continue;
-      const Beam* beam = entry.finished() ? &build.header().styles[entry.sourceStyles[tag.style]].beam : nullptr;
+      const Beam* beam = entry.finished() ? &build.header().styles[group.sourceStyles[tag.style]].beam : nullptr;
       parts.at(first + slice.part + tag.part)
           .lines.add(slice.paths[path], tag.role, !strokes || rule == InputHatches::kKeep || !hasSolid, beam);
     }
@@ -80,7 +81,12 @@ class LayerCheck {
 
   std::vector<Fault> run() {
     std::vector<InputPart> parts;
-    for (const BuildEntry& entry : build_.entries()) readInput(build_, entry, heightAt(entry, layer_.header.z), parts);
+    for (const BuildEntry& entry : build_.entries()) {
+      const Height* height = heightAt(entry, layer_.header.z);
+      if (entry.isLabel && height == nullptr) continue;
+      if (entry.isLabel) labelled_.insert(entry.firstPart);
+      readInput(build_, entry, entry.groups[0], height, parts);
+    }
     for (InputPart& part : parts) checkPart(part);
     for (const auto& [first, second, place] : collisionsOf(parts)) {
       faults_.push_back(faultAt("double exposure",
@@ -102,7 +108,7 @@ class LayerCheck {
         const auto above = std::ranges::lower_bound(entry.heights, layer_.header.z, {}, &Height::z);
         if (!entry.finished() && heightAt(entry, layer_.header.z) == nullptr && above - entry.heights.begin() >= 2 &&
             entry.heights.end() - above >= 2)
-          readInput(build_, entry, &above[steps], parts);
+          readInput(build_, entry, entry.groups[0], &above[steps], parts);
       }
       return parts.size() > own ? findCollisions(parts, own) : std::vector<Collision>{};
     };
@@ -116,18 +122,23 @@ class LayerCheck {
 
   [[nodiscard]] const std::string& nameOfPart(std::uint32_t row) const { return build_.header().parts[row].name; }
 
-  [[nodiscard]] std::vector<LineFrames::Frame> framesOf(const BuildEntry& entry, const LayerStrategy& strategy) const {
+  [[nodiscard]] std::vector<LineFrames::Frame> framesOf(const BuildEntry& entry, const CopyGroup& group,
+                                                        const LayerStrategy& strategy) const {
     std::vector<LineFrames::Frame> frames;
     const auto add = [&](LineFrames::Frame frame) {
       if (std::isfinite(frame.rotation) && std::ranges::count(frames, frame) == 0) frames.push_back(frame);
     };
     const auto number = static_cast<int>(layer_.header.number);
     if (const Height* height = heightAt(entry, layer_.header.z); guaranteed_ && height != nullptr) {
-      add({height->ownLayer, entry.rotationAt(number, height->ownLayer)});
+      // What is scanned on every n-th layer counts only those.
+      const int every = everyOf(strategy, entry.support());
+      const int own = height->ownLayer;
+      if (own % every == 0) add({own / every, group.rotationAt(number, own / every)});
+      if (own % every != 0 || !entry.support()) add({own, group.rotationAt(number, own)});
       return frames;
     }
     // Older releases turned every part by the build's layers.
-    if (entry.strategy == &build_.job().strategy || strategy.restrictionAngle > 0)
+    if (group.strategy == &build_.job().strategy || strategy.restrictionAngle > 0)
       add({number, layer_.header.rotation});
     add({number, std::fmod(strategy.initialLayerRotation + (number - 1) * strategy.interlayerRotation, 360)});
     return frames;
@@ -144,25 +155,40 @@ class LayerCheck {
 
   void checkPart(InputPart& part) {
     const BuildEntry& entry = *part.entry;
+    const Height* height = heightAt(entry, layer_.header.z);
+    LayersAround around(entry, part.part, height);
+    for (const CopyGroup& group : entry.groups) {
+      std::vector<InputPart> own;
+      if (group.sourceStyles != entry.groups[0].sourceStyles) readInput(build_, entry, group, height, own);
+      checkCopies(own.empty() ? part : own[part.part], group, around);
+    }
+  }
+
+  void checkCopies(InputPart& part, const CopyGroup& group, LayersAround& around) {
+    const BuildEntry& entry = *part.entry;
     const auto number = static_cast<int>(layer_.header.number);
-    const Promise promise(build_, entry, number, guaranteed_);
+    const Promise promise(build_, entry, group, number, guaranteed_);
+    const Deferral deferral(around, group, promise);
     noteScope(part, promise);
-    LineFrames frames{framesOf(entry, *promise.strategy), {}, {}};
+    LineFrames frames{framesOf(entry, group, *promise.strategy), {}, {}};
     if (const double angle = promise.strategy->restrictionAngle; angle > 0)
       frames.nearestAllowed = {build_.job().machine.gasDirection - angle, build_.job().machine.gasDirection + angle};
     SheetMaker maker(layer_, frames);
-    for (std::size_t copy = 0; copy < entry.copies.size(); ++copy) {
+    for (std::size_t copy = group.firstCopy; copy < group.endCopy; ++copy) {
       stopIfRequested();
       const std::uint32_t row = entry.partRow(part.part, copy);
+      if (!entry.isLabel && labelled_.contains(row)) continue;
+      if (blocks_[row].empty() && deferral.takesAll()) continue;
       if (part.solid.empty() && part.lines.areExactly(layer_, blocks_[row], styles_, entry.copies[copy])) continue;
       frames.shift = inMm(entry.copies[copy]);
       const Marks marks(layer_, blocks_[row], styles_, promise, maker);
-      Subject subject{promise, part.solid, marks};
+      Subject subject{promise, part.solid, marks, deferral};
       part.lines.compare(subject, styles_);
       GapSearch search(subject);
       StrayCheck strays(subject);
       if (!part.solid.empty()) checkRim(subject, search);
       checkFill(subject, search, strays, maker);
+      deferral.forEachBorder([&](const Line& border) { search.follow(border); });
       checkDoubles(subject);
       strays.finish();
       for (std::size_t flaw = 0; flaw < kWordings.size(); ++flaw) {
@@ -180,6 +206,7 @@ class LayerCheck {
   bool guaranteed_;
   GeometryScope& scope_;
   Buckets<const Block*> blocks_;
+  std::set<std::uint32_t> labelled_;  ///< rows of the parts whose labels are in this layer
   std::vector<Fault> faults_;
 };
 

@@ -20,8 +20,10 @@ std::uint64_t hashOf(PlatePoint from, PlatePoint to, const Beam* beam) {
 }
 
 /// The first place on a line that is not within `radius` of any of the others that `accept` takes.
+/// Nor may it be deferred.
 template <class Accept>
-std::optional<Vec> firstUnmatched(const Line& line, const LineIndex& others, double radius, const Accept& accept) {
+std::optional<Vec> firstUnmatched(const Line& line, const LineIndex& others, double radius, const Accept& accept,
+                                  const Deferral& deferral = {}) {
   for (double at = 0;;) {
     const Vec place = line.at(at);
     double run = -1;
@@ -29,6 +31,7 @@ std::optional<Vec> firstUnmatched(const Line& line, const LineIndex& others, dou
       if (others[id].isWithin(radius, place) && accept(id))
         run = std::max(run, others[id].runWithin(radius, place, line.along));
     });
+    if (run < 0) run = deferral.depthAt(place, 0);
     if (run < 0) return place;
     if (at + run >= line.length) return std::nullopt;
     at = std::min(at + run + kSlack, line.length);
@@ -100,7 +103,8 @@ void GivenLines::compare(Subject& subject, std::span<const Style> styles) {
     surplus -= line.length - (promise.strategy->cleanup ? 0 : promise.stitch);
     if (!pieces_[id].required || line.length < promise.shortestKept + (promise.strategy->cleanup ? kSlack : 0))
       continue;
-    if (const auto lost = firstUnmatched(line, lines, promise.tolerance, [](std::uint32_t /*id*/) { return true; }))
+    if (const auto lost = firstUnmatched(
+            line, lines, promise.tolerance, [](std::uint32_t /*id*/) { return true; }, subject.deferral))
       subject.flaws.add(Flaw::kLostInputLine, *lost);
   }
   if (!subject.solid.empty() || surplus < 4 * kSlack + 2e-4 * static_cast<double>(size())) return;

@@ -41,12 +41,14 @@ RegionPromise promiseOf(const Exposure& exposure, const std::string& name) {
 
 }  // namespace
 
-Promise::Promise(const Build& build, const BuildEntry& entry, int layer, bool isGuaranteed)
-    : strategy(&entry.strategy->at(layer)), guaranteed(isGuaranteed) {
+Promise::Promise(const Build& build, const BuildEntry& entry, const CopyGroup& group, int layer, bool isGuaranteed)
+    : strategy(&group.strategy->at(layer)), guaranteed(isGuaranteed) {
   forEachExposure(*strategy, entry.support(), [&](const Exposure& exposure, const ExposureId& id) {
     if (entry.futureHoles || id.region != Region::kFutureHole) regions.push_back(promiseOf(exposure, id.name()));
   });
   if (regions.empty()) regions.push_back(promiseOf(*strategy, nameOf(Region::kCore)));
+  if (strategy->every > 1 && !entry.support() && !entry.finished())
+    regions.push_back(promiseOf(*strategy, kThinCore.name()));
   const double reshaped = entry.settings->spline ? entry.settings->spline->tolerance : 0;
   const double merged = strategy->cleanup ? strategy->cleanup->tolerance : 0;
   tolerance += reshaped + merged;

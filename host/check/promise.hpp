@@ -36,7 +36,7 @@ struct RegionPromise {
 
 struct Promise {
   /// `guaranteed` is false for plans of releases that made no promise of the bound.
-  Promise(const Build& build, const BuildEntry& entry, int layer, bool guaranteed);
+  Promise(const Build& build, const BuildEntry& entry, const CopyGroup& group, int layer, bool guaranteed);
 
   /// The region that a style belongs to; the first if it names none.
   [[nodiscard]] const RegionPromise& regionOf(const Style& style) const;

@@ -55,7 +55,7 @@ std::optional<Island> SheetMaker::islandOf(const Block& block, const HatchSettin
     return std::fmod((frame.layer - 1) * gridLength(hatch.islandShift[axis]), gridLength(pitch)) * kMmPerGrid;
   };
   const Vec centre = x * (origin(0, length) + (block.islandI + 0.5 - (hexagons ? block.islandJ / 2.0 : 0)) * length) +
-                     y * (origin(1, width) + (block.islandJ + 0.5) * width) - frames_.shift;
+                     y * (origin(1, width) + (block.islandJ + 0.5) * width) - (frames_.shift - frames_.originOf(hatch));
   const double half = (length + overlap) / 2;
   if (hexagons) return Island{centre, {x, x * 0.5 + y * sine, y * sine - x * 0.5}, {half, half, half}, 3};
   return Island{centre, {x, y}, {half, (width + overlap) / 2}, stripes ? 1U : 2U};
@@ -70,14 +70,16 @@ bool SheetMaker::place(std::span<const Block* const> blocks, const Sheet& sheet,
   const Vec across = leftOf(along) * (1 / sheet.space);
   const double offRow = std::min(kOffRow / sheet.space, 0.3);
   const double shift = dot(along, frames_.shift);
+  const double start = dot(across, frames_.originOf(sheet.region->exposure->hatch));
   bool inIsland = true;
   for (const Block* block : blocks) {
     const std::span<const PlatePoint> points = layer_.pointsOf(*block);
     for (std::size_t i = 0; i + 1 < points.size(); i += 2) {
       const Vec from = vecOf(points[i]);
       const Vec to = vecOf(points[i + 1]);
-      const double row = std::floor(dot(across, from));
-      if (std::max(std::abs(dot(across, from) - row - 0.5), std::abs(dot(across, to) - row - 0.5)) > offRow) {
+      const double row = std::floor(dot(across, from) - start);
+      const double middle = start + row + 0.5;
+      if (std::max(std::abs(dot(across, from) - middle), std::abs(dot(across, to) - middle)) > offRow) {
         if (others != nullptr) others->push_back(Line::between(from - frames_.shift, to - frames_.shift));
         continue;
       }
@@ -147,7 +149,8 @@ std::optional<Sheet> SheetMaker::make(std::span<const Block* const> blocks, cons
     last = std::max(last, row);
     sheet.extent = {std::min(sheet.extent.low, span.low), std::max(sheet.extent.high, span.high)};
   }
-  sheet.base = static_cast<double>(first) * sheet.space - cross(sheet.along, frames_.shift);
+  sheet.base = static_cast<double>(first) * sheet.space -
+               cross(sheet.along, frames_.shift - frames_.originOf(region.exposure->hatch));
   sheet.overhang = std::sqrt(std::max(squared(region.reach - kSlack / 2) - squared(sheet.space / 2), 0.0));
   sheet.rowCount = static_cast<int>(last - first + 1);
   sheet.plain = isPlain(sheet);
@@ -180,7 +183,7 @@ std::optional<Sheet> SheetMaker::emptySheetAt(Vec place, const RegionPromise& re
   sheet.island = islandOf(block, hatch, frame);
   const double phase = static_cast<double>(block.islandI) + block.islandJ;
   sheet.along = directionAt(frame.rotation + (turns ? std::fmod(phase * hatch.islandRotation, 180) : 0));
-  sheet.base = -cross(sheet.along, frames_.shift);
+  sheet.base = -cross(sheet.along, frames_.shift - frames_.originOf(hatch));
   return sheet;
 }
 

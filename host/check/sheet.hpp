@@ -122,9 +122,12 @@ struct LineFrames {
     double rotation;
     friend bool operator==(const Frame&, const Frame&) = default;
   };
-  std::vector<Frame> candidates;       ///< that one release or another gave the layer
+  std::vector<Frame> candidates;       ///< that one release or another gave the layer, or its thick regions
   std::vector<double> nearestAllowed;  ///< directions at the ends of the restricted range, if there is one
   Vec shift;                           ///< of the copy
+
+  /// Where on the plate a hatch's islands and lines start from.
+  [[nodiscard]] Vec originOf(const HatchSettings& hatch) const { return hatch.anchor == Anchor::kPart ? shift : Vec{}; }
 };
 
 /// Sorts the marks of one island's blocks into rows. Those that are on none of its lines go to `others`.

@@ -2,32 +2,10 @@
 
 #include <map>
 
-#include "host/parts/styles.hpp"
+#include "host/parts/build.hpp"
 
 namespace burin {
 namespace {
-
-/// Of each row of the parts. The rows of a file follow the job's entries, each with as many as it has copies.
-std::vector<const Strategy*> strategiesOfRows(const PlanHeader& plan) {
-  struct File {
-    std::vector<const Strategy*> copies;
-    std::size_t rows = 0, seen = 0;
-  };
-  std::map<std::string_view, File> files;
-  for (const PartSettings& part : plan.job.parts) {
-    std::vector<const Strategy*>& copies = files[part.file].copies;
-    const int count = part.array.count[0] * part.array.count[1];
-    copies.insert(copies.end(), static_cast<std::size_t>(count), part.strategy ? &*part.strategy : &plan.job.strategy);
-  }
-  for (const PartRow& row : plan.parts) ++files[row.file].rows;
-  std::vector<const Strategy*> strategies;
-  for (const PartRow& row : plan.parts) {
-    File& file = files[row.file];
-    strategies.push_back(file.copies.empty() ? &plan.job.strategy
-                                             : file.copies[file.seen++ * file.copies.size() / file.rows]);
-  }
-  return strategies;
-}
 
 /// The contours share the band between the edge and the hatch area. 0 if the hatch area takes it all.
 double contourTrackWidth(const Exposure& exposure) {
@@ -47,6 +25,7 @@ double fillTrackWidth(const HatchSettings& hatch, BlockKind kind) {
 }
 
 double plannedTrackWidth(const LayerStrategy& strategy, const std::string& style, const Block& block) {
+  if (style == kThinCore.name()) return fillTrackWidth(strategy.hatch, block.kind);
   double width = 0;
   forEachExposure(strategy, block.region == Region::kSupport, [&](const Exposure& exposure, const ExposureId& id) {
     const std::string name = id.name();
@@ -77,7 +56,7 @@ double spaceOfStrokes(std::span<const PlatePoint> points) {
 }  // namespace
 
 std::vector<double> trackWidths(const PlanHeader& plan, const LayerPlan& layer) {
-  const std::vector<const Strategy*> strategies = strategiesOfRows(plan);
+  const std::vector<const Strategy*> strategies = strategiesOfParts(plan);
   std::map<std::tuple<const Strategy*, std::uint32_t, BlockKind>, double> planned;
   std::vector<double> widths;
   for (const Block& block : layer.blocks) {

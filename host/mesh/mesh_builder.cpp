@@ -22,8 +22,11 @@ std::uint32_t hashOfVertex(const Vertex& vertex) {
 
 }  // namespace
 
-MeshBuilder::MeshBuilder(std::string name, const Triple& factors, std::size_t expected)
-    : name_(std::move(name)), factors_(factors), chunk_(factors, expected == 0 ? MeshChunk::kMostTriangles : expected) {
+MeshBuilder::MeshBuilder(std::string name, const Triple& factors, std::size_t expected, const std::optional<Tilt>& tilt)
+    : name_(std::move(name)),
+      factors_(factors),
+      tilt_(tilt),
+      chunk_(factors, tilt, expected == 0 ? MeshChunk::kMostTriangles : expected) {
   expected = std::min<std::size_t>(expected, limits::kTriangles);
   // A closed mesh has about half as many vertices as faces.
   reserveLarge(mesh_.faces, expected);
@@ -49,7 +52,7 @@ void MeshBuilder::addAll(std::size_t count, const ChunkReader& read) {
   constexpr std::size_t kEach = MeshChunk::kMostTriangles;
   std::vector<MeshChunk> chunks;
   for (std::size_t first = 0; first < allowed; first += atOnce * kEach) {
-    chunks.resize(std::min(atOnce, (allowed - first + kEach - 1) / kEach), MeshChunk(factors_, count));
+    chunks.resize(std::min(atOnce, (allowed - first + kEach - 1) / kEach), MeshChunk(factors_, tilt_, count));
     parallelFor(chunks.size(), [&](std::size_t index) {
       const std::size_t own = first + index * kEach;
       chunks[index].clear();

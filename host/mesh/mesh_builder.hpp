@@ -16,8 +16,10 @@ struct Mesh {
 /// Takes a mesh triangle by triangle, and welds the corners that fall on one point of the grid.
 class MeshBuilder {
  public:
-  /// Messages start with `name`. Coordinates times `factors` are millimetres. `expected` only saves time.
-  explicit MeshBuilder(std::string name, const Triple& factors = {1, 1, 1}, std::size_t expected = 0);
+  /// Messages start with `name`. Coordinates times `factors` are millimetres, and are then tilted.
+  /// `expected` only saves time.
+  explicit MeshBuilder(std::string name, const Triple& factors = {1, 1, 1}, std::size_t expected = 0,
+                       const std::optional<Tilt>& tilt = std::nullopt);
 
   /// Throws InputError for a corner that is out of reach, or for one triangle too many.
   void add(const Triangle& triangle);
@@ -45,6 +47,7 @@ class MeshBuilder {
 
   std::string name_;
   Triple factors_;
+  std::optional<Tilt> tilt_;
   std::size_t taken_ = 0;
   MeshChunk chunk_;  ///< for add()
   Buffer<Slot> table_;

@@ -35,8 +35,8 @@ BURIN_VECTORISED void findSlots(std::span<const std::int32_t> grid, std::uint32_
 
 }  // namespace
 
-MeshChunk::MeshChunk(const Triple& factors, std::size_t expected)
-    : lastWithHash_(4 * std::bit_ceil(std::clamp<std::size_t>(expected, 1 << 10, kMostTriangles))) {
+MeshChunk::MeshChunk(const Triple& factors, const std::optional<Tilt>& tilt, std::size_t expected)
+    : tilt_(tilt), lastWithHash_(4 * std::bit_ceil(std::clamp<std::size_t>(expected, 1 << 10, kMostTriangles))) {
   static_assert(3 * kMostTriangles <= 1 << 16);
   for (std::size_t i = 0; i < kBatchValues; ++i) factors_[i] = factors[i % 3];
 }
@@ -57,9 +57,19 @@ void MeshChunk::noteStray() {
   stray_ = {triangle, triangles_ + value / 9};
 }
 
+/// It leaves the corners in the file's units.
+void MeshChunk::tiltBatch(const Tilt& tilt) {
+  for (std::size_t first = 0; first < waiting_; first += 3) {
+    const Triple mm{batch_[first] * factors_[0], batch_[first + 1] * factors_[1], batch_[first + 2] * factors_[2]};
+    for (std::size_t axis = 0; axis < 3; ++axis)
+      batch_[first + axis] = (mm[0] * tilt[0][axis] + mm[1] * tilt[1][axis] + mm[2] * tilt[2][axis]) / factors_[axis];
+  }
+}
+
 /// No branch depends on whether a corner is new, as none could be predicted.
 void MeshChunk::weldBatch() {
   assert(size() <= kMostTriangles);
+  if (tilt_) tiltBatch(*tilt_);
   std::array<std::int32_t, kBatchValues> grid;
   if (!roundCoordinates(std::span(batch_).first(waiting_), factors_.data(), grid.data())) noteStray();
   const std::size_t corners = std::exchange(waiting_, 0) / 3;

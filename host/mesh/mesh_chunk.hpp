@@ -16,6 +16,9 @@ using Triangle = std::array<Triple, 3>;
 using Vertex = std::array<std::int32_t, 3>;
 using Face = std::array<std::uint32_t, 3>;
 
+/// Where a turn in space takes the x, y and z axes.
+using Tilt = std::array<Triple, 3>;
+
 inline bool isSameVertex(const Vertex& a, const Vertex& b) {
   return ((a[0] ^ b[0]) | (a[1] ^ b[1]) | (a[2] ^ b[2])) == 0;
 }
@@ -26,8 +29,8 @@ class MeshChunk {
  public:
   static constexpr std::size_t kMostTriangles = 1 << 14;
 
-  /// Coordinates times `factors` are millimetres. `expected` only saves time.
-  MeshChunk(const Triple& factors, std::size_t expected);
+  /// Coordinates times `factors` are millimetres, and are then tilted. `expected` only saves time.
+  MeshChunk(const Triple& factors, const std::optional<Tilt>& tilt, std::size_t expected);
 
   void clear();
   void add(const Triangle& triangle) {
@@ -50,10 +53,12 @@ class MeshChunk {
  private:
   static constexpr std::size_t kBatchValues = 9 * 64;
 
+  void tiltBatch(const Tilt& tilt);
   void weldBatch();
   void noteStray();
 
   std::array<double, kBatchValues> factors_{}, batch_{};
+  std::optional<Tilt> tilt_;
   std::size_t waiting_ = 0, triangles_ = 0, vertexCount_ = 0;
   Buffer<Vertex> vertices_;
   Buffer<std::array<std::uint16_t, 3>> faces_;

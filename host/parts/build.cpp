@@ -5,6 +5,8 @@
 #include "host/bounds.hpp"
 #include "host/error.hpp"
 #include "host/limits.hpp"
+#include "host/parts/centring.hpp"
+#include "host/parts/labels.hpp"
 #include "host/parts/resolution.hpp"
 #include "host/parts/rotation.hpp"
 
@@ -41,8 +43,10 @@ void extendReach(BuildEntry& entry, const LayerStrategy& strategy) {
     const double thinnest = std::ranges::min(entry.heights, {}, &Height::thickness).thickness;
     can = static_cast<int>(std::ceil(strategy.can->thickness / thinnest)) + 1;
   }
-  entry.reachBelow = std::max({entry.reachBelow, depthOf(strategy.downskin), can});
-  entry.reachAbove = std::max({entry.reachAbove, depthOf(strategy.upskin), can});
+  // Layers that are scanned as one look at each other's regions, and at the layer that they lie on.
+  const int every = everyOf(strategy, entry.support());
+  entry.reachBelow = std::max(entry.reachBelow, std::max(depthOf(strategy.downskin), can) + (every > 1 ? every : 0));
+  entry.reachAbove = std::max(entry.reachAbove, std::max(depthOf(strategy.upskin), can) + every - 1);
 }
 
 template <class Visit>
@@ -71,20 +75,53 @@ double rotationOf(const Strategy& strategy, const RestrictedRotations& restricte
 void provideSupportRegion(PartSettings& part, const Strategy& ofJob) {
   if (!part.strategy) part.strategy = ofJob;
   const auto provide = [](LayerStrategy& variant) {
-    if (!variant.support) variant.support = static_cast<const Exposure&>(variant);
+    if (!variant.support) variant.support = SupportRegion{static_cast<const Exposure&>(variant)};
   };
-  provide(*part.strategy);
-  for (LayerStrategy& other : part.strategy->overrides) provide(other);
+  const auto provideAll = [&](Strategy& strategy) {
+    provide(strategy);
+    std::ranges::for_each(strategy.overrides, provide);
+  };
+  provideAll(*part.strategy);
+  std::ranges::for_each(part.array.vary.strategies, provideAll);
+}
+
+void refuseTiltedSlices(const PartSettings& settings, const SourceInfo& info) {
+  if (info.body || (std::fmod(settings.rotateX, 360) == 0 && std::fmod(settings.rotateY, 360) == 0)) return;
+  throw InputError("{}: it holds slices, which cannot be turned about x or y: rotate_x and rotate_y are for meshes",
+                   info.path);
 }
 
 }  // namespace
 
-double BuildEntry::rotationAt(int layer, int ownLayer) const {
+double CopyGroup::rotationAt(int layer, int ownLayer) const {
   return rotationOf(*strategy, *restrictedRotations, layer, ownLayer);
 }
 
 std::string partText(const PlanHeader& header, std::uint32_t row) {
   return fmt::format("part \"{}\" of {}", header.parts.at(row).name, header.parts.at(row).file);
+}
+
+/// The rows of a file follow the job's entries. Each entry has a run of its copies for each part in the file.
+std::vector<const Strategy*> strategiesOfParts(const PlanHeader& header) {
+  struct File {
+    std::size_t rows = 0, copies = 0, seen = 0;
+    std::vector<const Strategy*> strategies;
+  };
+  std::map<std::string_view, File> files;
+  for (const PartRow& row : header.parts) ++files[row.file].rows;
+  for (const PartSettings& part : header.job.parts) files[part.file].copies += part.array.size();
+  for (const PartSettings& part : header.job.parts) {
+    File& file = files[part.file];
+    for (std::size_t row = 0; row < file.rows * part.array.size() / file.copies; ++row)
+      file.strategies.push_back(&header.job.strategyOf(part, row % part.array.size()));
+  }
+  std::vector<const Strategy*> strategies;
+  for (const PartRow& row : header.parts) {
+    File& file = files[row.file];
+    strategies.push_back(file.strategies.empty() ? &header.job.strategy
+                                                 : file.strategies[std::min(file.seen++, file.strategies.size() - 1)]);
+  }
+  return strategies;
 }
 
 Build::Build(Job job, const SourceOpener& open) {
@@ -97,12 +134,26 @@ Build::Build(Job job, const SourceOpener& open) {
       return sources;
     });
   }
+  fileEntries_ = entries_.size();
+  addLabels();
+  header_.styles = styles_.styles();
+  numberLayers();
+}
+
+void Build::numberLayers() {
   std::vector<Height*> heights;
+  // The job's layers go on between those of a part that has thicker ones, whether or not anything else stands there.
+  std::deque<Height> between;
   for (BuildEntry& entry : entries_) {
-    for (Height& height : entry.heights) heights.push_back(&height);
+    for (Height& height : entry.heights) {
+      for (int below = entry.layerStep - 1; below > 0; --below) {
+        const double thickness = header_.job.layerThickness;
+        heights.push_back(&between.emplace_back(Height{tidyLength(height.z - below * thickness), thickness}));
+      }
+      heights.push_back(&height);
+    }
   }
   layers_ = mergeHeights(std::move(heights));
-  header_.styles = styles_.styles();
   std::size_t mostLayers = layers_.size();
   for (BuildEntry& entry : entries_) {
     if (entry.heights.empty()) continue;
@@ -111,8 +162,11 @@ Build::Build(Job job, const SourceOpener& open) {
   }
   const auto ofJob = restrictedRotationsOf(header_.job.strategy, header_.job.machine, mostLayers);
   for (BuildEntry& entry : entries_) {
-    entry.restrictedRotations =
-        entry.settings->strategy ? restrictedRotationsOf(*entry.strategy, header_.job.machine, mostLayers) : ofJob;
+    for (CopyGroup& group : entry.groups) {
+      group.restrictedRotations = group.strategy == &header_.job.strategy
+                                      ? ofJob
+                                      : restrictedRotationsOf(*group.strategy, header_.job.machine, mostLayers);
+    }
   }
   for (LayerHeader& layer : layers_) {
     const auto number = static_cast<int>(layer.number);
@@ -124,12 +178,14 @@ void Build::addFile(const PartSettings& settings, const SourceOpener& open) {
   const Sources holes =
       settings.futureHoles.empty() ? Sources{nullptr} : open(settings.futureHoles, settings, header_.job);
   if (holes.size() != 1) throw InputError("{}: future_holes must be a file of one object", settings.futureHoles);
+  if (holes[0]) refuseTiltedSlices(settings, holes[0]->info());
   if (holes[0]) std::ranges::copy(holes[0]->info().warnings, std::back_inserter(warnings_));
   const std::size_t first = entries_.size();
   for (const auto& source : open(settings.file, settings, header_.job)) {
+    refuseTiltedSlices(settings, source->info());
     BuildEntry& entry = entries_.emplace_back();
     entry.settings = &settings;
-    entry.strategy = settings.strategy ? &*settings.strategy : &header_.job.strategy;
+    entry.layerStep = source->info().body ? header_.job.layerStepOf(settings) : 1;
     entry.source = source;
     entry.futureHoles = holes[0];
     std::ranges::copy(source->info().warnings, std::back_inserter(warnings_));
@@ -140,8 +196,11 @@ void Build::addFile(const PartSettings& settings, const SourceOpener& open) {
   if (!entries.empty() && std::ranges::all_of(entries, isTooThin))
     throw InputError("{}: nothing to scan: the mesh {}", entries[0].source->info().path,
                      tooThin(entries[0].source->info()));
+  Vec shift{settings.translate[0], settings.translate[1]};
+  if (settings.centre) shift = shift + centringShift(entries, header_.job.machine.plateCentre());
   for (BuildEntry& entry : entries) {
-    addParts(entry);
+    addParts(entry, shift);
+    addStyles(entry);
     if (isTooThin(entry))
       warnings_.push_back(
           fmt::format("{} is not scanned: it {}", partText(header_, entry.firstPart), tooThin(entry.source->info())));
@@ -172,7 +231,7 @@ void Build::placeInHeight(std::span<BuildEntry> entries) {
   }
 }
 
-void Build::addParts(BuildEntry& entry) {
+void Build::addParts(BuildEntry& entry, Vec shift) {
   const PartSettings& settings = *entry.settings;
   const SourceInfo& info = entry.source->info();
   const auto [columns, rows] = settings.array.count;
@@ -182,13 +241,12 @@ void Build::addParts(BuildEntry& entry) {
   }
   for (int copy = 0; copy < columns * rows; ++copy) {
     const auto [row, column] = std::div(copy, columns);
-    const Vec shift = Vec{settings.translate[0] + column * settings.array.pitch[0],
-                          settings.translate[1] + row * settings.array.pitch[1]};
-    if (std::max(std::abs(shift.x), std::abs(shift.y)) > kMaxCoordinateMm) {
+    const Vec place{shift.x + column * settings.array.pitch[0], shift.y + row * settings.array.pitch[1]};
+    if (std::max(std::abs(place.x), std::abs(place.y)) > kMaxCoordinateMm) {
       throw InputError("{}: its array reaches beyond {} mm from the origin, which is the limit", info.path,
                        kMaxCoordinateMm);
     }
-    entry.copies.push_back({roundToGrid(shift.x * kGridPerMm), roundToGrid(shift.y * kGridPerMm)});
+    entry.copies.push_back({roundToGrid(place.x * kGridPerMm), roundToGrid(place.y * kGridPerMm)});
   }
   entry.firstPart = size32(header_.parts);
   for (const std::string& label : info.partNames) {
@@ -198,22 +256,33 @@ void Build::addParts(BuildEntry& entry) {
       header_.parts.push_back({entry.copies.size() > 1 ? fmt::format("{} #{}", name, copy) : name, info.path});
     }
   }
+  const std::size_t alike = settings.array.vary.strategies.empty() ? entry.copies.size() : 1;
+  for (std::size_t copy = 0; copy < entry.copies.size(); copy += alike)
+    entry.groups.push_back({&header_.job.strategyOf(settings, copy), copy, copy + alike, {}, {}, {}});
+}
 
+void Build::addStyles(BuildEntry& entry) {
+  const PartSettings& settings = *entry.settings;
+  const SourceInfo& info = entry.source->info();
   if (info.styles.empty()) {
-    forEachVariant(*entry.strategy, [&](const LayerStrategy& variant) {
-      entry.styles.push_back(styles_.add(variant, entry.support()));
-      extendReach(entry, variant);
-    });
+    for (CopyGroup& group : entry.groups) {
+      forEachVariant(*group.strategy, [&](const LayerStrategy& variant) {
+        group.styles.push_back(styles_.add(variant, entry.support()));
+        extendReach(entry, variant);
+      });
+    }
     if (entry.reachBelow + entry.reachAbove > 0)
       entry.resolution = resolutionOf(*entry.source) * std::max(settings.scale[0], settings.scale[1]);
     return;
   }
-  for (const SourceStyle& own : info.styles) {
-    Beam beam = entry.strategy->beam;
-    beam.power = own.power.value_or(beam.power);
-    beam.scanSpeed = own.speed.value_or(beam.scanSpeed);
-    beam.diameter = own.diameter.value_or(beam.diameter);
-    entry.sourceStyles.push_back(styles_.add({"imported", beam, entry.strategy->material}));
+  for (CopyGroup& group : entry.groups) {
+    for (const SourceStyle& own : info.styles) {
+      Beam beam = group.strategy->beam;
+      beam.power = own.power.value_or(beam.power);
+      beam.scanSpeed = own.speed.value_or(beam.scanSpeed);
+      beam.diameter = own.diameter.value_or(beam.diameter);
+      group.sourceStyles.push_back(styles_.add({"imported", beam, group.strategy->material}));
+    }
   }
   std::vector<Laser>& lasers = header_.job.machine.lasers;
   if (info.lasers > lasers.size() && lasers.size() == 1 && !lasers[0].field) lasers.resize(info.lasers);
@@ -221,6 +290,34 @@ void Build::addParts(BuildEntry& entry) {
     throw InputError("{}: it uses {} lasers, but machine.lasers lists {}", info.path, info.lasers, lasers.size());
   }
 }
+
+void Build::addLabels() {
+  std::vector<BuildEntry> labels;
+  for (std::size_t first = 0, end = 0; first < fileEntries_; first = end) {
+    const PartSettings& settings = *entries_[first].settings;
+    while (end < fileEntries_ && entries_[end].settings == &settings) ++end;
+    if (!settings.array.label) continue;
+    // A label is drawn in its place, so nothing that turns or reshapes its part applies to it.
+    PartSettings& plain = labelSettings_.emplace_back();
+    plain.file = settings.file;
+    plain.laser = settings.laser;
+    std::ranges::move(labelsOf(std::span(entries_).subspan(first, end - first), plain, header_),
+                      std::back_inserter(labels));
+  }
+  for (BuildEntry& label : labels) addStyles(entries_.emplace_back(std::move(label)));
+}
+
+const BuildEntry& Build::entryOfPart(std::uint32_t row) const {
+  assert(row < header_.parts.size());
+  return std::ranges::upper_bound(entriesOfFiles(), row, {}, &BuildEntry::firstPart)[-1];
+}
+
+const Strategy& Build::strategyOfPart(std::uint32_t row) const {
+  const BuildEntry& entry = entryOfPart(row);
+  return *entry.groupOf((row - entry.firstPart) % entry.copies.size()).strategy;
+}
+
+double Build::layerThicknessOfPart(std::uint32_t row) const { return usualThickness(entryOfPart(row).heights); }
 
 LayerRange Build::clamp(LayerRange range) const {
   if (layers_.empty()) throw InputError("nothing to scan: {} has no layers", entries_.front().source->info().path);

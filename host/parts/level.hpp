@@ -86,6 +86,11 @@ class Level {
     const std::lock_guard lock(mutex_);
     return retreats_[{part, side}];
   }
+  /// What a part's core has in common on the layers that are hatched as one with this, the last of them.
+  Lazy<Area>& thickCore(std::uint32_t part, const CopyGroup& group) {
+    const std::lock_guard lock(mutex_);
+    return thickCores_[{part, group.firstCopy}];
+  }
 
  private:
   const BuildEntry& entry_;
@@ -96,6 +101,7 @@ class Level {
   std::mutex mutex_;
   std::map<Key, Lazy<SharedArea>> areas_;
   std::map<std::pair<std::uint32_t, int>, Lazy<double>> retreats_;
+  std::map<std::pair<std::uint32_t, std::size_t>, Lazy<Area>> thickCores_;
 };
 
 /// The levels of an entry around one of its layers.

@@ -179,7 +179,7 @@ void keepFirst(std::vector<std::string> messages, const char* what, std::vector<
 
 void warnOfPlaces(const Build& build, std::vector<std::string>& warnings) {
   std::vector<Start> starts;
-  for (const BuildEntry& entry : build.entries()) {
+  for (const BuildEntry& entry : build.entriesOfFiles()) {
     std::ranges::move(findStarts(entry), std::back_inserter(starts));
     addPieceStarts(entry, starts);
   }
@@ -219,7 +219,7 @@ void warnOfUnevenLayers(const Build& build, std::vector<std::string>& warnings) 
   const BuildEntry* finest = nullptr;
   double usual = Bounds::kFar;
   for (const BuildEntry& entry : build.entries()) {
-    const double own = usualThickness(entry.heights);
+    const double own = usualThickness(entry.heights) / entry.layerStep;
     if (own == 0 || own >= usual - kSameHeight) continue;
     usual = own;
     finest = &entry;

@@ -3,6 +3,7 @@
 namespace burin {
 
 std::string ExposureId::name() const {
+  if (region == kThinCore.region && zone == kThinCore.zone) return "thin core";
   const bool isSkin = region == Region::kDownskin || region == Region::kUpskin;
   return isSkin ? fmt::format("{} {}", nameOf(region), zone + 1) : nameOf(region);
 }
@@ -46,6 +47,8 @@ StrategyStyles StyleTable::add(const LayerStrategy& strategy, bool support) {
   });
   if (strategy.thinWall.enabled && !support)
     rows.thinWall = add({nameOf(Region::kThinWall), strategy.thinWall.beam, strategy.material});
+  if (strategy.every > 1 && !support)
+    rows.thinCore = add({kThinCore.name(), strategy.thinCore.beam, strategy.material});
   return rows;
 }
 

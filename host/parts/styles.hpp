@@ -12,7 +12,7 @@ namespace burin {
 /// Which of a strategy's exposures is meant.
 struct ExposureId {
   Region region = Region::kCore;
-  std::size_t zone = 0;  ///< among the skins of one side
+  std::size_t zone = 0;  ///< among the skins of one side; 1 in the core is the thin core
 
   /// As its style is called.
   [[nodiscard]] std::string name() const;
@@ -21,9 +21,17 @@ struct ExposureId {
   }
 };
 
+/// The core's own exposure with the beam of `thin_core`, for a core that has `every`.
+constexpr ExposureId kThinCore{Region::kCore, 1};
+
 /// Visits the regions that a part can have. A support has only the support region.
 void forEachExposure(const LayerStrategy& strategy, bool support,
                      const std::function<void(const Exposure&, const ExposureId&)>& visit);
+
+/// How many layers of a part's core, or of a support, are scanned as one.
+inline int everyOf(const LayerStrategy& strategy, bool support) {
+  return support && strategy.support ? strategy.support->every : strategy.every;
+}
 
 /// Rows of the plan's styles. That of the contour holds only if the region has contours.
 struct RegionStyles {
@@ -34,6 +42,7 @@ struct RegionStyles {
 struct StrategyStyles {
   std::map<ExposureId, RegionStyles> regions;
   std::uint32_t thinWall = 0;  ///< if thin walls are scanned
+  std::uint32_t thinCore = 0;  ///< if the core has `every`
 };
 
 /// Numbers styles in the order in which they first come. Equal ones share a row.

@@ -5,6 +5,7 @@
 
 #include "host/error.hpp"
 #include "host/lasers/islands.hpp"
+#include "host/lasers/reach.hpp"
 #include "host/lasers/sharing.hpp"
 #include "host/motion/known_measures.hpp"
 #include "host/parts/inspection.hpp"
@@ -41,19 +42,13 @@ void LayerPlanner::prepare(int layer, std::span<const LevelWindow> windows) {
   nextField_ = 0;
   maker_.startLayer();
   for (const LevelWindow& window : windows) {
-    const LayerStrategy& strategy = window.entry->strategy->at(layer);
-    const int own = window.at(0)->height().ownLayer;
-    const LineFrame frame{own, window.entry->rotationAt(layer, own), build_.job().machine.gasDirection,
-                          strategy.restrictionAngle};
     for (const Outline& outline : window.at(0)->outlines()) {
-      if (shapeCount_ == shapes_.size()) shapes_.emplace_back();
-      PartShape& shape = shapes_[shapeCount_++];
-      maker_.make(window, outline, frame, shape);
-      plan_.tally.add(shape.tally, static_cast<double>(window.entry->copies.size()));
-      for (const GridPoint shift : window.entry->copies) {
-        for (const Fill& fill : shape.fills) {
-          if (fill.lines) fill.lines->addField(nextField_++, shift, timingFor(shape, fill), task_);
-        }
+      for (const CopyGroup& group : window.entry->groups) {
+        if (shapeCount_ == shapes_.size()) shapes_.emplace_back();
+        PartShape& shape = shapes_[shapeCount_++];
+        maker_.make(window, outline, group, build_.job().machine.gasDirection, shape);
+        plan_.tally.add(shape.tally, static_cast<double>(group.size()));
+        addFields(shape);
       }
     }
   }
@@ -62,9 +57,19 @@ void LayerPlanner::prepare(int layer, std::span<const LevelWindow> windows) {
     throw InputError("its parts have more than {} regions, which is the limit", kernels::kMaxFields);
 }
 
+void LayerPlanner::addFields(const PartShape& shape) {
+  for (std::size_t copy = shape.group->firstCopy; copy < shape.group->endCopy; ++copy) {
+    for (const Fill& fill : shape.fills) {
+      if (fill.lines)
+        fill.lines->addField(nextField_++, fill.hatchedAt(shape.entry->copies[copy]), timingFor(shape, fill), task_);
+    }
+  }
+}
+
 std::uint32_t LayerPlanner::timingFor(const PartShape& shape, const Fill& fill) {
   // These move the points once they are back.
-  if (shape.strategy->cleanup || fill.hatch->strictLineOrder) return kernels::kUntimed;
+  if (shape.strategy->cleanup || fill.hatch->strictLineOrder || fill.hatch->anchor == Anchor::kPart)
+    return kernels::kUntimed;
   const auto [known, isNew] = timedStyles_.try_emplace(fill.block.style, size32(task_.timings));
   if (isNew)
     task_.timings.push_back(Motion(build_.job().machine).timingOfPairs(build_.header().styles[fill.block.style].beam));
@@ -77,7 +82,8 @@ void LayerPlanner::finish(bool sinkGathersPoints) {
   nextField_ = 0;
   nextRun_ = 0;
   for (std::size_t index = 0; index < shapeCount_; ++index) {
-    for (std::size_t copy = 0; copy < shapes_[index].entry->copies.size(); ++copy) placeCopy(shapes_[index], copy);
+    const PartShape& shape = shapes_[index];
+    for (std::size_t copy = shape.group->firstCopy; copy < shape.group->endCopy; ++copy) placeCopy(shape, copy);
   }
   assert(nextRun_ == task_.runs.size() && "every run of the back end has become a block");
   {
@@ -92,20 +98,22 @@ void LayerPlanner::finish(bool sinkGathersPoints) {
 
 void LayerPlanner::placeCopy(const PartShape& shape, std::size_t copy) {
   const StageTimer timer(ProfileStage::kOrder);
-  const GridPoint shift = shape.entry->copies[copy];
+  const GridPoint place = shape.entry->copies[copy];
+  // Cleaning, mending and ordering all go by rounded points. They choose alike for all copies only at one place.
+  const GridPoint shift = shape.anchored ? GridPoint{0, 0} : place;
   const std::size_t firstBlock = plan_.blocks.size();
-  if (!shape.box.empty()) plan_.extent.add(onPlate(shape.box, shift));
+  if (!shape.box.empty()) plan_.extent.add(onPlate(shape.box, place));
   placeLines(shape.lines, Stage::kPreContour, shift);
   for (std::size_t index = 0; index < shape.fills.size(); ++index) {
     const Fill& fill = shape.fills[index];
     const Block island = asIslandOf(fill.block, index);
     if (fill.lines) {
-      placeRuns(fill, island);
+      placeRuns(fill, island, fill.hatch->anchor == Anchor::kPart ? shift : GridPoint{0, 0});
       continue;
     }
     TaggedLines curves;
-    addHilbertCurves(fill.area, shift, *fill.hatch, tilingOf(*fill.hatch, shape.frame.layer),
-                     directionOf(shape.frame.curveRotation()), island, curves);
+    addHilbertCurves(fill.area, fill.hatchedAt(place), *fill.hatch, tilingOf(*fill.hatch, fill.frame.layer),
+                     directionOf(fill.frame.curveRotation()), island, curves);
     placeLines(curves, Stage::kFill, shift);
   }
   placeLines(shape.lines, Stage::kFill, shift);
@@ -114,8 +122,24 @@ void LayerPlanner::placeCopy(const PartShape& shape, std::size_t copy) {
     block.part = shape.entry->partRow(shape.part + block.part, copy);
     if (shape.entry->settings->laser != 0) block.laser = static_cast<std::uint8_t>(shape.entry->settings->laser);
   }
-  finishCopy(shape, copy, firstBlock, plan_);
-  measureAndOrder(firstBlock, shape);
+  finishCopy(shape, copy, shift, firstBlock, plan_);
+  const std::span<Block> blocks = std::span(plan_.blocks).subspan(firstBlock);
+  double energy = measure(blocks);
+  order(blocks, shape);
+  if (shift != place) {
+    moveBlocks(blocks, place);
+    energy = measure(blocks);
+  }
+  plan_.tally.add(Count::kEnergy, energy);
+}
+
+void LayerPlanner::moveBlocks(std::span<const Block> blocks, GridPoint shift) {
+  const Vec by = vecOf(shift) * kMmPerGrid;
+  for (const Block& block : blocks) {
+    const std::span<PlatePoint> points = std::span(plan_.points).subspan(block.first, block.count);
+    for (PlatePoint& point : points) point = toPlate(vecOf(point) + by);
+    plan_.extent.add(boundsOf(points));
+  }
 }
 
 void LayerPlanner::placeLines(const TaggedLines& lines, Stage stage, GridPoint shift) {
@@ -130,7 +154,7 @@ void LayerPlanner::placeLines(const TaggedLines& lines, Stage stage, GridPoint s
   }
 }
 
-void LayerPlanner::placeRuns(const Fill& fill, const Block& island) {
+void LayerPlanner::placeRuns(const Fill& fill, const Block& island, GridPoint move) {
   for (; nextRun_ < task_.runs.size() && task_.runs[nextRun_].field == nextField_; ++nextRun_) {
     const kernels::Run& run = task_.runs[nextRun_];
     assert(run.count % 2 == 0 && run.first + run.count <= plan_.points.size());
@@ -143,11 +167,12 @@ void LayerPlanner::placeRuns(const Fill& fill, const Block& island) {
       sortByLine(std::span(plan_.points).subspan(run.first, run.count), fill.lines->linesOf(run.i, run.j),
                  fill.hatch->space);
     }
+    if (move != GridPoint{0, 0}) moveBlocks({&block, 1}, move);
   }
   ++nextField_;
 }
 
-void LayerPlanner::measure(std::span<Block> blocks) {
+double LayerPlanner::measure(std::span<Block> blocks) {
   const StageTimer timer(ProfileStage::kTime);
   const Motion motion(build_.job().machine);
   energies_.resize(blocks.size());
@@ -176,19 +201,17 @@ void LayerPlanner::measure(std::span<Block> blocks) {
   } else {
     measureShare(0, 1);
   }
-  plan_.tally.add(Count::kEnergy, std::accumulate(energies_.begin(), energies_.end(), 0.0));
+  return std::accumulate(energies_.begin(), energies_.end(), 0.0);
 }
 
-void LayerPlanner::measureAndOrder(std::size_t firstBlock, const PartShape& shape) {
-  const std::span<Block> blocks = std::span(plan_.blocks).subspan(firstBlock);
-  measure(blocks);
+void LayerPlanner::order(std::span<Block> blocks, const PartShape& shape) {
   auto next = blocks.begin();
   for (std::size_t fill = 0; fill < shape.fills.size(); ++fill) {
     const auto belongs = [&](const Block& block) { return isIslandOf(block, fill); };
     const auto first = std::find_if(next, blocks.end(), belongs);
     if (first == blocks.end()) continue;
     next = std::find_if_not(first, blocks.end(), belongs);
-    orderIslands({first, next}, build_.header(), plan_, *shape.fills[fill].hatch, shape.frame.layer);
+    orderIslands({first, next}, build_.header(), plan_, *shape.fills[fill].hatch, shape.fills[fill].frame.layer);
   }
 }
 

@@ -24,11 +24,14 @@ class LayerPlanner {
 
  private:
   std::uint32_t timingFor(const PartShape& shape, const Fill& fill);
+  void addFields(const PartShape& shape);
   void placeCopy(const PartShape& shape, std::size_t copy);
   void placeLines(const TaggedLines& lines, Stage stage, GridPoint shift);
-  void placeRuns(const Fill& fill, const Block& island);
-  void measure(std::span<Block> blocks);
-  void measureAndOrder(std::size_t firstBlock, const PartShape& shape);
+  void placeRuns(const Fill& fill, const Block& island, GridPoint move);
+  void moveBlocks(std::span<const Block> blocks, GridPoint shift);
+  /// Returns their energy.
+  double measure(std::span<Block> blocks);
+  void order(std::span<Block> blocks, const PartShape& shape);
   void packPoints();
   void addUp();
 

@@ -16,13 +16,15 @@ namespace burin {
 namespace {
 
 /// A thin wall takes the beam of its region. The core's is thin_wall's, which small and large pieces keep if it is set.
-Ground groundOf(const StrategyStyles& styles, const LayerStrategy& strategy, const Territory& territory) {
+Ground groundOf(const StrategyStyles& styles, const LayerStrategy& strategy, const Territory& territory,
+                bool thinCore) {
   const Exposure& exposure = *territory.exposure;
   Ground ground{territory.area,
                 spacingOf(exposure),
                 blockFor(BlockKind::kPolyline, territory.region, Stage::kFill, territory.rowsIn(styles).fill),
                 {},
                 {}};
+  if (thinCore && territory.region == Region::kCore) ground.fill.style = styles.thinCore;
   ground.thinWall = ground.fill;
   if (ground.spacing.contoured) ground.contourStyle = territory.rowsIn(styles).contour;
   const bool sized = territory.region == Region::kSmall || territory.region == Region::kLarge;
@@ -43,8 +45,8 @@ Area areaToCover(const Area& solid, std::span<const Territory> territories, std:
   return subtract(solid.view(), offsetInwards(unfilled, -kArcTolerance).view());
 }
 
-void addGapLines(const PartShape& shape, std::size_t copy, std::size_t firstBlock, const TaggedLines& lines,
-                 LayerPlan& layer) {
+void addGapLines(const PartShape& shape, std::size_t copy, GridPoint shift, std::size_t firstBlock,
+                 const TaggedLines& lines, LayerPlan& layer) {
   std::vector<Block> blocks = lines.blocks;
   for (std::uint32_t index = 0; index < blocks.size(); ++index) {
     Block& block = blocks[index];
@@ -53,8 +55,8 @@ void addGapLines(const PartShape& shape, std::size_t copy, std::size_t firstBloc
     block.first = size32(layer.points);
     block.count = size32(lines.paths[index]);
     for (const GridPoint point : lines.paths[index]) {
-      layer.points.push_back(toPlate(point, shape.entry->copies[copy]));
-      layer.extent.add(vecOf(layer.points.back()));
+      layer.points.push_back(toPlate(point, shift));
+      layer.extent.add(vecOf(toPlate(point, shape.entry->copies[copy])));
     }
   }
   const auto contours = std::ranges::find(layer.blocks.begin() + static_cast<std::ptrdiff_t>(firstBlock),
@@ -64,14 +66,23 @@ void addGapLines(const PartShape& shape, std::size_t copy, std::size_t firstBloc
 
 }  // namespace
 
-void ShapeMaker::make(const LevelWindow& window, const Outline& outline, const LineFrame& frame, PartShape& shape) {
+void ShapeMaker::make(const LevelWindow& window, const Outline& outline, const CopyGroup& group, double gasDirection,
+                      PartShape& shape) {
   const int layer = window.at(0)->height().layer;
-  const LayerStrategy& strategy = window.entry->strategy->at(layer);
+  const int own = window.at(0)->height().ownLayer;
+  const LayerStrategy& strategy = group.strategy->at(layer);
+  const bool support = window.entry->support();
+  const int every = window.entry->finished() ? 1 : everyOf(strategy, support);
+  const auto frameOf = [&](int number) {
+    return LineFrame{number, group.rotationAt(layer, number), gasDirection, strategy.restrictionAngle};
+  };
   shape.entry = window.entry;
+  shape.group = &group;
   shape.strategy = &strategy;
   shape.part = outline.part;
-  shape.styles = window.entry->finished() ? nullptr : &window.entry->stylesAt(layer);
-  shape.frame = frame;
+  shape.styles = window.entry->finished() ? nullptr : &group.stylesAt(layer);
+  thickFrame_ = frameOf(thickLayerOf(own, every));
+  shape.frame = support && own % every == 0 ? thickFrame_ : frameOf(own);
   shape.lines.clear();
   shape.fills.clear();
   shape.box = {};
@@ -82,10 +93,16 @@ void ShapeMaker::make(const LevelWindow& window, const Outline& outline, const L
   shape.doubts.clear();
   shape.leftOut.clear();
   std::vector<Territory> territories = findTerritories(window, outline, strategy);
-  if (!outline.solid.empty()) addSolid(outline.solid, territories, shape);
-  addInputLines(outline, window.entry->support() ? territories.back() : Territory{Region::kCore, &strategy, {}}, shape);
+  shape.anchored = !window.entry->finished() && std::ranges::all_of(territories, [](const Territory& territory) {
+    return territory.exposure->hatch.anchor == Anchor::kPart;
+  });
+  thick_ = !support && every > 1 && !outline.solid.empty() ? thickCoreOf(window, outline.part, group) : ThickCore{};
+  const std::optional<Outline> ends = support && every > 1 ? endsOfSupport(window, outline, group) : std::nullopt;
+  const Outline& scanned = ends ? *ends : outline;
+  if (!scanned.solid.empty()) addSolid(scanned.solid, territories, shape);
+  addInputLines(scanned, support ? territories.back() : Territory{Region::kCore, &strategy, {}}, shape);
   shape.box.add(boxOf(shape.lines.paths.points));
-  const auto copies = static_cast<double>(window.entry->copies.size());
+  const auto copies = static_cast<double>(group.size());
   expectedVectors_ += static_cast<double>(shape.lines.paths.points.size()) * copies;
   if (expectedVectors_ > limits::kVectorsPerLayer) {
     throw InputError("its contours and lines have more than {:.0f} vectors, which is the limit",
@@ -99,7 +116,7 @@ void ShapeMaker::addSolid(const Area& solid, std::span<Territory> territories, P
   rim_.start(solid, territories, gridLength(strategy.sliverWidth));
   bool oneHatch = true;
   for (const Territory& territory : territories) {
-    shape.grounds.push_back(groundOf(*shape.styles, strategy, territory));
+    shape.grounds.push_back(groundOf(*shape.styles, strategy, territory, strategy.every > 1 && !thick_.isDue()));
     oneHatch = oneHatch && (&territory == &territories.back() ||
                             sameLines(territory.exposure->hatch, territories.back().exposure->hatch));
   }
@@ -121,6 +138,7 @@ void ShapeMaker::addSolid(const Area& solid, std::span<Territory> territories, P
   cover.addHatchDoubts(shape.doubts);
   if (shape.doubts.empty() && leftovers.doubts.empty() && !strategy.cleanup) return;
   shape.toCover = areaToCover(solid, territories, shape.grounds);
+  if (thick_.waits()) shape.toCover = subtract(shape.toCover.view(), thick_.area->view());
   shape.mendingInset = firstInset(rim_.holders().back().exposure->contour);
   if (leftovers.doubts.empty()) return;
   // Most of these the lines settle, once for all copies.
@@ -132,7 +150,7 @@ void ShapeMaker::addSolid(const Area& solid, std::span<Territory> territories, P
 
 void ShapeMaker::addFills(std::span<const Territory> territories, PartShape& shape, Leftovers& leftovers) {
   const Area& whole = rim_.hatchArea();
-  if (territories.size() == 1) return addFill(territories[0], shape.grounds[0], whole, shape, leftovers);
+  if (territories.size() == 1) return addRegion(territories[0], shape.grounds[0], whole, shape, leftovers);
   auto [shares, borders, neighbours] = divideAmong(territories, whole, gridLength(shape.strategy->sliverWidth));
   const double borderDoubt = reachOfFills(shape.grounds);
   for (std::uint32_t border = 0; border < borders.size(); ++border) {
@@ -144,18 +162,36 @@ void ShapeMaker::addFills(std::span<const Territory> territories, PartShape& sha
     // Both sides of a border grow by half of the overlap.
     const double growth = gridLength(shape.strategy->regionOverlap) / 2;
     if (growth > 0) shares[i] = intersect(offsetInwards(shares[i], -growth).view(), whole.view());
-    addFill(territories[i], shape.grounds[i], shares[i], shape, leftovers);
+    addRegion(territories[i], shape.grounds[i], shares[i], shape, leftovers);
   }
 }
 
-void ShapeMaker::addFill(const Territory& territory, const Ground& ground, const Area& area, PartShape& shape,
-                         Leftovers& leftovers) {
+void ShapeMaker::addRegion(const Territory& territory, const Ground& ground, const Area& area, PartShape& shape,
+                           Leftovers& leftovers) {
   const HatchSettings& hatch = territory.exposure->hatch;
+  if (territory.region == Region::kCore && thick_.area != nullptr && hatch.pattern != Pattern::kNone)
+    return addLayeredCore(ground, area, shape, leftovers);
+  addFill({&hatch, ground.fill, shape.frame, {}, {}}, ground, area, shape, leftovers);
+}
+
+void ShapeMaker::addLayeredCore(const Ground& ground, const Area& area, PartShape& shape, Leftovers& leftovers) {
+  const CoreShares shares = divideCore(area, thick_, *shape.strategy);
+  // The two are hatched on other lines, if on the same layer at all.
+  addDoubts(thick_.area->view(), reachOfFills(shape.grounds) + ground.spacing.step, shape.doubts);
+  Fill fill{&shape.strategy->hatch, ground.fill, thickFrame_, {}, {}};
+  addFill(fill, ground, shares.thick, shape, leftovers);
+  fill.block.style = shape.styles->thinCore;
+  fill.frame = shape.frame;
+  addFill(fill, ground, shares.thin, shape, leftovers);
+}
+
+void ShapeMaker::addFill(Fill fill, const Ground& ground, const Area& area, PartShape& shape, Leftovers& leftovers) {
+  const HatchSettings& hatch = *fill.hatch;
   if (area.empty()) return;
   if (hatch.pattern == Pattern::kNone)
     return addFinding(leftovers.findings,
                       {Oddity::kAreaLeft, 0, 0, 1, area.loops.points[0], static_cast<float>(areaInMm2(area.view()))});
-  const auto copies = static_cast<double>(shape.entry->copies.size());
+  const auto copies = static_cast<double>(shape.group->size());
   expectedVectors_ += copies * estimateVectors(area, hatch);
   if (expectedVectors_ > limits::kVectorsPerLayer) {
     throw InputError(
@@ -168,19 +204,19 @@ void ShapeMaker::addFill(const Territory& territory, const Ground& ground, const
   // A restriction may turn every other island of a chessboard, which slants its seams.
   const bool slanted =
       hatch.pattern == Pattern::kChess &&
-      Restriction{shape.frame.gasDirection, shape.frame.restrictionAngle, 90}.forbids(shape.frame.rotation);
+      Restriction{fill.frame.gasDirection, fill.frame.restrictionAngle, 90}.forbids(fill.frame.rotation);
   if (!ground.spacing.soundInside || slanted)
     shape.doubts.push_back(
         {vecOf(box.centre()), vecOf(box.centre()), static_cast<double>(std::max(box.width(), box.height()))});
-  Block block = ground.fill;
-  if (isStraight(hatch.pattern)) block.kind = BlockKind::kHatch;
   if (isStraight(hatch.pattern)) {
-    shape.fills.push_back({&hatch, block, FieldMaker(area, hatch, shape.frame, task_), {}});
+    fill.block.kind = BlockKind::kHatch;
+    fill.lines.emplace(area, hatch, fill.frame, task_);
   } else if (hatch.pattern == Pattern::kHilbert) {
-    shape.fills.push_back({&hatch, block, std::nullopt, area});
+    fill.area = area;
   } else {
-    addRings(area, hatch.pattern == Pattern::kSpiral, ground.spacing, block, shape.lines, leftovers);
+    return addRings(area, hatch.pattern == Pattern::kSpiral, ground.spacing, fill.block, shape.lines, leftovers);
   }
+  shape.fills.push_back(std::move(fill));
 }
 
 void ShapeMaker::addInputLines(const Outline& outline, const Territory& territory, PartShape& shape) {
@@ -191,7 +227,10 @@ void ShapeMaker::addInputLines(const Outline& outline, const Territory& territor
     if (isLoop(tag.role) && path.front() == path.back()) kind = BlockKind::kContour;
     const bool finished = shape.entry->finished();
     Block block = blockFor(kind, territory.region, Stage::kFill,
-                           finished ? shape.entry->sourceStyles[tag.style] : territory.rowsIn(*shape.styles).fill);
+                           finished ? shape.group->sourceStyles[tag.style] : territory.rowsIn(*shape.styles).fill);
+    // The lines of the input are on every layer.
+    if (!finished && territory.region == Region::kCore && shape.strategy->every > 1)
+      block.style = shape.styles->thinCore;
     if (finished && shape.entry->source->info().lasers > 1) block.laser = static_cast<std::uint8_t>(tag.laser);
     block.part = tag.part;
     append(shape.lines.paths.points, path);
@@ -199,8 +238,7 @@ void ShapeMaker::addInputLines(const Outline& outline, const Territory& territor
   }
 }
 
-void finishCopy(const PartShape& shape, std::size_t copy, std::size_t firstBlock, LayerPlan& layer) {
-  const GridPoint shift = shape.entry->copies[copy];
+void finishCopy(const PartShape& shape, std::size_t copy, GridPoint shift, std::size_t firstBlock, LayerPlan& layer) {
   const std::optional<Cleanup>& cleanup = shape.strategy->cleanup;
   const std::vector<Vec> dropped = cleanup ? cleanUp(layer, firstBlock, *cleanup) : std::vector<Vec>{};
   Findings findings = shape.findings;
@@ -218,12 +256,12 @@ void finishCopy(const PartShape& shape, std::size_t copy, std::size_t firstBlock
     mender.add(shape.leftOut);
     Leftovers leftovers(shape.grounds, shape.strategy->thinWall.enabled);
     mender.mend(shape.mendingInset, leftovers);
-    if (shape.strategy->thinWall.enabled) addGapLines(shape, copy, firstBlock, leftovers.lines, layer);
+    if (shape.strategy->thinWall.enabled) addGapLines(shape, copy, shift, firstBlock, leftovers.lines, layer);
     for (const Finding& found : leftovers.findings) addFinding(findings, found);
   }
   for (Finding found : findings) {
     found.part = shape.entry->partRow(shape.part, copy);
-    found.place = shifted(found.place, shift);
+    found.place = shifted(found.place, shape.entry->copies[copy]);
     layer.findings.push_back(found);
   }
 }

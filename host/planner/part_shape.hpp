@@ -1,4 +1,4 @@
-// What one part is scanned with in one layer, worked out once for all its copies.
+// What one part is scanned with in one layer, worked out once for all its copies that have one strategy.
 #pragma once
 
 #include <optional>
@@ -9,6 +9,7 @@
 #include "host/strategy/leftovers.hpp"
 #include "host/strategy/rim.hpp"
 #include "host/strategy/tagged_lines.hpp"
+#include "host/strategy/thick_layers.hpp"
 
 namespace burin {
 
@@ -16,17 +17,25 @@ namespace burin {
 struct Fill {
   const HatchSettings* hatch;
   Block block;
+  LineFrame frame;
   std::optional<FieldMaker> lines;  ///< for the straight patterns
   Area area;                        ///< for the Hilbert curve, which depends on where a copy stands
+
+  /// Where the area lies while it is hatched, for a copy that stands at `place`.
+  [[nodiscard]] GridPoint hatchedAt(GridPoint place) const {
+    return hatch->anchor == Anchor::kPart ? GridPoint{0, 0} : place;
+  }
 };
 
 struct PartShape {
   const BuildEntry* entry = nullptr;
+  const CopyGroup* group = nullptr;
   const LayerStrategy* strategy = nullptr;
   const StrategyStyles* styles = nullptr;  ///< null for finished paths
   std::uint32_t part = 0;
   LineFrame frame;
-  TaggedLines lines;  ///< by stage
+  bool anchored = false;  ///< all its regions are anchored to the part
+  TaggedLines lines;      ///< by stage
   std::vector<Fill> fills;
   Box box;      ///< of both
   Tally tally;  ///< of one copy
@@ -47,21 +56,27 @@ class ShapeMaker {
 
   void startLayer() { expectedVectors_ = 0; }
   /// Throws InputError once the layer would have too many vectors.
-  void make(const LevelWindow& window, const Outline& outline, const LineFrame& frame, PartShape& shape);
+  void make(const LevelWindow& window, const Outline& outline, const CopyGroup& group, double gasDirection,
+            PartShape& shape);
 
  private:
   void addSolid(const Area& solid, std::span<Territory> territories, PartShape& shape);
   void addFills(std::span<const Territory> territories, PartShape& shape, Leftovers& leftovers);
-  void addFill(const Territory& territory, const Ground& ground, const Area& area, PartShape& shape,
-               Leftovers& leftovers);
+  void addRegion(const Territory& territory, const Ground& ground, const Area& area, PartShape& shape,
+                 Leftovers& leftovers);
+  void addLayeredCore(const Ground& ground, const Area& area, PartShape& shape, Leftovers& leftovers);
+  void addFill(Fill fill, const Ground& ground, const Area& area, PartShape& shape, Leftovers& leftovers);
   static void addInputLines(const Outline& outline, const Territory& territory, PartShape& shape);
 
   kernels::HatchTask& task_;
   double expectedVectors_ = 0;
   Rim rim_;
+  ThickCore thick_;       ///< of the shape in hand
+  LineFrame thickFrame_;  ///< which turns only from one thick layer to the next
 };
 
-/// Cleans up one copy, whose blocks are the layer's from `firstBlock` on and not yet measured, and fills its gaps.
-void finishCopy(const PartShape& shape, std::size_t copy, std::size_t firstBlock, LayerPlan& layer);
+/// Cleans up one copy, whose blocks are the layer's from `firstBlock` on and not yet measured, and fills its gaps. For
+/// now, its points lie `shift` from the part's own.
+void finishCopy(const PartShape& shape, std::size_t copy, GridPoint shift, std::size_t firstBlock, LayerPlan& layer);
 
 }  // namespace burin

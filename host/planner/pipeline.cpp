@@ -205,11 +205,12 @@ double marginOf(const Build& build, const BuildEntry& entry) {
   const Motion motion(build.job().machine);
   double runOut = 0;
   for (const Style& style : build.header().styles) runOut = std::max(runOut, motion.runOut(style.beam));
-  return runOut + std::max(entry.settings->grow, 0.0) + entry.strategy->contour.edgeOverlap;
+  double overlap = 0;
+  for (const CopyGroup& group : entry.groups) overlap = std::max(overlap, group.strategy->contour.edgeOverlap);
+  return runOut + std::max(entry.settings->grow, 0.0) + overlap;
 }
 
-bool surelyInReach(const Build& build, const Reach& reach, const BuildEntry& entry, const Height& height) {
-  const double margin = marginOf(build, entry);
+bool surelyInReach(const Reach& reach, const BuildEntry& entry, const Height& height, double margin) {
   const auto pinned = static_cast<std::size_t>(entry.settings->laser);
   for (const SlicePart& part : readPlaced(entry, *entry.source, height.firstSlice, height.endSlice).parts) {
     if (part.paths.points.empty()) continue;
@@ -234,11 +235,12 @@ void checkReach(const Build& build, kernels::Backend& backend, LayerRange range)
   if (reach.unlimited()) return;
   std::vector<std::atomic<bool>> doubtful(static_cast<std::size_t>(build.layerCount()) + 1);
   for (const BuildEntry& entry : build.entries()) {
+    const double margin = marginOf(build, entry);
     parallelFor(entry.heights.size(), [&](std::size_t index) {
       stopIfRequested();
       const Height& height = entry.heights[index];
       if (height.layer < range.first || height.layer > range.last) return;
-      if (!surelyInReach(build, reach, entry, height)) doubtful[static_cast<std::size_t>(height.layer)] = true;
+      if (!surelyInReach(reach, entry, height, margin)) doubtful[static_cast<std::size_t>(height.layer)] = true;
     });
   }
   std::vector<int> layers = layersIn(range);

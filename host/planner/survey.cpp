@@ -55,7 +55,7 @@ void adviseOnUnits(const BuildEntry& entry, const Box& box, std::vector<std::str
 
 Survey survey(const Build& build, LayerRange range) {
   Survey result{0, 0, build.warnings()};
-  for (const BuildEntry& entry : build.entries()) {
+  for (const BuildEntry& entry : build.entriesOfFiles()) {
     const auto first = std::ranges::lower_bound(entry.heights, range.first, {}, &Height::layer);
     const auto count =
         static_cast<int>(std::ranges::upper_bound(entry.heights, range.last, {}, &Height::layer) - first);
@@ -66,8 +66,13 @@ Survey survey(const Build& build, LayerRange range) {
       const Height& height = first[index];
       for (const SlicePart& part : readPlaced(entry, *entry.source, height.firstSlice, height.endSlice).parts) {
         box.add(boxOf(part.paths.points));
-        addRoughly(part, entry.strategy->at(height.layer), entry.finished(),
-                   static_cast<double>(entry.copies.size()) * count / static_cast<double>(sample.size()), result);
+        for (const CopyGroup& group : entry.groups) {
+          const LayerStrategy& strategy = group.strategy->at(height.layer);
+          const double layers =
+              static_cast<double>(count) / (entry.finished() ? 1 : everyOf(strategy, entry.support()));
+          addRoughly(part, strategy, entry.finished(),
+                     static_cast<double>(group.size()) * layers / static_cast<double>(sample.size()), result);
+        }
       }
     }
     if (!entry.settings->unit && !box.empty()) adviseOnUnits(entry, box, result.warnings);
@@ -83,8 +88,8 @@ Survey survey(const Build& build, LayerRange range) {
 std::string whyNothingToScan(const Build& build, const Tally& totals) {
   const std::string& path = build.entries().front().source->info().path;
   const auto because = [&](const std::string& cause) {
-    return fmt::format("{}{}: nothing to scan: {}", path, build.entries().size() > 1 ? " and the other inputs" : "",
-                       cause);
+    return fmt::format("{}{}: nothing to scan: {}", path,
+                       build.entriesOfFiles().size() > 1 ? " and the other inputs" : "", cause);
   };
   if (totals[Count::kThinArea] > 0) {
     return because(

@@ -2,12 +2,17 @@
 
 namespace burin {
 
-const Area& Stack::solid(int offset) const {
+const Outline* Stack::outline(int offset) const {
   Level* level = window_.at(offset);
-  if (level == nullptr) return nothing_;
+  if (level == nullptr) return nullptr;
   const std::vector<Outline>& outlines = level->outlines();
   const auto found = std::ranges::lower_bound(outlines, part_, {}, &Outline::part);
-  return found != outlines.end() && found->part == part_ ? found->solid : nothing_;
+  return found != outlines.end() && found->part == part_ ? &*found : nullptr;
+}
+
+const Area& Stack::solid(int offset) const {
+  const Outline* own = outline(offset);
+  return own != nullptr ? own->solid : nothing_;
 }
 
 bool Stack::sameSolids(int offset, int otherOffset) const {

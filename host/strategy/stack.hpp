@@ -15,6 +15,8 @@ class Stack {
 
   [[nodiscard]] const LevelWindow& window() const { return window_; }
   [[nodiscard]] std::uint32_t part() const { return part_; }
+  /// Null if the part has nothing there.
+  [[nodiscard]] const Outline* outline(int offset) const;
   [[nodiscard]] const Area& solid(int offset) const;
   [[nodiscard]] bool sameSolids(int offset, int otherOffset) const;
 

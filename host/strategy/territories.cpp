@@ -69,7 +69,8 @@ std::vector<Territory> findTerritories(const LevelWindow& window, const Outline&
     if (strategy.can)
       territories.push_back(
           {Region::kCan, &*strategy.can, allBut(interiorOf(stack, strategy.can->thickness), outline.box)});
-    addSkins(stack, strategy.downskin, -1, territories);
+    // A label stands on its part.
+    if (!window.entry->isLabel) addSkins(stack, strategy.downskin, -1, territories);
     addSkins(stack, strategy.upskin, 1, territories);
     if (strategy.futureHole)
       territories.push_back({Region::kFutureHole, &*strategy.futureHole, window.at(0)->futureHoles()});

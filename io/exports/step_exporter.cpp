@@ -148,6 +148,8 @@ class JobWriter {
   void writeVariants(const Json& list, const char* pointer, const char* key) {
     for (std::size_t i = 0; i < list.size(); ++i) {
       Json variant{{"layer_thickness", job_["layer_thickness"]}, {"strategy", key == nullptr ? list[i] : list[i][key]}};
+      if (key != nullptr && !list[i]["layer_thickness"].is_null())
+        variant["layer_thickness"] = list[i]["layer_thickness"];
       if (!variant["strategy"].is_null()) writeStrategy(variant, fmt::format("{}/{}", pointer, i));
     }
   }

@@ -76,8 +76,9 @@ Sources openSources(const fs::path& path, const ReadOptions& options) {
 }
 
 ReadOptions readOptionsOf(const PartSettings& part, const Job& job) {
+  const bool tilted = std::fmod(part.rotateX, 360) != 0 || std::fmod(part.rotateY, 360) != 0;
   const MeshRules mesh{part.support ? Surfaces::kSolidsAndSheets : Surfaces::kSolids, part.maxGap,
-                       std::max(part.scale[0], part.scale[1]), part.innerShells};
+                       std::max({part.scale[0], part.scale[1], tilted ? part.scale[2] : 0}), part.innerShells};
   return {part.unit,
           part.shortCoordinates,
           part.rehatch,
@@ -86,7 +87,9 @@ ReadOptions readOptionsOf(const PartSettings& part, const Job& job) {
           job.layerThickness,
           part.scale,
           mesh,
-          JobScanning(job.machine, part.strategy ? part.strategy->beam : job.strategy.beam, part.support)};
+          JobScanning(job.machine, job.strategyOf(part).beam, part.support),
+          tilted ? std::optional(Affine::tilting(part.rotateX, part.rotateY)) : std::nullopt,
+          job.layerStepOf(part)};
 }
 
 SourceOpener partOpener(std::shared_ptr<InputSet> inputs) {

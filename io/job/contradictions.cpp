@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "host/lasers/reach.hpp"
+#include "host/limits.hpp"
 #include "io/job/job_json.hpp"
 
 namespace burin {
@@ -146,6 +147,8 @@ void checkMachine(const Machine& machine, const Scope& scope) {
 
 }  // namespace
 
+void refuseContradictions(const Strategy& strategy, const std::string& path) { checkStrategy(strategy, Scope(path)); }
+
 void refuseContradictions(const Job& job) {
   checkStrategy(job.strategy, Scope("strategy"));
   checkMachine(job.machine, Scope("machine"));
@@ -158,6 +161,13 @@ void refuseContradictions(const Job& job) {
     for (std::size_t axis = 0; axis < 2; ++axis) {
       scope.refuseIf(part.array.count[axis] > 1 && part.array.pitch[axis] == 0, "array.pitch",
                      "is 0 where @array.count is above 1, so the copies would lie on each other");
+    }
+    scope.refuseIf(part.array.label && part.array.size() > limits::kDistinctCopies, "array.label",
+                   fmt::format("can number at most {} copies", limits::kDistinctCopies));
+    if (const std::optional<double> own = part.layerThickness) {
+      scope.refuseIf(
+          std::abs(*own - job.layerStepOf(part) * job.layerThickness) > 1e-6, "layer_thickness",
+          fmt::format("{:g} is not a whole multiple of the job's layer_thickness, {:g}", *own, job.layerThickness));
     }
     if (part.strategy) checkStrategy(*part.strategy, scope / "strategy");
   }

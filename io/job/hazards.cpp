@@ -26,6 +26,8 @@ class Hazards {
       for (const UsedRegion& region : used.regions) checkRegion(region, *used.strategy);
       if (used.strategy->thinWall.enabled && !used.entry->support())
         checkPower(used.strategy->thinWall.beam, used.keys, "thin_wall.beam");
+      if (used.strategy->every > 1 && !used.entry->support())
+        checkPower(used.strategy->thinCore.beam, used.keys, "thin_core.beam");
       checkRestriction(used, build.job().machine.gasDirection);
     }
   }

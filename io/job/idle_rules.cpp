@@ -124,6 +124,7 @@ IdleRules idleRulesOf(const UsedStrategy& used, const Machine& machine) {
   IdleRules rules;
   addRotationRules(used, machine, rules);
   if (used.entry->support()) {
+    rules.push_back({{"every", "thin_core."}, {"parts"}, "it is for the core; a support has support.every"});
     rules.push_back({{"downskin", "upskin", "future_hole", "small", "large", "can", "thin_wall.beam.", "region_overlap",
                       "sliver_width"},
                      {"parts"},
@@ -132,11 +133,15 @@ IdleRules idleRulesOf(const UsedStrategy& used, const Machine& machine) {
     rules.push_back({{"support"}, {"parts"}, "it is for parts that have \"support\": true"});
   }
   if (!used.entry->futureHoles) rules.push_back({{"future_hole"}, {"parts"}, "it is for parts that have future_holes"});
-  if (used.regions.size() == 1) {
+  if (used.regions.size() == 1 && used.strategy->every == 1) {
     rules.push_back({{"region_overlap", "sliver_width"},
                      {"parts", "downskin", "upskin", "future_hole", "small", "large", "can"},
                      "there is no region but the core"});
   }
+  if (used.strategy->hatch.pattern == Pattern::kNone)
+    rules.push_back({{"every", "thin_core."}, {"hatch.pattern"}, "the core has the pattern none"});
+  if (used.strategy->every == 1) rules.push_back({{"thin_core."}, {"every"}, "every is 1"});
+  addBeamRules(used.strategy->thinCore.beam, "thin_core.beam.", machine, rules);
   if (!used.strategy->thinWall.enabled)
     rules.push_back({{"thin_wall.beam."}, {"thin_wall.enabled"}, "thin_wall.enabled is false"});
   addBeamRules(used.strategy->thinWall.beam, "thin_wall.beam.", machine, rules);

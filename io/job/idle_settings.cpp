@@ -15,7 +15,8 @@ std::vector<std::string> changedHatchingKeys(const Strategy& strategy, const Str
     job.strategy = own;
     Json json = jobToJson(job)["strategy"];
     // These follow the beam beside them unless they are set.
-    for (const char* key : {"contour", "thin_wall"}) json[key]["beam"] = Json::diff(json["beam"], json[key]["beam"]);
+    for (const char* key : {"contour", "thin_wall", "thin_core"})
+      json[key]["beam"] = Json::diff(json["beam"], json[key]["beam"]);
     for (const char* key : {"beam", "material", "cleanup"}) json.erase(key);
     return json;
   };
@@ -33,7 +34,7 @@ class IdleSettings {
   IdleSettings(const LoadedJob& loaded, const Build& build) : given_(loaded.given), build_(build), job_(build.job()) {
     std::map<const PartSettings*, Entries> byPart;
     Entries all;
-    for (const BuildEntry& entry : build.entries()) {
+    for (const BuildEntry& entry : build.entriesOfFiles()) {
       byPart[entry.settings].push_back(&entry);
       all.push_back(&entry);
     }
@@ -42,6 +43,7 @@ class IdleSettings {
     for (const auto& [part, entries] : byPart) {
       const std::string name = fmt::format("parts.{}", part - job_.parts.data());
       checkPart(name, *part, entries);
+      if (std::ranges::all_of(entries, isFinished)) checkVaried(name + ".array.vary", *part, entries);
       if (part->strategy) checkStrategy(name + ".strategy", *part->strategy, job_.strategy, entries);
     }
   }
@@ -74,7 +76,9 @@ class IdleSettings {
       }
     };
     if (std::ranges::none_of(entries, isBody))
-      sayOf({{"max_gap", part.maxGap != usual.maxGap}, {"inner_shells", part.innerShells != usual.innerShells}},
+      sayOf({{"max_gap", part.maxGap != usual.maxGap},
+             {"inner_shells", part.innerShells != usual.innerShells},
+             {"layer_thickness", part.layerThickness.has_value()}},
             " is not a mesh");
     if (std::ranges::all_of(entries, isBody)) {
       sayOf({{"short_coordinates", part.shortCoordinates != usual.shortCoordinates},
@@ -96,6 +100,20 @@ class IdleSettings {
              {"future_holes", !part.futureHoles.empty()}},
             " holds finished paths, which are scanned as they are");
     }
+  }
+
+  /// Of finished paths, which have a use only for what their files leave out.
+  void checkVaried(const std::string& name, const PartSettings& part, const Entries& entries) {
+    const std::vector<Strategy>& strategies = part.array.vary.strategies;
+    const auto isLike = [&](const CopyGroup& group, const CopyGroup& first) {
+      return group.sourceStyles == first.sourceStyles && !group.strategy->cleanup;
+    };
+    const auto areAlike = [&](const BuildEntry* entry) {
+      return std::ranges::all_of(entry->groups,
+                                 [&](const CopyGroup& group) { return isLike(group, entry->groups[0]); });
+    };
+    if (strategies.size() > 1 && std::ranges::all_of(entries, areAlike))
+      say(name, part.file + " holds finished paths, which keep their own beams and are not hatched again");
   }
 
   /// `base` is what the strategy inherits; that is checked under its own name.

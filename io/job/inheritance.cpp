@@ -51,6 +51,7 @@ void spellOutRegions(Json& strategy) {
   }
   passBeamTo(strategy, "contour");
   passBeamTo(strategy, "thin_wall");
+  passBeamTo(strategy, "thin_core");
 }
 
 void spellOutStrategy(Json& strategy) {
@@ -67,7 +68,11 @@ void spellOutStrategy(Json& strategy) {
   spellOutRegions(strategy);
 }
 
+}  // namespace
+
 void spellOutPart(Json& part, const Json& jobStrategy) {
+  if (const std::optional<bool> labelled = truthOf(memberOf(memberOf(part, "array"), "label")))
+    part["array"]["label"] = *labelled ? Json::object() : Json();
   const Json scale = memberOf(part, "scale");
   if (scale.is_number() || (scale.is_string() && !scale.get<std::string>().starts_with('[')))
     part["scale"] = {scale, scale, scale};
@@ -87,8 +92,6 @@ void spellOutPart(Json& part, const Json& jobStrategy) {
   if (hasHoles) inherit(strategy["future_hole"], {});
   spellOutStrategy(strategy);
 }
-
-}  // namespace
 
 void spellOutInheritance(Json& job) {
   const Json strategy = memberOf(job, "strategy");

@@ -9,4 +9,7 @@ namespace burin {
 /// the reader to refuse.
 void spellOutInheritance(Json& job);
 
+/// The same for one part, given the job's strategy as it was written.
+void spellOutPart(Json& part, const Json& jobStrategy);
+
 }  // namespace burin

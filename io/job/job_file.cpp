@@ -12,6 +12,7 @@
 #include "io/job/job_paths.hpp"
 #include "io/job/job_text.hpp"
 #include "io/job/step_job.hpp"
+#include "io/job/variation.hpp"
 
 namespace burin {
 namespace {
@@ -28,9 +29,14 @@ void mergeJobs(Json& job, Json other) {
   job.update(other, true);
 }
 
-/// Whether a strategy names every key, as `burin info` and a plan do.
+/// Whether a strategy names every key, as `burin info` and a plan do, or did before there were the newest.
 bool isSpelledOut(const Json& job) {
-  static const Json kWhole = jobToJson(Job())["strategy"];
+  static const Json kWhole = [] {
+    Json strategy = jobToJson(Job())["strategy"];
+    for (const char* key : {"every", "thin_core"}) strategy.erase(key);
+    strategy["hatch"].erase("anchor");
+    return strategy;
+  }();
   const auto namesAll = [&](const char* pointer) {
     const Json::json_pointer path(pointer);
     const Json::json_pointer own = Json::json_pointer("/strategy") / path;
@@ -135,11 +141,16 @@ class JobLoader {
   std::size_t partCount_ = 0;
 };
 
-std::string keyOf(const std::string& setting) {
-  std::string key = lowered(trimmed(setting.substr(0, setting.find('='))));
-  std::erase(key, ']');
-  std::ranges::replace(key, '[', '.');
-  return key;
+std::string keyOf(const std::string& setting) { return dottedPath(setting.substr(0, setting.find('='))); }
+
+/// The keys of `array.vary` have dots in them. Returns the one that a path starts with, if an object has it.
+std::optional<std::string> dottedKeyIn(const Json& object, const std::string& path) {
+  if (!object.is_object()) return std::nullopt;
+  for (const auto& item : object.items()) {
+    const std::string key = dottedPath(item.key());
+    if (key.find('.') != std::string::npos && (path + ".").starts_with(key + ".")) return item.key();
+  }
+  return std::nullopt;
 }
 
 Json valueOfSetting(const std::string& setting) {
@@ -155,6 +166,19 @@ void addKeys(const Json& json, const std::string& prefix, std::set<std::string>&
   }
 }
 
+/// However they were written, varied keys are known by their plain paths.
+void noteVariedKeys(const Json& job, LoadedJob& loaded) {
+  for (std::size_t part = 0; part < loaded.job.parts.size(); ++part) {
+    if (loaded.job.parts[part].array.vary.strategies.empty()) continue;
+    const std::string array = fmt::format("parts.{}.array", part);
+    const KeySource source = loaded.sourceOf(array + ".vary");
+    for (const std::string& path : VariedKeys(job["parts"][part]["array"]["vary"], array).paths()) {
+      loaded.given.insert(path);
+      loaded.sources.try_emplace(path, source);
+    }
+  }
+}
+
 }  // namespace
 
 void applySetting(Json& job, const std::string& setting) {
@@ -167,7 +191,11 @@ void applySetting(Json& job, const std::string& setting) {
   Json* place = &job;
   for (std::size_t start = 0, end = 0; start <= key.size(); start = end + 1) {
     end = std::min(key.find('.', start), key.size());
-    const std::string step = key.substr(start, end - start);
+    std::string step = key.substr(start, end - start);
+    if (const std::optional<std::string> dotted = dottedKeyIn(*place, key.substr(start))) {
+      step = *dotted;
+      end = start + dottedPath(step).size();
+    }
     const bool isIndex = !step.empty() && step.size() < 9 && step.find_first_not_of("0123456789") == std::string::npos;
     if (isIndex && (place->is_array() || place->is_null())) {
       if (std::stoul(step) > place->size())
@@ -228,6 +256,7 @@ LoadedJob loadJob(const JobRequest& request) {
     LoadedJob loaded{jobFromJson(job),         std::move(loader.files), {}, std::move(loader.warnings), {},
                      std::move(loader.sources)};
     addKeys(job, "", loaded.given);
+    noteVariedKeys(job, loaded);
     for (const PartSettings& part : loaded.job.parts) {
       loaded.files.emplace_back(part.file);
       if (!part.futureHoles.empty()) loaded.files.emplace_back(part.futureHoles);

@@ -16,6 +16,7 @@ class KeyError : public InputError {
  public:
   KeyError(std::string key, const std::string& cause) : InputError("{}: {}", key, cause), key_(std::move(key)) {}
   [[nodiscard]] const std::string& key() const { return key_; }
+  [[nodiscard]] std::string cause() const { return std::string(what()).substr(key_.size() + 2); }
 
  private:
   std::string key_;

@@ -10,6 +10,7 @@
 #include "io/job/job_text.hpp"
 #include "io/job/keys.hpp"
 #include "io/job/suggestions.hpp"
+#include "io/job/variation.hpp"
 
 namespace burin {
 namespace {
@@ -101,7 +102,7 @@ void readValue(const Json& json, const std::string& path, keys::Limits limits, T
       refuseShape(json, path, fmt::format("a list of {} numbers", value.size()));
     }
     for (std::size_t i = 0; i < json.size(); ++i) readValue(json[i], fmt::format("{}.{}", path, i), limits, value[i]);
-  } else {
+  } else if constexpr (!std::is_same_v<T, keys::StrategyPaths>) {
     ObjectReader reader(json, path);
     keys::describe(reader, value);
     reader.refuseUnknownKeys();
@@ -109,15 +110,55 @@ void readValue(const Json& json, const std::string& path, keys::Limits limits, T
   }
 }
 
+/// Takes `array.vary` out of a part, which is left with its count, and the strategy of its first copy.
+Variation readVariation(Json& part, const Json& jobStrategy, const std::string& path) {
+  const std::string place = path + ".array";
+  if (!part.is_object() || !part.contains("array") || !part["array"].contains("vary")) return {};
+  Json& array = part["array"];
+  if (array["vary"].is_null()) return {};
+  PartArray given;
+  readValue(array["vary"], place + ".vary", {}, given.vary);
+  const VariedKeys varied(std::exchange(array["vary"], Json()), place);
+  if (varied.empty()) return {};
+  if (array["count"].is_null()) array["count"] = varied.count();
+  readValue(Json{{"count", array["count"]}}, place, {}, given);
+  varied.checkCount(given.count);
+
+  Variation variation{std::vector<Strategy>(given.size()), static_cast<std::size_t>(given.count[0])};
+  const Json own = part.value("strategy", Json());
+  for (std::size_t copy = 0; copy < given.size(); ++copy) {
+    Json one = part;
+    one["strategy"] = varied.strategyOf(copy, variation.columns, own, jobStrategy);
+    if (copy == 0) part["strategy"] = one["strategy"];
+    try {
+      spellOutPart(one, jobStrategy);
+      readValue(one["strategy"], path + ".strategy", {}, variation.strategies[copy]);
+      refuseContradictions(variation.strategies[copy], path + ".strategy");
+    } catch (const KeyError& error) {
+      throw varied.blame(error, path + ".strategy.", copy, variation.columns);
+    }
+  }
+  return variation;
+}
+
 }  // namespace
 
 Job jobFromJson(Json json) {
   // The job's own strategy is read first, so that a fault in it is not blamed on a part that inherited it.
   Job job;
+  const Json strategy = json.is_object() ? json.value("strategy", Json()) : Json();
+  Json alone{{"strategy", strategy}};
+  spellOutInheritance(alone);
+  readValue(alone, "", {}, job);
+  refuseContradictions(job.strategy, "strategy");
+  std::vector<Variation> variations;
+  if (json.contains("parts") && json["parts"].is_array()) {
+    for (Json& part : json["parts"])
+      variations.push_back(readVariation(part, strategy, fmt::format("parts.{}", variations.size())));
+  }
   spellOutInheritance(json);
-  if (json.is_object() && json.contains("strategy") && !json["strategy"].is_null())
-    readValue(json["strategy"], "strategy", {}, job.strategy);
   readValue(json, "", {}, job);
+  for (std::size_t part = 0; part < variations.size(); ++part) job.parts[part].array.vary = std::move(variations[part]);
   if (job.machine.lasers.empty()) job.machine.lasers.resize(1);
   refuseContradictions(job);
   return job;

@@ -3,6 +3,7 @@
 #include "io/files/code_pages.hpp"
 #include "io/job/job_json.hpp"
 #include "io/job/keys.hpp"
+#include "io/job/variation.hpp"
 
 namespace burin {
 namespace {
@@ -31,6 +32,8 @@ Json toJson(const T& value) {
     Json list = Json::array();
     for (const auto& element : value) list.push_back(toJson(element));
     return list;
+  } else if constexpr (std::is_same_v<T, Variation>) {
+    return variationOf(toJson(value.strategies), value.columns);
   } else {
     ObjectWriter writer;
     keys::describe(writer, const_cast<T&>(value));  // the writer only reads
@@ -73,6 +76,8 @@ Json schemaOf(keys::Limits limits, Json& definitions) {
     if constexpr (keys::kIsArray<T>)
       list.update({{"minItems", T().size() == 3 ? 2 : T().size()}, {"maxItems", T().size()}});
     return list;
+  } else if constexpr (std::is_same_v<T, keys::StrategyPaths>) {
+    return {{"type", "object"}, {"additionalProperties", {{"type", {"array", "object", "null"}}}}};
   } else {
     T defaults;
     SchemaWriter writer{definitions};

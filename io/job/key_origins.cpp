@@ -40,7 +40,8 @@ KeyScopes KeyScopes::within(const std::string& key) const {
   for (const std::string& path : paths_) {
     if (!loaded_->given.contains(path + list)) continue;
     paths.push_back(path + key + ".");
-    if (list != key) break;
+    // Except that array.vary reaches into one.
+    if (list != key && path.find(".array.vary.") == std::string::npos) break;
   }
   paths.insert(paths.end(), paths_.begin(), paths_.end());
   return {*loaded_, std::move(paths)};
@@ -77,15 +78,19 @@ KeySource KeyScopes::sourceOf(const std::string& key) const {
 
 std::vector<UsedStrategy> usedStrategies(const LoadedJob& loaded, const Build& build) {
   std::vector<UsedStrategy> used;
-  std::set<std::tuple<std::string, std::size_t, bool, bool, bool>> seen;
-  for (const BuildEntry& entry : build.entries()) {
+  std::set<std::tuple<std::string, std::size_t, std::size_t, bool, bool, bool>> seen;
+  const auto addGroup = [&](const BuildEntry& entry, const CopyGroup& group) {
     std::vector<std::string> paths{"strategy."};
-    const std::string own = fmt::format("parts.{}.strategy", entry.settings - build.job().parts.data());
-    if (loaded.given.contains(own)) paths.insert(paths.begin(), own + ".");
+    for (const char* key : {"strategy", "array.vary.x", "array.vary.y", "array.vary.copies"}) {
+      const std::string own = fmt::format("parts.{}.{}", entry.settings - build.job().parts.data(), key);
+      if (loaded.given.contains(own)) paths.insert(paths.begin(), own + ".");
+    }
     const KeyScopes base(loaded, paths);
-    const std::vector<LayerOverride>& overrides = entry.strategy->overrides;
+    const std::vector<LayerOverride>& overrides = group.strategy->overrides;
     const auto add = [&](const LayerStrategy& strategy, std::size_t index) {
-      if (!seen.emplace(paths[0], index, entry.support(), entry.finished(), entry.futureHoles != nullptr).second)
+      if (!seen.emplace(paths[0], group.firstCopy, index, entry.support(), entry.finished(),
+                        entry.futureHoles != nullptr)
+               .second)
         return;
       const KeyScopes keys = index < overrides.size() ? base.within(fmt::format("overrides.{}", index)) : base;
       used.push_back({&strategy, keys, &entry, regionsInUse(strategy, keys, entry)});
@@ -97,10 +102,13 @@ std::vector<UsedStrategy> usedStrategies(const LoadedJob& loaded, const Build& b
     };
     std::ptrdiff_t plain = std::ssize(entry.heights);
     for (const LayerOverride& other : overrides) plain -= layersUnder(other);
-    if (plain > 0) add(*entry.strategy, overrides.size());
+    if (plain > 0) add(*group.strategy, overrides.size());
     for (std::size_t index = 0; index < overrides.size(); ++index) {
       if (layersUnder(overrides[index]) > 0) add(overrides[index], index);
     }
+  };
+  for (const BuildEntry& entry : build.entriesOfFiles()) {
+    for (const CopyGroup& group : entry.groups) addGroup(entry, group);
   }
   return used;
 }

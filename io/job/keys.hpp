@@ -24,6 +24,11 @@ constexpr Limits kDelay{0, 1e6};
 constexpr Limits kTime{0, 1e5};
 constexpr Limits kShare{0, 1};
 constexpr Limits kLayer{1, limits::kLayers};
+constexpr Limits kThickness{0.001, 100};
+constexpr Limits kEvery{1, 20};
+
+/// Stands for an object whose keys are paths within a strategy. io/job/variation reads and writes those.
+struct StrategyPaths {};
 
 constexpr auto namesOf(PathMode /*unused*/) { return std::array{"exact_stop", "constant_build_speed", "continuous"}; }
 constexpr auto namesOf(PowerMode /*unused*/) { return std::array{"constant_power", "constant_power_density"}; }
@@ -34,6 +39,7 @@ constexpr auto namesOf(Pattern /*unused*/) {
 constexpr auto namesOf(IslandOrder /*unused*/) {
   return std::array{"rows", "checkerboard", "random", "against_gas", "farthest", "heat"};
 }
+constexpr auto namesOf(Anchor /*unused*/) { return std::array{"plate", "part"}; }
 constexpr auto namesOf(InputHatches /*unused*/) { return std::array{"outside_solids", "keep", "drop"}; }
 constexpr auto namesOf(ShortCoordinates /*unused*/) { return std::array{"auto", "signed", "unsigned"}; }
 constexpr auto namesOf(InnerShells /*unused*/) { return std::array{"auto", "solid", "void"}; }
@@ -84,6 +90,8 @@ template <class Key>
 const char* describe(Key& key, HatchSettings& hatch) {
   key("pattern", hatch.pattern, kAny, "How the hatch area is filled; none leaves only the contours.");
   key("space", hatch.space, {0.001, 1000}, "Distance between lines.");
+  key("anchor", hatch.anchor, kAny,
+      "Whose origin islands and lines start from. With part, all copies get the same vectors.");
   key("island_length", hatch.islandLength, kCell,
       "Side of an island along the layer's rotation; a hexagon's width across its flats.");
   key("island_width", hatch.islandWidth, kCell, "The other side of a rectangular island.");
@@ -145,6 +153,19 @@ const char* describe(Key& key, Can& can) {
 }
 
 template <class Key>
+const char* describe(Key& key, SupportRegion& support) {
+  describe(key, static_cast<Exposure&>(support));
+  key("every", support.every, kEvery, "Scan it on every n-th layer of its part, and where it ends between those.");
+  return "support";
+}
+
+template <class Key>
+const char* describe(Key& key, ThinCore& core) {
+  key("beam", core.beam, kAny, "Differences from the strategy's beam.");
+  return "thin_core";
+}
+
+template <class Key>
 const char* describe(Key& key, ThinWalls& walls) {
   key("enabled", walls.enabled, kAny,
       "Scan the centre lines of thin features, and fill all other gaps that contours and patterns leave.");
@@ -166,6 +187,9 @@ void describe(Key& key, LayerStrategy& strategy) {
   key("interlayer_rotation", strategy.interlayerRotation, kAngle, "Added for each later layer of a part.");
   key("restriction_angle", strategy.restrictionAngle, {0, 89},
       "Rotations that put lines within this angle of the gas flow are skipped, or else turned out of it.");
+  key("every", strategy.every, kEvery,
+      "Hatch the core on every n-th layer of its part. Contours and all other regions stay on every layer.");
+  key("thin_core", strategy.thinCore, kAny, "For what of such a core is not n layers deep, and so is hatched on each.");
   key("downskin", strategy.downskin, kAny, "Zones above faces that look down, from the face inwards.");
   key("upskin", strategy.upskin, kAny, "Zones below faces that look up, from the face inwards.");
   key("support", strategy.support, kAny, "For the parts marked as support.");
@@ -195,9 +219,32 @@ const char* describe(Key& key, Strategy& strategy) {
 }
 
 template <class Key>
+const char* describe(Key& /*key*/, StrategyPaths& /*paths*/) {
+  return "strategy_paths";
+}
+
+template <class Key>
+const char* describe(Key& key, Variation& /*variation*/) {
+  StrategyPaths paths;
+  key("x", paths, kAny, "Keys of a strategy, such as beam.power, each with a list of one value for each column.");
+  key("y", paths, kAny, "The same for the rows.");
+  key("copies", paths, kAny, "The same for the copies, in the order of their numbers.");
+  return "vary";
+}
+
+template <class Key>
+const char* describe(Key& key, Label& label) {
+  key("size", label.size, {1, 100}, "Height of the digits; if absent, as much as fits, up to 5.");
+  key("height", label.height, {0.001, 10}, "How far they stand above the top face; at least one layer.");
+  return "label";
+}
+
+template <class Key>
 const char* describe(Key& key, PartArray& array) {
-  key("count", array.count, {1, 10000}, "Copies along x and y.");
+  key("count", array.count, {1, 10000}, "Copies along x and y. If absent, it follows from the lists of vary.");
   key("pitch", array.pitch, kPlace, "Distance between them.");
+  key("vary", array.vary, kAny, "Settings that differ from copy to copy.");
+  key("label", array.label, kAny, "If present, each copy gets its number in raised digits on its top face.");
   return "array";
 }
 
@@ -221,10 +268,16 @@ const char* describe(Key& key, PartSettings& part) {
   key("inner_shells", part.innerShells, kAny,
       "What a shell is that lies inside a body and faces outwards; auto is solid, with a warning.");
   key("scale", part.scale, {0.001, 1000}, "Along x, y and z, about the file's origin. The layer thickness stays.");
-  key("rotate", part.rotate, kAngle, "About the file's origin, after scaling.");
+  key("rotate_x", part.rotateX, kAngle, "Turns a mesh about the file's x axis, from y towards z, after scaling.");
+  key("rotate_y", part.rotateY, kAngle, "Turns a mesh about the y axis, from z towards x, after rotate_x.");
+  key("rotate", part.rotate, kAngle, "About the z axis through the file's origin, after scaling and those two.");
   key("drop", part.drop, kAny, "Put the file's lowest point on z = 0, before translate.");
+  key("centre", part.centre, kAny,
+      "Put the middle of its box, or of its whole array, on the middle of the plate, before translate.");
   key("translate", part.translate, kPlace, "After rotating; z may be left out.");
   key("array", part.array, kAny, "Copies in a grid.");
+  key("layer_thickness", part.layerThickness, kThickness,
+      "For a mesh: a whole multiple n of the job's. It is scanned on every n-th layer.");
   key("spline", part.spline, kAny, "If present, outlines are replaced by fitted B-splines.");
   key("grow", part.grow, {-100, 100}, "Offset of the outlines; negative shrinks them.");
   key("input_hatches", part.inputHatches, kAny, "Which of the file's own hatches are scanned.");
@@ -303,7 +356,7 @@ const char* describe(Key& key, HeatSettings& heat) {
 template <class Key>
 const char* describe(Key& key, Job& job) {
   key("parts", job.parts, kAny, "What to build. Files named on the command line are added to these.");
-  key("layer_thickness", job.layerThickness, {0.001, 100}, "For meshes; slice files bring their own heights.");
+  key("layer_thickness", job.layerThickness, kThickness, "For meshes; slice files bring their own heights.");
   key("strategy", job.strategy, kAny, "How to scan.");
   key("machine", job.machine, kAny, "What scans.");
   key("heat", job.heat, kAny, "The model behind the heat score and the heat order.");

@@ -16,7 +16,7 @@ namespace {
 using KeySteps = std::vector<std::string_view>;
 
 /// The end of a key's path, and what other programs and papers call it.
-constexpr std::array<std::pair<std::string_view, std::string_view>, 25> kSynonyms{{
+constexpr std::array<std::pair<std::string_view, std::string_view>, 32> kSynonyms{{
     {"beam.power", "laser_power watt watts wattage"},
     {"beam.scan_speed", "speed velocity scan_velocity laser_speed mark_speed scanning_speed feed feed_rate"},
     {"beam.diameter", "spot spot_size spot_diameter beam_size laser_diameter focus_diameter"},
@@ -37,6 +37,13 @@ constexpr std::array<std::pair<std::string_view, std::string_view>, 25> kSynonym
     {"name", "label"},
     {"translate", "position offset move location translation shift"},
     {"rotate", "rotation angle"},
+    {"rotate_x", "rotation_x x_rotation tilt tilt_x"},
+    {"rotate_y", "rotation_y y_rotation tilt_y"},
+    {"centre", "center centered centred auto_center"},
+    {"hatch.anchor", "origin"},
+    {"array.vary", "sweep variation variations doe"},
+    {"array.label", "labels number numbers numbering"},
+    {"machine.plate_diameter", "plate_radius round_plate"},
     {"array", "copies grid"},
     {"array.pitch", "spacing distance"},
     {"strategy", "parameters params settings process"},

@@ -3,6 +3,7 @@
 
 #include <functional>
 
+#include "host/assembly/affine.hpp"
 #include "host/mesh/body_source.hpp"
 #include "host/mesh/mesh.hpp"
 #include "host/slices.hpp"
@@ -22,7 +23,11 @@ struct ReadOptions {
   Triple scale{1, 1, 1};  ///< the part's, for meshes and lattices
   MeshRules mesh;
   JobScanning scanning{};
+  std::optional<Affine> tilt{};                                     ///< of meshes and lattices, after their scale
+  int layerStep = 1;                                                ///< their layers are this many times as thick
   std::shared_ptr<InputSet> inputs = std::make_shared<InputSet>();  ///< opens every file that decides the result
+
+  [[nodiscard]] double bodyThickness() const { return layerStep * layerThickness; }
 };
 
 /// XML files of one layer each, from a folder or an archive.
@@ -43,7 +48,7 @@ bool isObj(std::string_view start);
 bool isPly(std::string_view start);
 std::shared_ptr<const SliceSource> readObj(const InputFile& file, const ReadOptions& options);
 std::shared_ptr<const SliceSource> readPly(const InputFile& file, const ReadOptions& options);
-/// For the readers of files that hold one mesh: a builder with the part's unit and scale, and then its source.
+/// For the readers of files that hold one mesh: a builder with the part's unit, scale and tilt, and then its source.
 MeshBuilder meshBuilderFor(const InputFile& file, const ReadOptions& options, std::size_t expected = 0);
 std::shared_ptr<const SliceSource> meshSource(MeshBuilder&& triangles, const char* format, const ReadOptions& options,
                                               std::vector<std::string> warnings = {});

@@ -12,8 +12,8 @@ constexpr std::size_t kTrianglesPerBeam = 4;
 
 }  // namespace
 
-BodyMaker::BodyMaker(std::string file, const Triple& scale, const MeshRules& rules, Warnings& warnings)
-    : file_(std::move(file)), scale_(Affine::scaling(scale)), rules_(rules), warnings_(warnings) {
+BodyMaker::BodyMaker(std::string file, const Affine& last, const MeshRules& rules, Warnings& warnings)
+    : file_(std::move(file)), last_(last), rules_(rules), warnings_(warnings) {
   // 3MF's fill rule settles what a shell inside another is.
   if (rules_.innerShells == InnerShells::kAuto) rules_.innerShells = InnerShells::kSolid;
   rules_.inwardShellsCut = true;
@@ -64,11 +64,11 @@ BoxedBody BodyMaker::unite(const Ingredients& ingredients, Surfaces surfaces) {
 }
 
 BoxedBody BodyMaker::asOneMesh(std::span<const PlacedFaces> meshes, Surfaces surfaces) {
-  const Triple origin = meshes[0].toPlate.then(scale_).row(3);
+  const Triple origin = meshes[0].toPlate.then(last_).row(3);
   Likeness likeness{{}, {static_cast<double>(surfaces)}};
   for (const PlacedFaces& placed : meshes) {
     likeness.first.insert(likeness.first.end(), {placed.faces.data(), &placed.faces.back()});
-    Affine relative = placed.toPlate.then(scale_);
+    Affine relative = placed.toPlate.then(last_);
     for (std::size_t axis = 0; axis < 3; ++axis) relative.m[9 + axis] = gridLength(relative.m[9 + axis] - origin[axis]);
     likeness.second.insert(likeness.second.end(), relative.m.begin(), relative.m.end());
   }
@@ -84,7 +84,7 @@ BoxedBody BodyMaker::build(std::span<const PlacedFaces> meshes, Surfaces surface
   MeshBuilder builder(name, {1, 1, 1}, triangles);
   Envelope box;
   for (const PlacedFaces& placed : meshes) {
-    const Affine toPlate = placed.toPlate.then(scale_);
+    const Affine toPlate = placed.toPlate.then(last_);
     const bool mirrors = toPlate.mirrors();
     for (const Face& face : placed.faces) {
       Triangle triangle{};
@@ -102,7 +102,7 @@ BoxedBody BodyMaker::build(std::span<const PlacedFaces> meshes, Surfaces surface
 }
 
 BoxedBody BodyMaker::lattice(const StoredMesh& mesh, const Lattice& lattice, const Affine& toPlate) {
-  const Affine scaled = toPlate.then(scale_);
+  const Affine scaled = toPlate.then(last_);
   const std::string name = fmt::format("{}: {}", file_, mesh.label);
   return shared({{&lattice}, {scaled.m.begin(), scaled.m.begin() + 9}}, scaled.row(3), name, [&] {
     count(kTrianglesPerBeam * lattice.beams.size() + lattice.nodes.size(), name);

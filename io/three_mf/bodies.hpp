@@ -26,8 +26,8 @@ struct Ingredients {
 
 class BodyMaker {
  public:
-  /// `scale` is applied after every transform.
-  BodyMaker(std::string file, const Triple& scale, const MeshRules& rules, Warnings& warnings);
+  /// `last`, the part's scale and tilt, is applied after every transform.
+  BodyMaker(std::string file, const Affine& last, const MeshRules& rules, Warnings& warnings);
 
   BoxedBody unite(const Ingredients& ingredients, Surfaces surfaces);
   BoxedBody lattice(const StoredMesh& mesh, const Lattice& lattice, const Affine& toPlate);
@@ -48,7 +48,7 @@ class BodyMaker {
   void count(std::size_t triangles, const std::string& name);
 
   std::string file_;
-  Affine scale_;
+  Affine last_;
   MeshRules rules_;
   Warnings& warnings_;
   std::map<Likeness, Original> originals_;

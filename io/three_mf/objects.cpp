@@ -60,7 +60,8 @@ ObjectReader::ObjectReader(Package& package, const ReadOptions& options, Warning
       options_(options),
       warnings_(warnings),
       project_(package, warnings),
-      maker_(package.archive().name(), options.scale, options.mesh, warnings) {}
+      maker_(package.archive().name(), Affine::scaling(options.scale).then(options.tilt.value_or(Affine())),
+             options.mesh, warnings) {}
 
 ItemContents ObjectReader::read(const Element& item) {
   Gathered all;

@@ -17,7 +17,7 @@ class BuildReader {
   Sources read() {
     if (options_.asStored) addStoredStacks();
     if (entries_.empty()) addItems();
-    settleOverlaps(members_, options_.layerThickness, file_);
+    settleOverlaps(members_, options_.bodyThickness(), file_);
     warnOfUnions();
     entries_[0].info.warnings = warnings_.all();
     Sources sources;
@@ -25,7 +25,7 @@ class BuildReader {
       if (entry.stack) {
         sources.push_back(stackSource(std::move(*entry.stack), std::move(entry.info), package_));
       } else if (const SharedBody& body = members_[entry.member].shape.body) {
-        sources.push_back(sliceBody(body, options_.layerThickness, std::move(entry.info)));
+        sources.push_back(sliceBody(body, options_.bodyThickness(), std::move(entry.info)));
       }
     }
     return sources;
