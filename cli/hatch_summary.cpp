@@ -1,5 +1,7 @@
 #include "cli/hatch_summary.hpp"
 
+#include <numeric>
+
 #include "cli/phrases.hpp"
 #include "io/files/text.hpp"
 
@@ -20,6 +22,15 @@ std::vector<std::string> linesOf(const std::vector<Repair>& repairs) {
   return lines;
 }
 
+std::string sharesAsText(const LaserShares& shares) {
+  const double total = std::accumulate(shares.busyTimes.begin(), shares.busyTimes.end(), 0.0);
+  if (shares.busyTimes.size() < 2 || total <= 0) return "";
+  std::string text = "  the lasers' shares of the work:";
+  for (std::size_t laser = 0; laser < shares.busyTimes.size(); ++laser)
+    text += fmt::format("{} {}: {:.1f}%", laser == 0 ? "" : ",", laser + 1, 100 * shares.busyTimes[laser] / total);
+  return fmt::format("{}\n  {} of seams between lasers\n", text, metres(shares.seamLength));
+}
+
 }  // namespace
 
 std::string summaryOf(const HatchResult& result, const fs::path& plan, double seconds) {
@@ -29,9 +40,11 @@ std::string summaryOf(const HatchResult& result, const fs::path& plan, double se
       fmt::format("{}: {}, {}, {}{}, {}\n", estimated ? "dry run" : printable(plan.string()),
                   counted(result.totals.layers, "layer"), counted(static_cast<double>(result.parts), "part"),
                   estimated ? "about " : "", counted(tally[Count::kVectors], "vector"), formatBytes(result.bytes));
-  text += fmt::format("  build time {} with {}; {} marked, {} jumped\n", formatDuration(result.buildTime),
-                      counted(static_cast<double>(result.lasers), "laser"), metres(tally[Count::kMarkLength]),
-                      metres(tally[Count::kJumpLength]));
+  text += fmt::format("  build time {} with {}{}; {} marked, {} jumped\n", formatDuration(result.buildTime),
+                      counted(static_cast<double>(result.lasers), "laser"),
+                      result.countsRecoating ? "" : ", without recoating (see machine.recoat_time)",
+                      metres(tally[Count::kMarkLength]), metres(tally[Count::kJumpLength]));
+  text += sharesAsText(result.shares);
   if (estimated) {
     text +=
         fmt::format("  the job and its inputs are valid; the figures are estimated from {}, and nothing was written\n",

@@ -3,6 +3,6 @@
 namespace burin {
 
 /// CMakeLists.txt reads the project's version from here.
-constexpr const char* kVersion = "0.5.0";
+constexpr const char* kVersion = "0.6.0";
 
 }  // namespace burin

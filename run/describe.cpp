@@ -174,6 +174,8 @@ Json describeResult(const HatchResult& result) {
             {"layers_kept", result.layersKept},
             {"layers_sampled", result.layersSampled},
             {"already_whole", result.alreadyWhole}};
+  json["busy_times"] = result.shares.busyTimes;
+  json["seam_length"] = result.shares.seamLength;
   addCounts(result.totals.tally, json);
   json["repairs"] = Json::array();
   for (const auto& [finding, part, text] : result.repairs) {

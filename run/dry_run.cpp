@@ -27,18 +27,21 @@ HatchResult dryRun(const JobRequest& request, const fs::path& output, const Hatc
   const double weight =
       static_cast<double>(layers.size()) / static_cast<double>(std::max<std::size_t>(sample.size(), 1));
   PlanTotals totals{range.count(), 0, {}};
+  LaserShares shares;
   double bytes = 0;
   FunctionSink sink([&](const LayerPlan& layer) {
     return [&, record = EncodedLayer(layer, options.compress).record()] {
       totals.scanTime += record.summary.header.scanTime * weight;
       totals.tally.add(record.summary.tally, weight);
+      shares.add(record.shares, weight);
       for (const std::uint64_t size : record.pieceSizes()) bytes += static_cast<double>(size) * weight;
     };
   });
   source.feed(feedOf(sample), sink, context);
   if (sample.size() == layers.size()) source.checkNotEmpty(range, totals.tally, context);
+  warnOfIdleLasers(source.header().job, shares, context);
 
-  HatchResult result(source.header(), totals, inspection.findings.all());
+  HatchResult result(source.header(), totals, shares, inspection.findings.all());
   result.bytes = bytes + kMetadataPerLayer * range.count();
   result.layersSampled = static_cast<int>(sample.size());
   result.backend = backend;

@@ -55,14 +55,14 @@ class PlanRun {
     const Claim claim = claimOutput(output_, context_);
     if (const auto whole = claim.waited ? resultIfWhole() : std::nullopt) return *whole;
     write(*claim.folder);
-    HatchResult result = resultOf(log_.totals());
+    HatchResult result = resultOf(log_.totals(), log_.shares());
     claim.folder->clear();
     return result;
   }
 
  private:
-  [[nodiscard]] HatchResult resultOf(const PlanTotals& totals) const {
-    HatchResult result(source_.header(), totals, log_.findings());
+  [[nodiscard]] HatchResult resultOf(const PlanTotals& totals, const LaserShares& shares) const {
+    HatchResult result(source_.header(), totals, shares, log_.findings());
     result.bytes = static_cast<double>(fs::file_size(output_));
     result.layersKept = log_.layersKept();
     result.backend = provenance_.backend;
@@ -73,6 +73,7 @@ class PlanRun {
   std::optional<HatchResult> resultIfWhole() {
     if (!fs::exists(output_)) return std::nullopt;
     PlanTotals totals;
+    LaserShares shares;
     try {
       const StoredSource stored(output_);
       if (stored.plan().provenance().fingerprint != provenance_.fingerprint) {
@@ -84,8 +85,8 @@ class PlanRun {
           !std::ranges::equal(stored.plan().provenance().inputs, provenance_.inputs, {}, &Provenance::Input::checksum,
                               &Provenance::Input::checksum))
         throw InputError("{}: the names of its styles or the hashes of its inputs are damaged", output_.string());
-      totals =
-          visitLayers(stored, layersIn(stored.clamp({})), context_, [](const LayerPlan& /*layer*/) { return [] {}; });
+      totals = visitLayers(stored, layersIn(stored.clamp({})), context_,
+                           [&](const LayerPlan& layer) { return [&, own = sharesOf(layer)] { shares.add(own); }; });
       for (const std::string& message : stored.plan().provenance().warnings) context_.warn(message);
     } catch (const InputError& error) {
       context_.warn(
@@ -93,9 +94,10 @@ class PlanRun {
       return std::nullopt;
     }
     if (leader_ != nullptr) leader_->wait();
+    warnOfIdleLasers(source_.header().job, shares, context_);
     context_.checkpoint();
     flushName(output_);
-    HatchResult result = resultOf(totals);
+    HatchResult result = resultOf(totals, shares);
     result.alreadyWhole = true;
     return result;
   }
@@ -123,6 +125,7 @@ class PlanRun {
       context_.checkpoint();
       writeMissing(*writer);
       source_.checkNotEmpty(range_, log_.totals().tally, context_);
+      warnOfIdleLasers(source_.header().job, log_.shares(), context_);
       context_.checkpoint();
     } catch (const std::exception& error) {
       if (kindOf(error) == ErrorKind::kCancelled) writer->flush();
@@ -131,6 +134,7 @@ class PlanRun {
       throw;
     }
     provenance_.backend = source_.provenance(output_, context_).backend;  // what has done the work
+    if (source_.header().job.machine.lasers.size() > 1) provenance_.seamLength = log_.shares().seamLength;
     std::ranges::move(log_.graveFindings(), std::back_inserter(provenance_.warnings));
     const StageTimer timer(ProfileStage::kWrite);
     writer->finish(source_.header(), jobToText(source_.header().job), provenance_);
@@ -162,13 +166,21 @@ class PlanRun {
 
 }  // namespace
 
-HatchResult::HatchResult(const PlanHeader& header, const PlanTotals& sums, const std::vector<LoggedFinding>& findings)
+HatchResult::HatchResult(const PlanHeader& header, const PlanTotals& sums, LaserShares work,
+                         const std::vector<LoggedFinding>& findings)
     : totals(sums),
+      shares(std::move(work)),
       buildTime(sums.buildTime(header.job.machine)),
+      countsRecoating(header.job.machine.timeBetweenLayers() > 0),
       parts(header.parts.size()),
       lasers(header.job.machine.lasers.size()) {
+  shares.busyTimes.resize(lasers);
   for (const LoggedFinding& finding : findings)
     repairs.push_back({finding, header.parts.at(finding.first.part).name, describe(finding, header, true)});
+}
+
+void warnOfIdleLasers(const Job& job, const LaserShares& shares, Context& context) {
+  if (const std::optional<std::string> warning = idleLasersIn(job, shares)) context.warn(*warning);
 }
 
 HatchResult writePlan(PlanSource& source, const fs::path& output, const HatchOptions& options, Context& context) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "host/lasers/shares.hpp"
 #include "host/parts/finding_log.hpp"
 #include "io/files/journal.hpp"
 #include "run/source.hpp"
@@ -21,10 +22,13 @@ struct Repair {
 
 struct HatchResult {
   HatchResult() = default;
-  HatchResult(const PlanHeader& header, const PlanTotals& sums, const std::vector<LoggedFinding>& findings);
+  HatchResult(const PlanHeader& header, const PlanTotals& sums, LaserShares work,
+              const std::vector<LoggedFinding>& findings);
 
   PlanTotals totals;
+  LaserShares shares;  ///< with a time for every laser
   double buildTime = 0;
+  bool countsRecoating = false;
   double bytes = 0;
   std::size_t parts = 0, lasers = 0;
   int layersKept = 0;     ///< from an earlier run
@@ -33,6 +37,9 @@ struct HatchResult {
   std::string backend;
   std::vector<Repair> repairs;
 };
+
+/// If the lasers have anything to do, but some have next to nothing.
+void warnOfIdleLasers(const Job& job, const LaserShares& shares, Context& context);
 
 /// Writes the layers of any source as a plan.
 HatchResult writePlan(PlanSource& source, const fs::path& output, const HatchOptions& options, Context& context);

@@ -31,9 +31,16 @@ void LayerLog::add(const LayerHeader& layer, const Tally& tally, const Findings&
   context_.progress(static_cast<std::size_t>(totals_.layers) - kept_, expected_ - kept_);
 }
 
+void LayerLog::add(const LayerRecord& record) {
+  add(record.summary.header, record.summary.tally, record.findings);
+  const std::lock_guard lock(mutex_);
+  shares_.add(record.shares);
+}
+
 void LayerLog::addKept(const LayerRecord& kept) {
   const std::lock_guard lock(mutex_);
   record(kept.summary.header, kept.summary.tally, kept.findings);
+  shares_.add(kept.shares);
   ++kept_;
 }
 
@@ -45,6 +52,11 @@ void LayerLog::warnOf(const LoggedFinding& finding) {
 PlanTotals LayerLog::totals() const {
   const std::lock_guard lock(mutex_);
   return totals_;
+}
+
+LaserShares LayerLog::shares() const {
+  const std::lock_guard lock(mutex_);
+  return shares_;
 }
 
 std::vector<LoggedFinding> LayerLog::findings() const {

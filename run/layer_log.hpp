@@ -19,12 +19,14 @@ class LayerLog {
   /// After a warning, it ends with the context's checkpoint.
   void add(const LayerHeader& layer, const Tally& tally, const Findings& findings);
   void add(const LayerPlan& layer) { add(layer.header, layer.tally, layer.findings); }
-  void add(const LayerRecord& record) { add(record.summary.header, record.summary.tally, record.findings); }
+  void add(const LayerRecord& record);
   /// A layer that an earlier run finished is no progress of this one.
   void addKept(const LayerRecord& kept);
   void warnOf(const LoggedFinding& finding);
 
   [[nodiscard]] PlanTotals totals() const;
+  /// Of the layers that came as records.
+  [[nodiscard]] LaserShares shares() const;
   [[nodiscard]] int layersKept() const { return static_cast<int>(kept_); }
   [[nodiscard]] std::vector<LoggedFinding> findings() const;
   /// For a plan or an export to store. They do not depend on the order in which the layers came.
@@ -40,6 +42,7 @@ class LayerLog {
   Context& context_;
   mutable std::mutex mutex_;
   PlanTotals totals_;
+  LaserShares shares_;
   FindingLog findings_;
   std::map<Oddity, std::set<std::pair<std::uint32_t, std::uint32_t>>> told_;
 };

@@ -9,12 +9,9 @@ void Metrics::add(const Metrics& other, double weight) {
   shortVectors += other.shortVectors * weight;
   busyTimes.resize(other.busyTimes.size());
   for (std::size_t laser = 0; laser < busyTimes.size(); ++laser) busyTimes[laser] += other.busyTimes[laser] * weight;
+  seamLength += other.seamLength * weight;
   heatPeak = std::max(heatPeak, other.heatPeak);
   heatUnevenness += other.heatUnevenness * weight;
-}
-
-void addBusyTimes(std::span<const Block> blocks, std::vector<double>& busyTimes) {
-  for (const Block& block : blocks) busyTimes[block.laser - 1] += block.duration;
 }
 
 Metrics metricsOf(const PlanHeader& plan, const LayerPlan& layer) {
@@ -23,6 +20,7 @@ Metrics metricsOf(const PlanHeader& plan, const LayerPlan& layer) {
   metrics.tally = layer.tally;
   metrics.busyTimes.resize(plan.job.machine.lasers.size());
   addBusyTimes(layer.blocks, metrics.busyTimes);
+  metrics.seamLength = seamLengthOf(layer);
   for (const Block& block : layer.blocks) {
     layer.forEachMark(block, [&](PlatePoint from, PlatePoint to) {
       const double length = distanceBetween(from, to);

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "host/heat/heat.hpp"
+#include "host/lasers/shares.hpp"
 
 namespace burin {
 
@@ -20,6 +21,7 @@ struct Metrics {
   std::array<double, kLengthBins.size() + 1> lengths{};
   double shortVectors = 0;
   std::vector<double> busyTimes;  ///< of each laser
+  double seamLength = 0;
   double heatPeak = 0;
   double heatUnevenness = 0;  ///< times the scan time
 
@@ -27,8 +29,5 @@ struct Metrics {
 };
 
 Metrics metricsOf(const PlanHeader& plan, const LayerPlan& layer);
-
-/// Adds each laser's time in its blocks. The rest of a layer's time it jumps between blocks, or waits.
-void addBusyTimes(std::span<const Block> blocks, std::vector<double>& busyTimes);
 
 }  // namespace burin

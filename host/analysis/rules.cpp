@@ -4,7 +4,7 @@
 
 #include <map>
 
-#include "host/lasers/plume.hpp"
+#include "host/analysis/smoke.hpp"
 #include "host/lasers/reach.hpp"
 
 namespace burin {
@@ -49,7 +49,8 @@ class RuleCheck {
       const Bounds travel = travelOf(motion_, block.kind, layer_.pointsOf(block), beamOf(block));
       if (!reach.field(block.laser).grown(kFieldSlack).holds(travel))
         report("field", block, "leaves its laser's field");
-      if (!reach.onPlate(boundsOf(layer_.pointsOf(block)))) report("field", block, "leaves the plate");
+      if (reach.offPlate(boundsOf(layer_.pointsOf(block)), layer_.pointsOf(block)))
+        report("field", block, "leaves the plate");
     }
   }
 
@@ -96,24 +97,10 @@ class RuleCheck {
   }
 
   void checkPlume() {
-    const PlumeRule plume(plan_.job.machine);
-    if (!plume.applies() ||
-        std::ranges::any_of(layer_.blocks, [](const Block& block) { return std::isnan(block.start); }))
-      return;
-    std::vector<const Block*> byStart;
-    for (const Block& block : layer_.blocks) byStart.push_back(&block);
-    std::ranges::stable_sort(byStart, {}, &Block::start);
-    std::map<int, std::pair<const Block*, Bounds>> running;
-    for (const Block* block : byStart) {
-      const Bounds box = plume.boxOf(layer_.pointsOf(*block));
-      for (const auto& [laser, other] : running) {
-        if (laser == block->laser || other.first->end() <= block->start + kTimeSlack ||
-            !plume.conflict(box, other.second))
-          continue;
-        report("plume", *block,
-               fmt::format("marks at {:.6f} s too near laser {}, or in line with its smoke", block->start, laser));
-      }
-      running[block->laser] = {block, box};
+    if (const std::optional<SmokeClash> clash = findSmokeClash(plan_, layer_)) {
+      report("plume", *clash->block,
+             fmt::format("marks at {:.6f} s too near laser {}, or in line with its smoke", clash->time,
+                         clash->otherLaser));
     }
   }
 

@@ -1,198 +1,280 @@
 #include "host/lasers/assignment.hpp"
 
-#include <bit>
 #include <map>
 
-#include "host/error.hpp"
 #include "host/lasers/balance.hpp"
-#include "host/lasers/islands.hpp"
-#include "host/lasers/seams.hpp"
-#include "host/motion/known_measures.hpp"
+#include "host/lasers/dealing.hpp"
+#include "host/lasers/plume.hpp"
+#include "host/lasers/portions.hpp"
 
 namespace burin {
 namespace {
 
-/// Parts stay on one laser if the layer takes at most this much longer for it.
-constexpr double kWholePartCost = 1.02;
+/// Parts that take less than this of a laser's time are never shared, if one laser reaches them.
+constexpr double kSmallPart = 0.02;
+/// A contour that takes less than this of a laser's time can go with the hatch round it.
+constexpr double kSmallContour = 0.02;
+/// A draft that is this near the least possible time is not tried in other ways.
+constexpr double kGoodEnough = 1.03;
 
-class Assigner {
+using Unit = Workload::Unit;
+using Part = Workload::Part;
+
+Stage stageOf(const Workload& work, std::uint32_t unit) { return work.blocks()[work.units()[unit].first].stage; }
+
+class Drafter {
  public:
-  Assigner(const PlanHeader& plan, std::span<const kernels::RunMeasure> measures, LayerPlan& layer)
-      : plan_(plan), machine_(plan.job.machine), motion_(machine_), reach_(machine_), known_(measures), layer_(layer) {}
-
-  void run() {
-    blocks_.reserve(layer_.blocks.size());
-    loads_.reserve(layer_.blocks.size());
-    for (const Block& block : layer_.blocks) admit(block);
-    layer_.blocks.clear();
-    if (reach_.laserCount() == 1) {
-      for (Block& block : blocks_) block.laser = 1;
-      layer_.blocks.swap(blocks_);
-      return;
+  /// Parts of up to `longestWhole` seconds stay whole. With `contoursByPlace`, the small contours of the others go
+  /// with the hatch round them; without, each stage is balanced by itself.
+  Drafter(const Workload& work, const Machine& machine, double longestWhole, bool contoursByPlace)
+      : work_(work), lasers_(work.reach().laserCount()), contoursByPlace_(contoursByPlace) {
+    if (PlumeRule(machine).applies()) gas_ = vecOf(directionOf(machine.gasDirection));
+    draft_.portions.reserve(work.units().size());
+    loadOfPortion_.reserve(work.units().size());
+    bool allWhole = true;
+    for (const Part& part : work.parts()) {
+      const bool whole = part.lasers != 0 && (part.time <= longestWhole || std::has_single_bit(part.lasers));
+      allWhole = allWhole && whole;
+      whole ? addWhole(part) : addShared(part);
+      portionEnds_.push_back(draft_.portions.size());
     }
-    findParts();
-    chooseLasers();
-    // Shared parts go stage by stage, and whole parts fill the time while the slowest laser ends its share.
-    for (const int round : {0, 1, -1, 2}) {
-      for (const PartWork& part : parts_) {
-        for (std::size_t i = part.first; i < part.end; ++i) {
-          if ((part.whole ? -1 : static_cast<int>(blocks_[i].stage)) == round) layer_.blocks.push_back(blocks_[i]);
-        }
-      }
+    leastTime_ = allWhole ? balance(loads_, lasers_) : deal(loads_, work.reach(), gas_);
+    for (std::size_t i = 0; i < draft_.portions.size(); ++i) {
+      if (loadOfPortion_[i] != kLater) draft_.portions[i].laser = loads_[loadOfPortion_[i]].laser;
     }
+    draft_.expectedTime = allWhole ? leastTime_ : finishShared();
   }
+
+  [[nodiscard]] bool isGoodEnough() const { return draft_.expectedTime <= kGoodEnough * leastTime_; }
+  [[nodiscard]] bool hasContoursByPlace() const { return hasContoursByPlace_; }
+  Draft& draft() { return draft_; }
 
  private:
-  struct PartWork {
-    std::size_t first, end;
-    Load load;
-    bool whole = false;
-  };
+  /// For a contour that gets its laser when the hatch has.
+  static constexpr std::uint32_t kLater = ~0U;
 
-  [[noreturn]] void refuse(const Block& block, Vec place, const std::string& cause) const {
-    throw InputError("part \"{}\" at ({:.3f}, {:.3f}) is {}", plan_.parts[block.part].name, place.x, place.y, cause);
+  void add(const Draft::Portion& portion, std::uint32_t load) {
+    draft_.portions.push_back(portion);
+    loadOfPortion_.push_back(load);
   }
 
-  [[noreturn]] void refuseOutside(const Block& block, const Bounds& allowed, const std::string& cause) const {
-    const auto points = layer_.pointsOf(block);
-    const auto outside = std::ranges::find_if(points, [&](PlatePoint point) { return !allowed.holds(vecOf(point)); });
-    refuse(block, vecOf(outside == points.end() ? points.front() : *outside), cause);
+  void addWhole(const Part& part) {
+    for (std::uint32_t unit = part.first; unit < part.end; ++unit) add({unit}, size32(loads_));
+    const Vec half = part.box.size() * 0.5;
+    loads_.push_back({part.time,
+                      part.lasers,
+                      part.box.centre(),
+                      {half.x, 0},
+                      {0, half.y},
+                      work_.blocks()[work_.units()[part.first].first].part});
+    times_.push_back(part.time);
   }
 
-  const Seams& seamsFor(double margin) {
-    return seams_.try_emplace(margin, machine_, reach_, static_cast<int>(layer_.header.number), margin).first->second;
+  void addShared(const Part& part) {
+    const std::size_t firstLoad = loads_.size();
+    double fill = 0;
+    for (std::uint32_t unit = part.first; unit < part.end; ++unit)
+      fill += stageOf(work_, unit) == Stage::kFill ? work_.units()[unit].time : 0;
+    double later = 0;
+    for (std::uint32_t index = part.first; index < part.end; ++index) {
+      const Unit& unit = work_.units()[index];
+      const bool isContour = stageOf(work_, index) != Stage::kFill && fill > 0;
+      if (isContour && (!contoursByPlace_ || unit.time > kSmallContour * work_.evenTime())) {
+        later += unit.time;
+        add({index}, kLater);
+      } else if (work_.isLong(unit)) {
+        addCrumbs(index);
+      } else {
+        hasContoursByPlace_ = hasContoursByPlace_ || isContour;
+        add({index}, size32(loads_));
+        loads_.push_back(work_.loadOf(unit));
+      }
+    }
+    // Those who get the hatch will have the other contours too.
+    for (Load& load : std::span(loads_).subspan(firstLoad)) {
+      times_.push_back(load.time);
+      if (later > 0) load.time *= part.time / (part.time - later);
+    }
   }
 
-  /// The first piece of an island's curve carries the load of those that go with it to the same laser.
-  [[nodiscard]] bool isCarried(std::size_t block) const { return loads_[block].lasers == 0; }
-
-  void keep(const Block& block, LaserSet lasers) {
-    // The jump to a block is not known yet; the one from the block before it stands in.
-    const double jump =
-        blocks_.empty() ? 0 : distanceBetween(layer_.pointsOf(blocks_.back()).back(), layer_.points[block.first]);
-    const Load load{block.duration + motion_.transitTime(jump), lasers, 0};
-    if (!blocks_.empty() && inOneCurve(blocks_.back(), block) && (loads_[lastLoad_].lasers & lasers) != 0) {
-      loads_[lastLoad_].time += load.time;
-      loads_[lastLoad_].lasers &= lasers;
-      loads_.push_back({0, 0, 0});
-    } else {
-      lastLoad_ = loads_.size();
+  void addCrumbs(std::uint32_t unit) {
+    work_.crumble(work_.units()[unit], crumbs_);
+    std::uint32_t first = 0;
+    for (const auto& [block, load] : crumbs_) {
+      add({unit, first, first + block.vectors()}, size32(loads_));
+      first += block.vectors();
       loads_.push_back(load);
     }
-    blocks_.push_back(block);
   }
 
-  void admit(const Block& block) {
-    const Beam& beam = plan_.styles[block.style].beam;
-    const kernels::RunMeasure* const known = known_.of(block);
-    const Bounds box = known != nullptr ? boundsOf(known->box) : boundsOf(layer_.pointsOf(block));
-    if (!reach_.onPlate(box))
-      refuseOutside(block, Bounds::of(machine_.plate.value_or(Rectangle{})), "off machine.plate");
-    const double margin = motion_.runOut(beam);
-    const LaserSet allowed = block.laser != 0 ? onlyLaser(block.laser) : ~LaserSet{0};
-    LaserSet lasers = reach_.lasersHolding(box.grown(margin)) & allowed;
-    if (lasers == 0 && margin > 0) {
-      lasers = reach_.lasersHolding(travelOf(motion_, block.kind, layer_.pointsOf(block), beam)) & allowed;
-    }
-    const char* const runIn = margin > 0 ? ", counting the run-in for constant_build_speed" : "";
-    if (lasers == 0 && block.laser != 0) {
-      refuseOutside(block, reach_.field(block.laser).grown(-margin),
-                    fmt::format("outside the field of laser {}, to which it is pinned{}", block.laser, runIn));
-    }
-    const bool byZone = machine_.assignment == Assignment::kZones && block.laser == 0;
-    if (lasers != 0 && !byZone) return keep(block, lasers);
-    const Seams& seams = seamsFor(margin);
-    if (const std::size_t owner = seams.ownerOf(box); owner != 0) return keep(block, onlyLaser(owner));
-    pieces_.clear();
-    if (const auto lost = seams.cut(block, layer_, pieces_)) {
-      if (lasers != 0) return keep(block, lasers);
-      refuse(block, *lost, fmt::format("out of every laser's reach (outside each field in machine.lasers){}", runIn));
-    }
-    Block uncut = block;
-    layer_.tally.add(Count::kEnergy, -motion_.measure(uncut, layer_.pointsOf(block), beam));
-    for (Block& piece : pieces_) {
-      layer_.tally.add(Count::kEnergy, motion_.measure(piece, layer_.pointsOf(piece), beam));
-      keep(piece, onlyLaser(piece.laser));
-    }
+  template <class Visit>
+  void forEachPart(const Visit& visit) const {
+    for (std::size_t part = 0; part < portionEnds_.size(); ++part)
+      visit(part == 0 ? 0 : portionEnds_[part - 1], portionEnds_[part]);
   }
 
-  void findParts() {
-    for (std::size_t i = 0; i < blocks_.size(); ++i) {
-      if (i == 0 || blocks_[i].part != blocks_[i - 1].part) parts_.push_back({i, i, {0, ~LaserSet{0}, 0}});
-      PartWork& part = parts_.back();
-      part.end = i + 1;
-      part.load.time += loads_[i].time;
-      if (!isCarried(i)) part.load.lasers &= loads_[i].lasers;
+  [[nodiscard]] LaserSet lasersIn(std::size_t first, std::size_t end) const {
+    LaserSet lasers = 0;
+    for (std::size_t i = first; i < end; ++i) {
+      if (draft_.portions[i].laser != 0) lasers |= onlyLaser(draft_.portions[i].laser);
     }
+    return lasers;
   }
 
-  /// Balances each stage, with parts up to `longestWhole` seconds kept whole. Returns the expected layer time.
-  double assign(double longestWhole) {
-    std::array<std::vector<Load>, kStageCount> rounds;
-    const auto roundOf = [&](Stage stage) -> auto& { return rounds[static_cast<std::size_t>(stage)]; };
-    for (PartWork& part : parts_) {
-      part.whole = part.load.lasers != 0 && part.load.time <= longestWhole;
-      if (part.whole) roundOf(Stage::kFill).push_back(part.load);
-      for (std::size_t i = part.first; i < part.end && !part.whole; ++i) {
-        if (!isCarried(i)) roundOf(blocks_[i].stage).push_back(loads_[i]);
-      }
-    }
-    double time = 0;
-    for (std::vector<Load>& round : rounds) time += balance(round, reach_.laserCount());
-    std::array<std::size_t, kStageCount> taken{};
-    const auto nextLaser = [&](Stage stage) { return roundOf(stage)[taken[static_cast<std::size_t>(stage)]++].laser; };
-    for (const PartWork& part : parts_) {
-      const std::uint8_t wholeLaser = part.whole ? nextLaser(Stage::kFill) : 0;
-      for (std::size_t i = part.first; i < part.end; ++i) {
-        if (isCarried(i)) {
-          blocks_[i].laser = blocks_[i - 1].laser;
-        } else {
-          blocks_[i].laser = part.whole ? wholeLaser : nextLaser(blocks_[i].stage);
+  /// Deals the remaining contours of a stage among the lasers that share their parts.
+  void dealContours(Stage stage) {
+    std::vector<Load> loads;
+    std::vector<std::size_t> portions;
+    bool remain = false;
+    forEachPart([&](std::size_t first, std::size_t end) {
+      const LaserSet sharing = lasersIn(first, end);
+      for (std::size_t i = first; i < end; ++i) {
+        Draft::Portion& portion = draft_.portions[i];
+        if (stageOf(work_, portion.unit) != stage) continue;
+        const Unit& unit = work_.units()[portion.unit];
+        const LaserSet lasers = (unit.lasers & sharing) != 0 ? unit.lasers & sharing : unit.lasers;
+        if (std::has_single_bit(sharing) && lasers == sharing) {
+          portion.laser = firstLaserOf(sharing);
+          continue;
         }
+        remain = remain || portion.laser == 0;
+        loads.push_back({unit.time, portion.laser != 0 ? onlyLaser(portion.laser) : lasers});
+        portions.push_back(i);
+      }
+    });
+    if (!remain) return;
+    balance(loads, lasers_);
+    for (std::size_t i = 0; i < loads.size(); ++i) draft_.portions[portions[i]].laser = loads[i].laser;
+  }
+
+  /// Returns the expected time: each laser does its shares stage by stage, and its whole parts before the last.
+  double finishShared() {
+    dealContours(Stage::kPreContour);
+    dealContours(Stage::kPostContour);
+    std::vector<std::array<double, kStageCount>> shares(lasers_);
+    std::vector<double> wholes(lasers_);
+    std::vector<LaserSet> teams;
+    forEachPart([&](std::size_t first, std::size_t end) {
+      const LaserSet team = lasersIn(first, end);
+      const bool whole = std::has_single_bit(team);
+      if (!whole) teams.push_back(team);
+      for (std::size_t i = first; i < end; ++i) {
+        const Draft::Portion& portion = draft_.portions[i];
+        const double time = portion.end > 0 ? times_[loadOfPortion_[i]] : work_.units()[portion.unit].time;
+        const std::size_t laser = portion.laser - 1U;
+        (whole ? wholes[laser] : shares[laser][static_cast<std::size_t>(stageOf(work_, portion.unit))]) += time;
+      }
+    });
+    std::vector<double> ends(lasers_);
+    for (std::size_t stage = 0; stage < kStageCount; ++stage) {
+      const std::vector<double> before = ends;
+      for (std::size_t laser = 0; laser < lasers_; ++laser) {
+        if (stage + 1 == kStageCount) ends[laser] += wholes[laser];
+        for (const LaserSet team : teams) {
+          if (shares[laser][stage] == 0 || (team & onlyLaser(laser + 1)) == 0) continue;
+          for (LaserSet rest = team; rest != 0; rest &= rest - 1)
+            ends[laser] = std::max(ends[laser], before[firstLaserOf(rest) - 1U]);
+        }
+        ends[laser] += shares[laser][stage];
       }
     }
-    return time;
+    return std::ranges::max(ends);
   }
 
-  void chooseLasers() {
-    if (machine_.assignment != Assignment::kBalanced) {
-      assign(Bounds::kFar);
-      return;
-    }
-    const double best = assign(0);
-    double shortest = Bounds::kFar;
-    for (const PartWork& part : parts_) {
-      if (part.load.lasers != 0) shortest = std::min(shortest, part.load.time);
-    }
-    const double longest = best * kWholePartCost;
-    if (shortest > longest) return;
-    for (const double share : {1.0, 0.5, 0.25, 0.1, 0.02}) {
-      if (shortest <= longest * share && assign(longest * share) <= longest) return;
-    }
-    assign(0);
-  }
-
-  const PlanHeader& plan_;
-  const Machine& machine_;
-  Motion motion_;
-  Reach reach_;
-  KnownMeasures known_;
-  LayerPlan& layer_;
-  std::map<double, Seams> seams_;
-  std::vector<Block> blocks_, pieces_;
+  const Workload& work_;
+  std::size_t lasers_;
+  bool contoursByPlace_, hasContoursByPlace_ = false;
+  std::optional<Vec> gas_;
+  Draft draft_;
   std::vector<Load> loads_;
-  std::size_t lastLoad_ = 0;  ///< that is not carried
-  std::vector<PartWork> parts_;
+  std::vector<double> times_;  ///< of each load, without its share of the contours
+  std::vector<std::uint32_t> loadOfPortion_;
+  std::vector<std::size_t> portionEnds_;  ///< of each part
+  std::vector<Workload::Crumb> crumbs_;
+  double leastTime_ = 0;
 };
+
+Draft bestDraft(const Workload& work, const Machine& machine, double longestWhole) {
+  Drafter byPlace(work, machine, longestWhole, true);
+  if (byPlace.isGoodEnough() || !byPlace.hasContoursByPlace()) return std::move(byPlace.draft());
+  Drafter byStage(work, machine, longestWhole, false);
+  const bool better = byStage.draft().expectedTime * kGoodEnough < byPlace.draft().expectedTime;
+  return std::move((better ? byStage : byPlace).draft());
+}
+
+/// Makes one block of each laser's vectors of a hatch, and one of each laser's stretches of a line.
+void addDivided(const Block& block, std::span<const Draft::Portion> portions, const PlanHeader& plan, LayerPlan& layer,
+                std::vector<Block>& blocks) {
+  std::vector<Block> pieces;
+  for (const Draft::Portion& portion : portions) {
+    const Block piece = portionOf(block, portion.first, portion.end);
+    if (!pieces.empty() && pieces.back().laser == portion.laser) {
+      extend(pieces.back(), piece);
+    } else {
+      pieces.emplace_back(piece).laser = portion.laser;
+    }
+  }
+  if (pieces.size() == 1) return blocks.push_back(pieces[0]);
+  if (isPairs(block.kind)) std::ranges::stable_sort(pieces, {}, &Block::laser);
+  const Motion motion(plan.job.machine);
+  const Beam& beam = plan.styles[block.style].beam;
+  Block whole = block;
+  layer.tally.add(Count::kEnergy, -motion.measure(whole, layer.pointsOf(whole), beam));
+  std::vector<PlatePoint> gathered;
+  for (std::size_t first = 0, end = 1; first < pieces.size(); first = end++) {
+    Block& own = blocks.emplace_back(pieces[first]);
+    while (isPairs(block.kind) && end < pieces.size() && pieces[end].laser == own.laser) ++end;
+    if (end - first > 1) {
+      gathered.clear();
+      for (std::size_t i = first; i < end; ++i) append(gathered, layer.pointsOf(pieces[i]));
+      own.first = size32(layer.points);
+      own.count = size32(gathered);
+      append(layer.points, gathered);
+    }
+    layer.tally.add(Count::kEnergy, motion.measure(own, layer.pointsOf(own), beam));
+  }
+}
 
 }  // namespace
 
-void assignLasers(const PlanHeader& plan, std::span<const kernels::RunMeasure> measures, LayerPlan& layer) {
-  if (plan.job.machine.lasers.size() == 1 && Reach(plan.job.machine).unlimited()) {
-    for (Block& block : layer.blocks) block.laser = 1;
-  } else {
-    Assigner(plan, measures, layer).run();
+Draft draftWholeParts(const Workload& work, const Machine& machine) { return bestDraft(work, machine, Bounds::kFar); }
+
+Draft draftBalanced(const Workload& work, const Machine& machine) {
+  return bestDraft(work, machine, kSmallPart * work.evenTime());
+}
+
+double leastTimeOf(const Draft& draft, const Workload& work) {
+  std::vector<double> times(work.reach().laserCount());
+  for (const Draft::Portion& portion : draft.portions) {
+    if (portion.end == 0) times[portion.laser - 1U] += work.blocks()[work.units()[portion.unit].first].duration;
   }
+  return std::ranges::max(times);
+}
+
+void applyDraft(const Draft& draft, const Workload& work, const PlanHeader& plan, LayerPlan& layer) {
+  // Shared parts go stage by stage, and whole parts fill the time while the slowest laser ends its share.
+  std::array<std::vector<Block>, kStageCount + 1> rounds;
+  constexpr std::size_t kWholeRound = kStageCount - 1;
+  auto next = draft.portions.begin();
+  for (const Part& part : work.parts()) {
+    const auto end = std::find_if(next, draft.portions.end(), [&](const auto& each) { return each.unit >= part.end; });
+    const bool whole = std::all_of(next, end, [&](const auto& each) { return each.laser == next->laser; });
+    while (next != end) {
+      const Unit& unit = work.units()[next->unit];
+      const auto stage = static_cast<std::size_t>(stageOf(work, next->unit));
+      std::vector<Block>& round = rounds[whole ? kWholeRound : stage + (stage >= kWholeRound ? 1 : 0)];
+      const auto last = std::find_if(next, end, [&](const auto& each) { return each.unit != next->unit; });
+      if (next->end > 0) {
+        addDivided(work.blocks()[unit.first], {next, last}, plan, layer, round);
+      } else {
+        for (std::uint32_t block = unit.first; block < unit.end; ++block)
+          round.emplace_back(work.blocks()[block]).laser = next->laser;
+      }
+      next = last;
+    }
+  }
+  layer.blocks.clear();
+  for (const std::vector<Block>& round : rounds) append(layer.blocks, round);
 }
 
 }  // namespace burin

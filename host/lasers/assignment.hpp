@@ -1,16 +1,31 @@
 #pragma once
 
-#include <vector>
-
-#include "host/lasers/reach.hpp"
-#include "kernels/task.hpp"
+#include "host/lasers/workload.hpp"
 
 namespace burin {
 
-/// Gives each measured block a laser that reaches it, cutting those that need several. A block that already names a
-/// laser keeps it. Blocks come out in the order in which their lasers should try to scan them.
-///
-/// Throws InputError, naming the part, if something is out of reach.
-void assignLasers(const PlanHeader& plan, std::span<const kernels::RunMeasure> measures, LayerPlan& layer);
+/// Which laser scans what, before any block is cut or moved.
+struct Draft {
+  /// A whole unit, or the vectors from `first` up to `end` of its block.
+  struct Portion {
+    std::uint32_t unit = 0, first = 0, end = 0;
+    std::uint8_t laser = 0;
+  };
+
+  std::vector<Portion> portions;  ///< in the order of the units
+  double expectedTime = 0;
+};
+
+/// Keeps each part on one laser, if any reaches it.
+Draft draftWholeParts(const Workload& work, const Machine& machine);
+
+/// Shares as few parts as it takes to keep the lasers equally busy.
+Draft draftBalanced(const Workload& work, const Machine& machine);
+
+/// No schedule of the draft is quicker.
+double leastTimeOf(const Draft& draft, const Workload& work);
+
+/// Sets the layer's blocks, in the order in which their lasers should try to scan them.
+void applyDraft(const Draft& draft, const Workload& work, const PlanHeader& plan, LayerPlan& layer);
 
 }  // namespace burin

@@ -2,9 +2,7 @@
 // each set of lasers. Then the real loads are dealt out to match those amounts.
 #include "host/lasers/balance.hpp"
 
-#include <bit>
 #include <map>
-#include <numeric>
 
 namespace burin {
 namespace {
@@ -17,7 +15,7 @@ constexpr double kLargeShare = 0.02;
 struct Group {
   std::vector<std::size_t> lasers;
   std::vector<double> amounts;
-  std::vector<Load*> loads;
+  std::vector<std::uint32_t> loads;
   double time = 0;
 };
 
@@ -60,11 +58,12 @@ void placeLarge(Load& load, Group& group, std::vector<double>& busy) {
 }
 
 /// Deals a group's small loads out in runs. What one laser gets too much or too little is made up in later groups.
-void dealSmall(Group& group, std::vector<double>& busy) {
+void dealSmall(Group& group, std::span<Load> loads, std::vector<double>& busy) {
   std::size_t turn = 0;
   double owed = group.amounts[0];
   for (std::size_t i = 0; i < group.lasers.size(); ++i) busy[group.lasers[i]] -= group.amounts[i];
-  for (Load* load : group.loads) {
+  for (const std::uint32_t index : group.loads) {
+    Load* const load = &loads[index];
     if (load->laser != 0) continue;
     while (owed < load->time / 2 && turn + 1 < group.lasers.size()) owed += group.amounts[++turn];
     load->laser = static_cast<std::uint8_t>(group.lasers[turn] + 1);
@@ -73,26 +72,42 @@ void dealSmall(Group& group, std::vector<double>& busy) {
   }
 }
 
-}  // namespace
-
-double balance(std::span<Load> loads, std::size_t laserCount) {
+/// Lists the loads only if `listed`.
+std::map<LaserSet, Group> groupsOf(std::span<const Load> loads, bool listed) {
   std::map<LaserSet, Group> groups;
-  double total = 0;
   Group* group = nullptr;
-  for (Load& load : loads) {
-    if (group == nullptr || group->loads.back()->lasers != load.lasers) group = &groups[load.lasers];
-    load.laser = 0;
-    group->loads.push_back(&load);
-    group->time += load.time;
-    total += load.time;
+  for (std::uint32_t index = 0; index < loads.size(); ++index) {
+    if (index == 0 || loads[index - 1].lasers != loads[index].lasers) group = &groups[loads[index].lasers];
+    if (listed) group->loads.push_back(index);
+    group->time += loads[index].time;
   }
   for (auto& [lasers, each] : groups) {
-    for (LaserSet rest = lasers; rest != 0; rest &= rest - 1) {
-      each.lasers.push_back(static_cast<std::size_t>(std::countr_zero(rest)));
-    }
+    for (LaserSet rest = lasers; rest != 0; rest &= rest - 1) each.lasers.push_back(firstLaserOf(rest) - 1U);
     each.amounts.assign(each.lasers.size(), 0);
   }
-  const double fairShare = total / static_cast<double>(laserCount);
+  return groups;
+}
+
+double fairShareOf(const std::map<LaserSet, Group>& groups, std::size_t laserCount) {
+  double total = 0;
+  for (const auto& [lasers, group] : groups) total += group.time;
+  return total / static_cast<double>(laserCount);
+}
+
+}  // namespace
+
+std::vector<double> fairTimes(std::span<const Load> loads, std::size_t laserCount) {
+  std::map<LaserSet, Group> groups = groupsOf(loads, false);
+  std::vector<double> busy(laserCount);
+  levelAll(groups, busy, fairShareOf(groups, laserCount));
+  for (double& time : busy) time = std::max(time, 0.0);
+  return busy;
+}
+
+double balance(std::span<Load> loads, std::size_t laserCount) {
+  for (Load& load : loads) load.laser = 0;
+  std::map<LaserSet, Group> groups = groupsOf(loads, true);
+  const double fairShare = fairShareOf(groups, laserCount);
   std::vector<double> busy(laserCount);
   levelAll(groups, busy, fairShare);
 
@@ -111,7 +126,7 @@ double balance(std::span<Load> loads, std::size_t laserCount) {
     const auto narrowest =
         std::ranges::min_element(groups, {}, [](const auto& each) { return each.second.lasers.size(); });
     level(narrowest->second, busy, floors);
-    dealSmall(narrowest->second, busy);
+    dealSmall(narrowest->second, loads, busy);
     groups.erase(narrowest);
   }
   return *std::ranges::max_element(busy);

@@ -2,19 +2,15 @@
 
 #include <span>
 
-#include "host/lasers/reach.hpp"
+#include "host/lasers/load.hpp"
 
 namespace burin {
 
-/// Work that goes to one laser whole.
-struct Load {
-  double time = 0;
-  LaserSet lasers = 0;  ///< those that can do it
-  std::uint8_t laser = 0;
-};
+/// Each laser's time if the loads could be divided at will, and the busiest had as little to do as it can.
+std::vector<double> fairTimes(std::span<const Load> loads, std::size_t laserCount);
 
-/// Chooses each load's laser so that the busiest has as little to do as it can, and returns that laser's time.
-/// Loads that follow each other and have the same lasers tend to stay together.
+/// Chooses each load's laser so that the busiest has little to do, and returns that laser's time. It heeds no places,
+/// but loads that follow each other and have the same lasers tend to stay together.
 double balance(std::span<Load> loads, std::size_t laserCount);
 
 }  // namespace burin

@@ -17,6 +17,14 @@ inline bool isIslandOf(const Block& block, std::size_t fill) { return block.star
 
 inline bool isIsland(const Block& block) { return block.kind == BlockKind::kHatch || block.start < 0; }
 
+/// A meander has no islands.
+inline void markUntiled(Block& block) { block.start = 0; }
+
+/// Whether a laser may scan a block in several goes. An island or a stripe is one block for each laser.
+inline bool mayPause(const Block& block) {
+  return block.stage == Stage::kFill && block.kind != BlockKind::kContour && block.start >= 0;
+}
+
 /// Whether two blocks are pieces of one island's curve, which stay together and in order.
 inline bool inOneCurve(const Block& a, const Block& b) {
   return a.kind == BlockKind::kPolyline && a.start < 0 && a.start == b.start && a.part == b.part &&

@@ -6,21 +6,34 @@
 
 namespace burin {
 
-/// When two lasers may not mark at once. Blocks are compared by their boxes, which errs on the safe side.
+/// When two lasers may not mark at once. Places are compared by boxes with x pointing downwind.
 class PlumeRule {
  public:
   explicit PlumeRule(const Machine& machine)
       : gas_(directionOf(machine.gasDirection)),
         length_(machine.plumeLength),
         halfWidth_(machine.plumeWidth / 2),
-        distance_(machine.minSpotDistance) {}
+        distance_(machine.minSpotDistance),
+        offDelay_(machine.laserOffDelayUs * 1e-6),
+        jumpSpeed_(machine.jumpSpeed) {}
 
   [[nodiscard]] bool applies() const { return length_ > 0 || distance_ > 0; }
 
-  /// The box of some points with x pointing downwind.
+  /// The least distance that the rule names.
+  [[nodiscard]] double finest() const {
+    return std::min(length_ > 0 ? std::min(length_, halfWidth_) : Bounds::kFar,
+                    distance_ > 0 ? distance_ : Bounds::kFar);
+  }
+
+  /// How long a laser stays on after a mark, and how far from it the spot can get meanwhile.
+  [[nodiscard]] double afterglow() const { return offDelay_; }
+  [[nodiscard]] double overrunOf(const Beam& beam) const { return offDelay_ * std::max(jumpSpeed_, beam.scanSpeed); }
+
+  [[nodiscard]] Vec downwind(Vec place) const { return turnedBack(place, gas_); }
+
   [[nodiscard]] Bounds boxOf(std::span<const PlatePoint> points) const {
     Bounds box;
-    for (const PlatePoint point : points) box.add(turnedBack(vecOf(point), gas_));
+    for (const PlatePoint point : points) box.add(downwind(vecOf(point)));
     return box;
   }
 
@@ -32,7 +45,7 @@ class PlumeRule {
 
  private:
   Direction gas_;
-  double length_, halfWidth_, distance_;
+  double length_, halfWidth_, distance_, offDelay_, jumpSpeed_;
 };
 
 }  // namespace burin

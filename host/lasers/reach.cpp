@@ -3,11 +3,28 @@
 namespace burin {
 
 Reach::Reach(const Machine& machine) : plate_(machine.plate ? Bounds::of(*machine.plate) : Bounds::everything()) {
-  unlimited_ = !machine.plate;
+  centre_ = {machine.plateCentre()[0], machine.plateCentre()[1]};
+  if (machine.plateDiameter) radius_ = *machine.plateDiameter / 2 + kFieldSlack;
+  unlimited_ = !machine.plateBox();
   for (const Laser& laser : machine.lasers) {
     fields_.push_back(laser.field ? Bounds::of(*laser.field) : Bounds::everything());
     unlimited_ = unlimited_ && !laser.field;
   }
+}
+
+bool Reach::onPlate(const Bounds& box) const {
+  if (!radius_ || !plate_.holds(box)) return plate_.holds(box);
+  const Vec corner{std::max(box.high.x - centre_.x, centre_.x - box.low.x),
+                   std::max(box.high.y - centre_.y, centre_.y - box.low.y)};
+  return dot(corner, corner) <= *radius_ * *radius_;
+}
+
+std::optional<Vec> Reach::offPlate(const Bounds& box, std::span<const PlatePoint> points) const {
+  if (onPlate(box)) return std::nullopt;
+  for (const PlatePoint point : points) {
+    if (!onPlate({vecOf(point), vecOf(point)})) return vecOf(point);
+  }
+  return std::nullopt;
 }
 
 bool Reach::covers(const Bounds& box, double margin) const {

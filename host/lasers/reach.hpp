@@ -1,6 +1,8 @@
 #pragma once
 
+#include <bit>
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "host/motion/motion.hpp"
@@ -15,6 +17,7 @@ constexpr std::size_t kMaxLasers = 64;
 constexpr double kFieldSlack = 2e-4;
 
 inline LaserSet onlyLaser(std::size_t laser) { return LaserSet{1} << (laser - 1); }
+inline std::uint8_t firstLaserOf(LaserSet lasers) { return static_cast<std::uint8_t>(std::countr_zero(lasers) + 1); }
 
 /// What each laser can scan: its field, within the plate.
 class Reach {
@@ -23,8 +26,14 @@ class Reach {
 
   [[nodiscard]] std::size_t laserCount() const { return fields_.size(); }
   [[nodiscard]] const Bounds& field(std::size_t laser) const { return fields_[laser - 1]; }
+  /// The middle of the field; of the plate, if the laser reaches everything.
+  [[nodiscard]] Vec middle(std::size_t laser) const {
+    return field(laser).high.x < Bounds::kFar ? field(laser).centre() : centre_;
+  }
   [[nodiscard]] bool unlimited() const { return unlimited_; }
-  [[nodiscard]] bool onPlate(const Bounds& box) const { return plate_.holds(box); }
+  [[nodiscard]] bool onPlate(const Bounds& box) const;
+  /// The first of these points that is off the plate. `box` holds them all.
+  [[nodiscard]] std::optional<Vec> offPlate(const Bounds& box, std::span<const PlatePoint> points) const;
 
   [[nodiscard]] LaserSet lasersHolding(const Bounds& box) const {
     LaserSet lasers = 0;
@@ -38,6 +47,8 @@ class Reach {
  private:
   std::vector<Bounds> fields_;
   Bounds plate_;
+  Vec centre_;
+  std::optional<double> radius_;  ///< of a round plate
   bool unlimited_ = true;
 };
 

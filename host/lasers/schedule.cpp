@@ -4,8 +4,9 @@
 #include <tuple>
 
 #include "host/lasers/islands.hpp"
-#include "host/lasers/plume.hpp"
-#include "host/motion/motion.hpp"
+#include "host/lasers/pauses.hpp"
+#include "host/lasers/portions.hpp"
+#include "host/lasers/trails.hpp"
 
 namespace burin {
 namespace {
@@ -14,39 +15,55 @@ constexpr double kNever = Bounds::kFar;
 
 /// A laser looks at this many of its next blocks, and then at as many spread over the rest.
 constexpr std::size_t kLookAhead = 24;
+/// Blocks are interrupted for smoke only if the layer would take this much longer without.
+constexpr double kWorthPausing = 1.05;
+/// A laser waits for the next leg of its block for this many seconds, beyond twice the leg's own time, before it looks
+/// for other work.
+constexpr double kPatience = 0.05;
 
 /// Only the ends of blocks are read here, and the end of one is next to the start of another.
-[[gnu::always_inline]] inline void prefetchStart(const LayerPlan& layer, std::size_t block) {
+[[gnu::always_inline]] inline void prefetchStart(const LayerPlan& layer, std::span<const Block> blocks,
+                                                 std::size_t block) {
   constexpr std::size_t kAhead = 12;
-  if (block + kAhead >= layer.blocks.size()) return;
-  const std::uint32_t first = layer.blocks[block + kAhead].first;
+  if (block + kAhead >= blocks.size()) return;
+  const std::uint32_t first = blocks[block + kAhead].first;
   __builtin_prefetch(&layer.points[first]);
   __builtin_prefetch(&layer.points[std::max(first, 1U) - 1]);
 }
 
 class Scheduler {
  public:
-  Scheduler(const PlanHeader& plan, std::span<const AdjacentTimes> byStyle, const LayerPlan& layer, bool heedPlume)
-      : motion_(plan.job.machine), plume_(plan.job.machine), byStyle_(byStyle), blocks_(layer.blocks) {
+  /// With `legs`, it schedules those in place of the layer's blocks.
+  Scheduler(const PlanHeader& plan, std::span<const AdjacentTimes> byStyle, const LayerPlan& layer, bool heedPlume,
+            const Legs* legs = nullptr)
+      : plan_(plan),
+        motion_(plan.job.machine),
+        byStyle_(byStyle),
+        blocks_(legs != nullptr ? legs->blocks : layer.blocks) {
+    if (legs != nullptr) {
+      links_ = legs->links;
+      tally_.add(Count::kEnergy, legs->addedEnergy);
+    }
+    if (heedPlume) trails_.emplace(plan, layer, blocks_);
     lasers_.resize(plan.job.machine.lasers.size());
     for (std::size_t i = 0; i < lasers_.size(); ++i) lasers_[i].free = plan.job.machine.lasers[i].syncDelayUs * 1e-6;
     stages_.resize(plan.parts.size() * kStageCount);
     items_.reserve(blocks_.size());
     for (const Block& block : blocks_) {
-      prefetchStart(layer, items_.size());
+      prefetchStart(layer, blocks_, items_.size());
       const Beam& beam = plan.styles[block.style].beam;
       const auto points = layer.pointsOf(block);
       const std::uint32_t index = size32(items_);
       items_.push_back({motion_.entryOf(points, beam), motion_.exitOf(points, beam), block.duration});
-      if (heedPlume) boxes_.push_back(plume_.boxOf(points));
       std::vector<std::uint32_t>& queue = lasers_[block.laser - 1].queue;
       if (!queue.empty() && inOneCurve(blocks_[queue.back()], block)) {
         attach(index, queue.back());
         continue;
       }
-      queue.push_back(index);
+      if (!isLeg(index)) queue.push_back(index);
       ++stageOf(block).unscheduled;
     }
+    for (LaserState& laser : lasers_) laser.done.reserve(laser.queue.size());
     if (std::ranges::any_of(byStyle, &AdjacentTimes::apply)) adjacent_ = findAdjacent(blocks_, byStyle);
   }
 
@@ -56,12 +73,12 @@ class Scheduler {
       // Taking the laser that is free first means that only the last block of each other laser can still be running.
       LaserState* next = nullptr;
       for (LaserState& laser : lasers_) {
-        if (laser.done < laser.queue.size() && !laser.blocked && (next == nullptr || laser.free < next->free))
+        if (laser.next < laser.queue.size() && !laser.blocked && (next == nullptr || laser.free < next->free))
           next = &laser;
       }
       if (next == nullptr) throw std::logic_error("the lasers wait for each other");
       if (!advance(*next)) continue;
-      done += 1 + (boxes_.empty() && adjacent_.empty() ? runOn(*next) : 0);
+      done += 1 + (!trails_ && adjacent_.empty() ? runOn(*next) : 0);
       scanTime = std::max(scanTime, next->free);
     }
     return scanTime;
@@ -70,16 +87,26 @@ class Scheduler {
   /// Call after run().
   void deliver(LayerPlan& layer) const {
     std::vector<Block> sorted;
-    sorted.reserve(blocks_.size());
+    sorted.reserve(links_.empty() ? blocks_.size() : 0);
     for (const LaserState& laser : lasers_) {
-      for (const std::uint32_t index : laser.queue) {
-        sorted.emplace_back(blocks_[index]).start = items_[index].start;
+      for (std::size_t place = 0; place < laser.done.size(); ++place) {
+        const std::uint32_t index = laser.done[place];
+        Block& block = sorted.emplace_back(blocks_[index]);
+        block.start = items_[index].start;
+        const std::uint32_t alone = block.count;
+        while (place + 1 < laser.done.size() && items_[laser.done[place + 1]].goesOn)
+          extend(block, blocks_[laser.done[++place]]);
+        if (block.count > alone) motion_.measure(block, layer.pointsOf(block), plan_.styles[block.style].beam);
         for (auto [piece, end] = attached_.equal_range(index); piece != end; ++piece)
           sorted.emplace_back(blocks_[piece->second.index]).start = items_[index].start + piece->second.after;
       }
     }
     layer.tally.add(tally_);
     layer.tally.add(Count::kAdjacentLate, countLateNeighbours());
+    if (!links_.empty()) {
+      layer.header.scanTime = std::ranges::max(sorted, {}, &Block::end).end();
+      layer.tally.add(Count::kEnergy, energyOfPairs(sorted, layer) - energyOfPairs(layer.blocks, layer));
+    }
     layer.blocks.swap(sorted);
   }
 
@@ -88,16 +115,17 @@ class Scheduler {
     Vec entry, exit;
     double duration = 0;
     double start = kNever;
+    bool goesOn = false;  ///< from the leg before it, with no pause
   };
   struct Attached {
     std::uint32_t index;
     double after;  ///< from the start of the curve
   };
   struct LaserState {
-    std::vector<std::uint32_t> queue;  ///< those done, in the order they were, and then the rest
-    std::size_t done = 0;
-    double free = 0;       ///< when it can next choose
-    bool blocked = false;  ///< until some stage is scheduled to its end
+    std::vector<std::uint32_t> done, queue;  ///< only the next leg of a block is in the queue
+    std::size_t next = 0;                    ///< where the rest of the queue begins
+    double free = 0;                         ///< when it can next choose
+    bool blocked = false;                    ///< until some stage is scheduled to its end
   };
   struct StageState {
     std::size_t unscheduled = 0;
@@ -108,12 +136,24 @@ class Scheduler {
     std::size_t place = 0;
     double jump = 0;
     double arrival = 0, afterStages = 0, afterNeighbours = 0, afterPlume = kNever;
+    bool goesOn = false;
   };
 
   StageState& stageOf(const Block& block) {
     return stages_[block.part * kStageCount + static_cast<std::size_t>(block.stage)];
   }
   [[nodiscard]] double endOf(std::uint32_t index) const { return items_[index].start + items_[index].duration; }
+
+  [[nodiscard]] bool isLeg(std::uint32_t index) const { return index < links_.size() && links_[index].isLeg; }
+
+  /// A laser that is late to go off may stay on between two marks, but not through a pause.
+  [[nodiscard]] double energyOfPairs(std::span<const Block> blocks, const LayerPlan& layer) const {
+    double energy = 0;
+    for (Block block : blocks) {
+      if (isPairs(block.kind)) energy += motion_.measure(block, layer.pointsOf(block), plan_.styles[block.style].beam);
+    }
+    return energy;
+  }
 
   /// The first piece of an island's curve stands for them all, so that nothing comes between them.
   void attach(std::uint32_t piece, std::uint32_t first) {
@@ -124,17 +164,37 @@ class Scheduler {
     curve.duration = after + items_[piece].duration;
     curve.exit = items_[piece].exit;
     tally_.add(Count::kJumpLength, jump);
-    if (!boxes_.empty()) boxes_[first].add(boxes_[piece]);
+    if (trails_) trails_->join(first, piece, curve.duration);
   }
 
-  [[nodiscard]] Candidate consider(const LaserState& laser, std::size_t place) const {
+  /// The earliest time from `start` on at which a block keeps clear of all other lasers, or some time after `limit`.
+  double clearOfSmoke(const LaserState& laser, std::uint32_t index, double start, double limit) {
+    if (!trails_) return start;
+    // A laser that was blocked may lag the others; it must not start beside a block that is no longer their last.
+    start = std::max(start, clock_);
+    for (std::size_t i = 0, clear = 0; clear < lasers_.size() && start <= limit; i = (i + 1) % lasers_.size()) {
+      ++clear;
+      if (&lasers_[i] == &laser || lasers_[i].done.empty()) continue;
+      const std::uint32_t running = lasers_[i].done.back();
+      const double later = trails_->firstClear(index, start, running, items_[running].start, limit);
+      if (std::exchange(start, later) != later) clear = 1;
+    }
+    return start;
+  }
+
+  /// Its start is only known to be later, if it is later than `limit`.
+  Candidate consider(const LaserState& laser, std::size_t place, double limit) {
     const std::uint32_t index = laser.queue[place];
     const Block& block = blocks_[index];
     Candidate candidate{place};
-    if (laser.done == 0) {
+    if (laser.done.empty()) {
       candidate.arrival = laser.free + motion_.transitTime(0);
     } else {
-      const std::uint32_t last = laser.queue[laser.done - 1];
+      const std::uint32_t last = laser.done.back();
+      if (const std::optional<double> gap = isLeg(index) && index == last + 1 ? links_[index].gap : std::nullopt) {
+        const double start = endOf(last) + *gap;
+        if (clearOfSmoke(laser, index, start, start) == start) return {place, 0, start, start, start, start, true};
+      }
       candidate.jump = lengthOf(items_[index].entry - items_[last].exit);
       candidate.arrival = endOf(last) + motion_.transitTime(candidate.jump);
     }
@@ -151,44 +211,49 @@ class Scheduler {
       }
     }
     candidate.afterNeighbours = start;
-    for (std::size_t i = 0; i < lasers_.size() && !boxes_.empty(); ++i) {
-      if (&lasers_[i] == &laser || lasers_[i].done == 0) continue;
-      const std::uint32_t running = lasers_[i].queue[lasers_[i].done - 1];
-      if (plume_.conflict(boxes_[index], boxes_[running])) start = std::max(start, endOf(running));
-    }
-    candidate.afterPlume = start;
+    candidate.afterPlume = clearOfSmoke(laser, index, start, limit);
     return candidate;
   }
 
-  [[nodiscard]] Candidate choose(const LaserState& laser) const {
+  Candidate choose(const LaserState& laser) {
     Candidate best;
-    const std::size_t stride = (laser.queue.size() - laser.done) / kLookAhead + 1;
-    for (std::size_t place = laser.done; place < laser.queue.size();
-         place += place < laser.done + kLookAhead ? 1 : stride) {
-      const Candidate candidate = consider(laser, place);
-      if (candidate.afterPlume == candidate.arrival) return candidate;
+    const std::size_t stride = (laser.queue.size() - laser.next) / kLookAhead + 1;
+    for (std::size_t place = laser.next; place < laser.queue.size();
+         place += place < laser.next + kLookAhead ? 1 : stride) {
+      const Candidate candidate = consider(laser, place, best.afterPlume);
+      const std::uint32_t index = laser.queue[place];
+      const double patience = place == laser.next && isLeg(index) ? kPatience + 2 * items_[index].duration : 0;
+      if (candidate.afterPlume <= candidate.arrival + patience) return candidate;
       if (candidate.afterPlume < best.afterPlume) best = candidate;
     }
     return best;
   }
 
   bool advance(LaserState& laser) {
-    Candidate chosen = choose(laser);
+    const Candidate chosen = choose(laser);
     if (chosen.afterPlume == kNever) {
       laser.blocked = true;
       return false;
     }
-    const auto front = laser.queue.begin() + static_cast<std::ptrdiff_t>(laser.done++);
+    const auto front = laser.queue.begin() + static_cast<std::ptrdiff_t>(laser.next);
     const auto picked = laser.queue.begin() + static_cast<std::ptrdiff_t>(chosen.place);
     std::rotate(front, picked, picked + 1);
-    // A laser that was blocked may lag the others; it must not start beside a block that is no longer their last.
-    items_[*front].start = std::max(chosen.afterPlume, boxes_.empty() ? 0 : clock_);
+    const std::uint32_t index = *front;
+    if (isLeg(index + 1)) {
+      ++*front;
+    } else {
+      ++laser.next;
+    }
+    if (trails_ && !laser.done.empty()) trails_->forget(laser.done.back());
+    laser.done.push_back(index);
+    items_[index].start = chosen.afterPlume;
+    items_[index].goesOn = chosen.goesOn;
     clock_ = std::max(clock_, laser.free);
-    laser.free = endOf(*front);
+    laser.free = endOf(index);
     tally_.add(Count::kJumpLength, chosen.jump);
     tally_.add(Count::kAdjacentWait, chosen.afterNeighbours - chosen.afterStages);
-    tally_.add(Count::kPlumeWait, items_[*front].start - chosen.afterNeighbours);
-    StageState& stage = stageOf(blocks_[*front]);
+    tally_.add(Count::kPlumeWait, chosen.afterPlume - chosen.afterNeighbours);
+    StageState& stage = stageOf(blocks_[index]);
     stage.end = std::max(stage.end, laser.free);
     if (--stage.unscheduled == 0) {
       for (LaserState& other : lasers_) other.blocked = false;
@@ -200,15 +265,15 @@ class Scheduler {
   /// block is left for its turn, so that the other lasers see the stage end when they would have. Returns how many it
   /// did.
   std::size_t runOn(LaserState& laser) {
-    const std::size_t before = laser.done;
-    std::uint32_t last = laser.queue[before - 1];
+    const std::size_t before = laser.next;
+    std::uint32_t last = laser.done.back();
     StageState& stage = stageOf(blocks_[last]);
     const auto inStage = [&](std::size_t place) {
       return place < laser.queue.size() && &stageOf(blocks_[laser.queue[place]]) == &stage;
     };
     double jumped = 0;
-    for (; inStage(laser.done) && inStage(laser.done + 1); ++laser.done) {
-      const std::uint32_t index = laser.queue[laser.done];
+    for (; inStage(laser.next) && inStage(laser.next + 1); ++laser.next) {
+      const std::uint32_t index = laser.done.emplace_back(laser.queue[laser.next]);
       const double jump = lengthOf(items_[index].entry - items_[last].exit);
       items_[index].start = laser.free + motion_.transitTime(jump);
       laser.free = endOf(index);
@@ -217,8 +282,8 @@ class Scheduler {
     }
     tally_.add(Count::kJumpLength, jumped);
     stage.end = std::max(stage.end, laser.free);
-    stage.unscheduled -= laser.done - before;
-    return laser.done - before;
+    stage.unscheduled -= laser.next - before;
+    return laser.next - before;
   }
 
   [[nodiscard]] std::size_t countLateNeighbours() const {
@@ -231,13 +296,14 @@ class Scheduler {
     return late;
   }
 
+  const PlanHeader& plan_;
   Motion motion_;
-  PlumeRule plume_;
   std::span<const AdjacentTimes> byStyle_;
   std::span<const Block> blocks_;
   std::vector<Item> items_;
   std::multimap<std::uint32_t, Attached> attached_;  ///< by the first piece
-  std::vector<Bounds> boxes_;
+  std::span<const Link> links_;
+  std::optional<Trails> trails_;  ///< if smoke is heeded
   std::vector<std::vector<std::uint32_t>> adjacent_;
   std::vector<LaserState> lasers_;
   std::vector<StageState> stages_;
@@ -252,7 +318,7 @@ void scheduleInOrder(const PlanHeader& plan, LayerPlan& layer) {
   double jumped = 0;
   Vec place;
   for (std::size_t i = 0; i < layer.blocks.size(); ++i) {
-    prefetchStart(layer, i);
+    prefetchStart(layer, layer.blocks, i);
     Block& block = layer.blocks[i];
     const Beam& beam = plan.styles[block.style].beam;
     const double jump = i == 0 ? 0 : lengthOf(motion.entryOf(layer.pointsOf(block), beam) - place);
@@ -297,11 +363,15 @@ void schedule(const PlanHeader& plan, std::span<const AdjacentTimes> byStyle, La
   const bool heedPlume = plan.job.machine.lasers.size() > 1 && PlumeRule(plan.job.machine).applies();
   Scheduler scheduler(plan, byStyle, layer, heedPlume);
   layer.header.scanTime = scheduler.run();
-  if (heedPlume) {
-    const double unhindered = Scheduler(plan, byStyle, layer, false).run();
-    layer.tally.add(Count::kPlumeCost, std::max(layer.header.scanTime - unhindered, 0.0));
-  }
-  scheduler.deliver(layer);
+  if (!heedPlume) return scheduler.deliver(layer);
+  const double unhindered = Scheduler(plan, byStyle, layer, false).run();
+  const bool mayGain =
+      layer.header.scanTime > kWorthPausing * unhindered && std::ranges::any_of(layer.blocks, mayPause);
+  const Legs legs = mayGain ? legsOf(plan, layer) : Legs();
+  std::optional<Scheduler> pausing;
+  if (legs.blocks.size() > layer.blocks.size()) pausing.emplace(plan, byStyle, layer, true, &legs);
+  (pausing && pausing->run() * kWorthPausing < layer.header.scanTime ? *pausing : scheduler).deliver(layer);
+  layer.tally.add(Count::kPlumeCost, std::max(layer.header.scanTime - unhindered, 0.0));
 }
 
 }  // namespace burin

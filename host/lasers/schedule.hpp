@@ -22,7 +22,8 @@ std::vector<std::vector<std::uint32_t>> findAdjacent(std::span<const Block> bloc
 
 /// Gives every block its start, and sorts the blocks by laser and time. Each laser takes its blocks in the order
 /// given, but passes over one that would have to wait (for an earlier stage, a neighbour to cool, or smoke) if it
-/// can find another that would not. The pieces of an island's curve go as one.
+/// can find another that would not. The pieces of an island's curve go as one. A meander or a spiral may
+/// pause for smoke, and is then several blocks.
 void schedule(const PlanHeader& plan, std::span<const AdjacentTimes> byStyle, LayerPlan& layer);
 
 }  // namespace burin

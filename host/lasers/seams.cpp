@@ -31,6 +31,13 @@ double middleOf(const std::vector<double>& lines, std::size_t cell) {
   return cell == lines.size() ? lines.back() + 1 : (lines[cell - 1] + lines[cell]) / 2;
 }
 
+/// Just inside a cell's edges, which may themselves be borders. The outer cells end beyond every plate.
+std::array<double, 2> innerEdgesOf(const std::vector<double>& lines, std::size_t cell) {
+  constexpr double kInside = 1e-6;
+  return {cell == 0 ? -2 * kMaxCoordinateMm : lines[cell - 1] + kInside,
+          cell == lines.size() ? 2 * kMaxCoordinateMm : lines[cell] - kInside};
+}
+
 void addCrossings(const std::vector<double>& lines, double from, double to, std::vector<double>& shares) {
   for (std::size_t i = cellOf(lines, std::min(from, to)); i < lines.size() && lines[i] < std::max(from, to); ++i) {
     shares.push_back((lines[i] - from) / (to - from));
@@ -39,41 +46,54 @@ void addCrossings(const std::vector<double>& lines, double from, double to, std:
 
 }  // namespace
 
-Seams::Seams(const Machine& machine, const Reach& reach, int layer, double margin) : stitch_(machine.stitchOverlap) {
+std::vector<Zone> zonesOf(const Machine& machine) {
+  std::vector<Zone> zones;
+  for (std::size_t i = 0; i < machine.lasers.size(); ++i) {
+    if (const auto& zone = machine.lasers[i].zone) zones.push_back({Bounds::of(*zone), i + 1});
+  }
+  return zones;
+}
+
+Seams::Seams(const Machine& machine, const Reach& reach, std::span<const Zone> zones, int layer, double margin)
+    : stitch_(machine.stitchOverlap) {
   const Vec shift = Vec{2 * spreadOver(layer) - 1, 1 - 2 * spreadOver(layer + 3)} * machine.seamShift;
-  const auto addLines = [&](Vec corner) {
-    xs_.push_back(corner.x);
-    ys_.push_back(corner.y);
+  const auto addEdges = [&](const Bounds& box) {
+    xs_.insert(xs_.end(), {box.low.x, box.high.x});
+    ys_.insert(ys_.end(), {box.low.y, box.high.y});
+    return box;
   };
+  for (const Zone& zone : zones)
+    zones_.push_back({addEdges({zone.box.low + shift, zone.box.high + shift}), zone.laser});
   for (std::size_t laser = 1; laser <= reach.laserCount(); ++laser) {
-    const Bounds field = reach.field(laser).grown(-margin);
-    addLines(field.low);
-    addLines(field.high);
-    for (const Bounds& other : fields_) addLines((field.centre() + other.centre()) * 0.5 + shift);
-    if (const auto& zone = machine.lasers[laser - 1].zone) {
-      addLines(Bounds::of(*zone).low + shift);
-      addLines(Bounds::of(*zone).high + shift);
+    const auto& zone = machine.lasers[laser - 1].zone;
+    const Vec middle = (zone ? Bounds::of(*zone).centre() : reach.middle(laser)) + shift;
+    for (const Vec other : middles_) {
+      if (other.y == middle.y) xs_.push_back((other.x + middle.x) / 2);
+      if (other.x == middle.x) ys_.push_back((other.y + middle.y) / 2);
     }
-    fields_.push_back(field);
+    middles_.push_back(middle);
+    fields_.push_back(addEdges(reach.field(laser).grown(-margin)));
   }
   sortUnique(xs_);
   sortUnique(ys_);
   for (std::size_t row = 0; row <= ys_.size(); ++row) {
-    for (std::size_t column = 0; column <= xs_.size(); ++column) {
-      owners_.push_back(chooseOwner(machine, {middleOf(xs_, column), middleOf(ys_, row)}, shift));
-    }
+    for (std::size_t column = 0; column <= xs_.size(); ++column) owners_.push_back(ownerOfCell(column, row));
   }
 }
 
-std::size_t Seams::chooseOwner(const Machine& machine, Vec place, Vec shift) const {
+std::size_t Seams::zoneAt(Vec place) const {
+  const auto zone = std::ranges::find_if(
+      zones_, [&](const Zone& each) { return each.box.holds(place) && fields_[each.laser - 1].holds(place); });
+  return zone == zones_.end() ? 0 : zone->laser;
+}
+
+/// Of the lasers that reach `withinReach`.
+std::size_t Seams::nearestTo(Vec place, Vec withinReach) const {
   std::size_t nearest = 0;
   double least = Bounds::kFar;
   for (std::size_t laser = 1; laser <= fields_.size(); ++laser) {
-    if (!fields_[laser - 1].holds(place)) continue;
-    const auto& zone = machine.lasers[laser - 1].zone;
-    if (zone && Bounds::of(*zone).holds(place - shift)) return laser;
-    const Vec away = place - shift - (zone ? Bounds::of(*zone) : fields_[laser - 1]).centre();
-    if (nearest == 0 || dot(away, away) < least) {
+    const Vec away = place - middles_[laser - 1];
+    if (fields_[laser - 1].holds(withinReach) && dot(away, away) < least) {
       nearest = laser;
       least = dot(away, away);
     }
@@ -81,17 +101,49 @@ std::size_t Seams::chooseOwner(const Machine& machine, Vec place, Vec shift) con
   return nearest;
 }
 
-std::size_t Seams::ownerAt(Vec place) const {
-  const std::size_t owner = owners_[cellOf(ys_, place.y) * (xs_.size() + 1) + cellOf(xs_, place.x)];
-  // A path along the far edge of a field lies in the next cell, but is still within reach.
-  for (std::size_t laser = 1; owner == 0 && laser <= fields_.size(); ++laser) {
-    if (fields_[laser - 1].holds(place)) return laser;
+/// What is nearest to one middle is convex, so the cell's corners decide.
+std::size_t Seams::ownerOfCell(std::size_t column, std::size_t row) const {
+  const Vec middle{middleOf(xs_, column), middleOf(ys_, row)};
+  if (const std::size_t zoned = zoneAt(middle); zoned != 0) return zoned;
+  const std::size_t owner = nearestTo(middle, middle);
+  if (owner == 0) return 0;
+  for (const double x : innerEdgesOf(xs_, column)) {
+    for (const double y : innerEdgesOf(ys_, row)) {
+      if (nearestTo({x, y}, middle) != owner) return kSeveral;
+    }
   }
   return owner;
 }
 
+std::size_t Seams::cellAt(Vec place) const { return cellOf(ys_, place.y) * (xs_.size() + 1) + cellOf(xs_, place.x); }
+
+std::size_t Seams::ownerAt(Vec place) const {
+  const std::size_t owner = owners_[cellAt(place)];
+  // A path along the far edge of a field lies in the next cell, but is still within reach.
+  return owner == 0 || owner == kSeveral ? nearestTo(place, place) : owner;
+}
+
+/// Adds where a line passes halfway between two middles, in cells that several lasers share.
+void Seams::addSlantedCrossings(Vec from, Vec to, std::vector<double>& shares) const {
+  for (std::size_t cut = shares.size() - 1; cut > 0; --cut) {
+    const double first = shares[cut - 1];
+    const double last = shares[cut];
+    const Vec middle = from + (to - from) * ((first + last) / 2);
+    if (owners_[cellAt(middle)] != kSeveral) continue;
+    for (std::size_t a = 0; a < middles_.size(); ++a) {
+      for (std::size_t b = 0; b < a && fields_[a].holds(middle); ++b) {
+        const Vec apart = middles_[a] - middles_[b];
+        const double share = dot((middles_[a] + middles_[b]) * 0.5 - from, apart) / dot(to - from, apart);
+        if (share > first && share < last && fields_[b].holds(middle)) shares.push_back(share);
+      }
+    }
+  }
+  sortUnique(shares);
+}
+
 std::size_t Seams::ownerOf(const Bounds& box) const {
-  const std::size_t owner = ownerAt(box.low);
+  const std::size_t owner = owners_[cellAt(box.low)];
+  if (owner == kSeveral) return 0;
   const std::size_t firstColumn = cellOf(xs_, box.low.x);
   const std::size_t lastColumn = cellOf(xs_, box.high.x);
   for (std::size_t row = cellOf(ys_, box.low.y), last = cellOf(ys_, box.high.y); row <= last; ++row) {
@@ -117,6 +169,7 @@ std::optional<Vec> Seams::divide(std::span<const PlatePoint> path, std::vector<d
     addCrossings(xs_, from.x, to.x, shares);
     addCrossings(ys_, from.y, to.y, shares);
     sortUnique(shares);
+    addSlantedCrossings(from, to, shares);
     for (std::size_t cut = 1; cut < shares.size(); ++cut) {
       const Vec middle = from + (to - from) * ((shares[cut - 1] + shares[cut]) / 2);
       const std::size_t laser = ownerAt(middle);

@@ -7,16 +7,27 @@
 
 namespace burin {
 
+struct Zone {
+  Bounds box;
+  std::size_t laser = 0;
+};
+
+/// Those that the machine's lasers name.
+std::vector<Zone> zonesOf(const Machine& machine);
+
 /// Divides the plate among the lasers for one layer, and cuts paths where they pass from one share to another.
 ///
-/// Field edges, zone edges and the middles of the overlaps form a grid. Each of its cells goes to the laser whose
-/// zone it is in, or else to the one with the nearest field centre. The seams move with the layer's number.
+/// A place goes to the first laser that reaches it and has it in a zone; or else to the one, of those that reach it,
+/// with the nearest middle. The seams move with the layer's number.
 class Seams {
  public:
   /// `margin` is kept free inside every field, for run-ins.
-  Seams(const Machine& machine, const Reach& reach, int layer, double margin);
+  Seams(const Machine& machine, const Reach& reach, std::span<const Zone> zones, int layer, double margin);
 
-  /// The laser that owns the whole of a box, or 0.
+  /// 0 if no laser reaches it.
+  [[nodiscard]] std::size_t ownerAt(Vec place) const;
+
+  /// The laser that is sure to own the whole of a box, or 0.
   [[nodiscard]] std::size_t ownerOf(const Bounds& box) const;
 
   /// Adds a block's pieces to `pieces` and their points to the layer, and counts the stitches. If no laser reaches
@@ -30,14 +41,23 @@ class Seams {
     std::size_t laser;
   };
 
-  [[nodiscard]] std::size_t chooseOwner(const Machine& machine, Vec place, Vec shift) const;
-  [[nodiscard]] std::size_t ownerAt(Vec place) const;
+  /// Stands for the owner of a cell that a slanted border crosses.
+  static constexpr std::size_t kSeveral = kMaxLasers + 1;
+
+  [[nodiscard]] std::size_t zoneAt(Vec place) const;
+  [[nodiscard]] std::size_t nearestTo(Vec place, Vec withinReach) const;
+  [[nodiscard]] std::size_t ownerOfCell(std::size_t column, std::size_t row) const;
+  [[nodiscard]] std::size_t cellAt(Vec place) const;
+  void addSlantedCrossings(Vec from, Vec to, std::vector<double>& shares) const;
   std::optional<Vec> divide(std::span<const PlatePoint> path, std::vector<double>& distances,
                             std::vector<Stretch>& stretches) const;
   void extract(std::span<const PlatePoint> path, std::span<const double> distances, Stretch stretch,
                std::vector<PlatePoint>& out) const;
 
   std::vector<Bounds> fields_;
+  std::vector<Zone> zones_;
+  std::vector<Vec> middles_;
+  /// The edges of fields and zones, and the borders that run along an axis, form a grid.
   std::vector<double> xs_, ys_;
   std::vector<std::size_t> owners_;
   double stitch_;

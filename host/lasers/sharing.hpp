@@ -1,6 +1,7 @@
 #pragma once
 
 #include "host/lasers/schedule.hpp"
+#include "host/motion/motion.hpp"
 #include "kernels/task.hpp"
 
 namespace burin {

@@ -197,10 +197,52 @@ Order keepNeighboursClose(Order order, const Islands& all, const HatchSettings& 
   return order;
 }
 
+/// Most steps from one vector to the next go the way that a hatch advances; the others start a new strip.
+bool advancesDownwind(std::span<const PlatePoint> pairs, Vec gas) {
+  constexpr double kLeastSlant = 1e-3;
+  Vec along;
+  for (std::size_t i = 0; i < pairs.size(); i += 2) {
+    const Vec own = vecOf(pairs[i + 1]) - vecOf(pairs[i]);
+    if (dot(own, own) > dot(along, along)) along = own;
+  }
+  const double length = lengthOf(along);
+  if (std::abs(cross(along, gas)) <= kLeastSlant * length) return false;
+  int votes = 0;
+  for (std::size_t i = 2; i < pairs.size(); i += 2) {
+    const double step = cross(along, vecOf(pairs[i]) - vecOf(pairs[i - 2]));
+    if (std::abs(step) > kLeastSlant * length) votes += (step > 0) == (cross(along, gas) > 0) ? 1 : -1;
+  }
+  return votes > 0;
+}
+
+/// Turns each block that advances with the gas. Hatch vectors keep their own directions.
+void turnUpwind(std::span<Block> blocks, const PlanHeader& plan, LayerPlan& layer) {
+  const Motion motion(plan.job.machine);
+  const Vec gas = vecOf(directionOf(plan.job.machine.gasDirection));
+  for (std::size_t first = 0, end = 1; first < blocks.size(); first = end++) {
+    while (end < blocks.size() && inOneCurve(blocks[first], blocks[end])) ++end;
+    const std::span<Block> island = blocks.subspan(first, end - first);
+    const bool pairs = isPairs(island[0].kind);
+    const Vec advance = vecOf(layer.pointsOf(island.back()).back()) - vecOf(layer.pointsOf(island[0]).front());
+    if (pairs ? !advancesDownwind(layer.pointsOf(island[0]), gas) : dot(advance, gas) <= 0) continue;
+    std::ranges::reverse(island);
+    for (Block& block : island) {
+      const Beam& beam = plan.styles[block.style].beam;
+      const std::span<PlatePoint> points = std::span(layer.points).subspan(block.first, block.count);
+      layer.tally.add(Count::kEnergy, -motion.measure(block, points, beam));
+      std::ranges::reverse(points);
+      for (std::size_t i = 0; pairs && i < points.size(); i += 2) std::swap(points[i], points[i + 1]);
+      layer.tally.add(Count::kEnergy, motion.measure(block, points, beam));
+    }
+  }
+}
+
 }  // namespace
 
 void orderIslands(std::span<Block> blocks, const PlanHeader& plan, LayerPlan& layer, const HatchSettings& hatch,
                   int ownLayer) {
+  if (hatch.islandOrder == IslandOrder::kAgainstGas) turnUpwind(blocks, plan, layer);
+  if (hatch.pattern == Pattern::kMeander) std::ranges::for_each(blocks, markUntiled);
   if (blocks.size() < 2 || (hatch.islandOrder == IslandOrder::kRows && !hatch.maxTimeBetweenAdjacent)) return;
   const std::vector<Block> before(blocks.begin(), blocks.end());
   const Islands islands(before, plan.job.machine, layer);

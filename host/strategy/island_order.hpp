@@ -6,7 +6,8 @@
 
 namespace burin {
 
-/// Reorders the measured blocks of one fill, which come in rows. `ownLayer` is the part's.
+/// Reorders the measured blocks of one fill, which come in rows; against the gas, also the vectors in each.
+/// `ownLayer` is the part's.
 void orderIslands(std::span<Block> blocks, const PlanHeader& plan, LayerPlan& layer, const HatchSettings& hatch,
                   int ownLayer);
 

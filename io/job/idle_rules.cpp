@@ -35,8 +35,10 @@ void addPatternRules(const HatchSettings& hatch, IdleRules& rules) {
   usedBy({kChess, kHexagons}, {"island_rotation", "island_overlap"});
   usedBy({kStripes}, {"stripe_width", "stripe_overlap"});
   usedBy({kHilbert}, {"hilbert_order"});
+  if (hatch.pattern != kMeander || hatch.islandOrder != IslandOrder::kAgainstGas)
+    usedBy({kChess, kStripes, kHexagons, kHilbert}, {"island_order"});
   usedBy({kChess, kStripes, kHexagons, kHilbert},
-         {"island_shift", "island_order", "seed", "min_time_between_adjacent", "max_time_between_adjacent"});
+         {"island_shift", "seed", "min_time_between_adjacent", "max_time_between_adjacent"});
   usedBy({kChess, kStripes, kMeander, kHexagons}, {"min_length", "one_way", "strict_line_order"});
   usedBy({kChess, kStripes, kMeander, kHexagons, kConcentric, kSpiral}, {"space"});
   usedBy({kChess, kStripes, kMeander, kHexagons, kConcentric, kSpiral, kHilbert}, {"contour_overlap"});

@@ -46,6 +46,9 @@ std::string LayerRecord::toBytes() const {
       .append(bytesOfValue(storedChecksum))
       .append(bytesOfValue(size32(findings)))
       .append(bytesOf<Finding>(findings))
+      .append(bytesOfValue(shares.seamLength))
+      .append(bytesOfValue(size32(shares.busyTimes)))
+      .append(bytesOf<double>(shares.busyTimes))
       .append(bytesOf<std::uint64_t>(chunkSizes));
 }
 
@@ -60,6 +63,9 @@ LayerRecord LayerRecord::fromBytes(std::string_view bytes) {
   take(record.storedChecksum);
   std::uint32_t findings = 0;
   for (take(findings); findings > 0; --findings) take(record.findings.emplace_back());
+  take(record.shares.seamLength);
+  std::uint32_t lasers = 0;
+  for (take(lasers); lasers > 0; --lasers) take(record.shares.busyTimes.emplace_back());
   while (!bytes.empty()) take(record.chunkSizes.emplace_back());
   return record;
 }
@@ -67,6 +73,7 @@ LayerRecord LayerRecord::fromBytes(std::string_view bytes) {
 EncodedLayer::EncodedLayer(const LayerPlan& layer, bool compressed) {
   record_.summary = summaryOf(layer);
   record_.findings = layer.findings;
+  record_.shares = sharesOf(layer);
   if (compressed && !layer.points.empty()) {
     compress(layer);
     record_.summary.checksum = checksumOf(layer);

@@ -4,6 +4,7 @@
 #include <string_view>
 #include <vector>
 
+#include "host/lasers/shares.hpp"
 #include "io/files/scattered.hpp"
 #include "io/plan/records.hpp"
 
@@ -14,6 +15,7 @@ struct LayerRecord {
   LayerSummary summary;
   std::uint64_t storedChecksum = 0;  ///< of the header, and then the pieces as they are stored
   Findings findings;
+  LaserShares shares;
   std::vector<std::uint64_t> chunkSizes;  ///< of the points, if they are compressed
 
   /// The points (whole, or chunk by chunk), and then the blocks.

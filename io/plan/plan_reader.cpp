@@ -93,6 +93,8 @@ void PlanReader::open() {
   provenance_.backend = h5::readText(file, "backend");
   h5::readAttribute(file, "fingerprint", H5T_NATIVE_UINT64, &provenance_.fingerprint);
   h5::readAttribute(file, "checksum", H5T_NATIVE_UINT64, &checksum_);
+  if (checked(H5Aexists(file, "seam_length")) > 0)
+    h5::readAttribute(file, "seam_length", H5T_NATIVE_DOUBLE, &provenance_.seamLength.emplace());
   layout::readTables(file, header_, provenance_);
   readRows(file, "statistics", layout::summaryType(), 0, layers_);
   std::uint64_t summaries = 0;

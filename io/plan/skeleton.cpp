@@ -39,6 +39,7 @@ void describePlan(hid_t file, const PlanHeader& header, const std::string& job, 
   h5::writeText(file, "burin_version", provenance.version);
   h5::writeText(file, "backend", provenance.backend);
   h5::writeAttribute(file, "fingerprint", H5T_STD_U64LE, &provenance.fingerprint);
+  if (provenance.seamLength) h5::writeAttribute(file, "seam_length", H5T_IEEE_F64LE, &*provenance.seamLength);
   h5::writeAttribute(file, "checksum", H5T_STD_U64LE, &checksum);
   layout::writeTables(file, header, provenance);
 }
