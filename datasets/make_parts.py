@@ -8,6 +8,7 @@ from pathlib import Path
 
 Point = tuple[float, float]
 Loop = list[Point]
+Triangle = tuple[tuple[float, float, float], ...]
 FOLDER = Path(__file__).parent / "parts"
 UNIT = 0.002
 
@@ -72,20 +73,33 @@ def write_slices(name: str, section: Callable[[float], list[Loop]], layers: int)
     (FOLDER / f"{name}.cli").write_bytes(b"".join(records))
 
 
-def write_prisms(name: str, profiles: list[Loop], depth: float) -> None:
-    """ASCII STL of convex profiles in x and z, each drawn out along y. Where they overlap, burin unites them."""
+def write_mesh(name: str, triangles: list[Triangle]) -> None:
+    """ASCII STL."""
     lines = [f"solid {name}"]
+    for triangle in triangles:
+        corners = [f"vertex {x:g} {y:g} {z:g}" for x, y, z in triangle]
+        lines += ["facet normal 0 0 0", "outer loop", *corners, "endloop", "endfacet"]
+    (FOLDER / f"{name}.stl").write_text("\n".join([*lines, f"endsolid {name}", ""]))
+
+
+def write_sheets(name: str, lines: list[tuple[Point, Point]], height: float) -> None:
+    """Upright sheets of no thickness, as block supports are."""
+    triangles: list[Triangle] = []
+    for p, q in lines:
+        triangles += [((*p, 0), (*q, 0), (*q, height)), ((*p, 0), (*q, height), (*p, height))]
+    write_mesh(name, triangles)
+
+
+def write_prisms(name: str, profiles: list[Loop], depth: float) -> None:
+    """Convex profiles in x and z, each drawn out along y. Where they overlap, burin unites them."""
+    triangles: list[Triangle] = []
     for profile in profiles:
         front, back = ([(x, y, z) for x, z in profile] for y in (0, depth))
-        triangles = []
         for i in range(len(profile)):
             triangles += [(front[i - 1], back[i - 1], back[i]), (front[i - 1], back[i], front[i])]
             if i >= 2:
                 triangles += [(front[0], front[i - 1], front[i]), (back[0], back[i], back[i - 1])]
-        for triangle in triangles:
-            corners = [f"vertex {x:g} {y:g} {z:g}" for x, y, z in triangle]
-            lines += ["facet normal 0 0 0", "outer loop", *corners, "endloop", "endfacet"]
-    (FOLDER / f"{name}.stl").write_text("\n".join([*lines, f"endsolid {name}", ""]))
+    write_mesh(name, triangles)
 
 
 def box(left: float, bottom: float, right: float, top: float) -> Loop:
@@ -96,6 +110,10 @@ def main() -> None:
     for name, section in {"gear": gear, "vane": vane, "star": star, "fins": fins}.items():
         write_slices(name, section, 40)
     write_prisms("bridge", [box(0, 0, 4, 2), box(14, 0, 18, 2), box(0, 1.5, 18, 3.6)], 8)
+    across: list[tuple[Point, Point]] = [((4.125 + i / 4, 0), (4.125 + i / 4, 8)) for i in range(40)]
+    along: list[tuple[Point, Point]] = [((4.05, 0.125 + j / 4), (13.95, 0.125 + j / 4)) for j in range(32)]
+    write_sheets("bridge-supports", across + along, 1.5)
+    write_prisms("cube", [box(0, 0, 8, 8)], 8)
     for degrees in (30, 60):
         write_prisms(f"slope{degrees}", [[(0, 0), (4, 0), (4 + 3 / math.tan(math.radians(degrees)), 3), (0, 3)]], 6)
 

@@ -42,7 +42,7 @@ const LayersAround::Input& LayersAround::inputAt(int offset) {
   return inputs_.emplace(offset, Input{std::move(slice), std::move(solid), std::move(lines)}).first->second;
 }
 
-Deferral::Deferral(LayersAround& around, const CopyGroup& group, const Promise& promise) {
+Deferral::Deferral(const Build& build, LayersAround& around, const CopyGroup& group, const Promise& promise) {
   const BuildEntry& entry = around.entry;
   const int every = everyOf(*promise.strategy, entry.support());
   if (around.own == nullptr || entry.finished() || entry.isLabel || around.own->ownLayer % every == 0) return;
@@ -53,20 +53,20 @@ Deferral::Deferral(LayersAround& around, const CopyGroup& group, const Promise& 
     if (height == nullptr || everyOf(group.strategy->at(height->layer), entry.support()) != every) return;
   }
   withLines_ = takesAll_ = entry.support();
-  // The bound does not hold at the very edge of what is scanned, and a line that is lost is named some way along it.
+  // The bound does not hold at the very edge of what is scanned.
   const double doubt = kBoundDepth + 2 * promise.tolerance;
-  double inset = Bounds::kFar;
-  for (int offset = first; offset <= last && !entry.support(); ++offset) {
-    const ContourSettings& contour = group.strategy->at(around.heightAt(offset)->layer).contour;
-    inset = std::min(inset, (contour.compensate ? contour.beam.diameter / 2 : 0) - contour.edgeOverlap);
-  }
-  for (const RegionPromise& region : promise.regions) inset = std::min(inset, region.hatchInset);
   for (int offset = first; offset <= last; ++offset) {
+    double inset = -kSupportLean;
+    if (!entry.support()) {
+      const Promise there(build, entry, group, around.heightAt(offset)->layer, promise.guaranteed);
+      inset = std::ranges::min(there.regions, {}, &RegionPromise::hatchInset).hatchInset;
+    }
     const LayersAround::Input& input = around.inputAt(offset);
     const bool isOwn = isSameInput(input.slice, around.inputAt(0).slice);
     takesAll_ = takesAll_ && isOwn;
-    conditions_.push_back({&input, (entry.support() ? -kSupportLean : inset) - doubt, isOwn});
+    conditions_.push_back({&input, inset - doubt, isOwn});
   }
+  border_ = promise.mostReach + (entry.support() ? promise.hatchDepth : 2 * promise.strategy->sliverWidth);
 }
 
 double Deferral::depthAt(Vec place, double range) const {

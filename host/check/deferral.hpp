@@ -38,10 +38,14 @@ class LayersAround {
 class Deferral {
  public:
   Deferral() = default;
-  Deferral(LayersAround& around, const CopyGroup& group, const Promise& promise);
+  Deferral(const Build& build, LayersAround& around, const CopyGroup& group, const Promise& promise);
 
   /// How far within it a place lies; negative outside. It is right within `range` of 0, and else no further from 0.
   [[nodiscard]] double depthAt(Vec place, double range) const;
+  /// Whether a line of the pattern may be lacking at a place. What is scanned ends in a border of its own.
+  [[nodiscard]] bool takesFillAt(Vec place) const { return depthAt(place, border_) >= -border_; }
+  /// A support leaves its contours and its input's lines too; a core only its fill.
+  [[nodiscard]] bool takesLines() const { return withLines_; }
   /// Whether it is a support that is just the same until it is scanned.
   [[nodiscard]] bool takesAll() const { return takesAll_; }
   /// Visits lines just outside it, along the edges of other layers.
@@ -56,6 +60,7 @@ class Deferral {
   };
 
   std::vector<Condition> conditions_;
+  double border_ = 0;
   bool withLines_ = false, takesAll_ = false;
 };
 

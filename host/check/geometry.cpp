@@ -168,7 +168,7 @@ class LayerCheck {
     const BuildEntry& entry = *part.entry;
     const auto number = static_cast<int>(layer_.header.number);
     const Promise promise(build_, entry, group, number, guaranteed_);
-    const Deferral deferral(around, group, promise);
+    const Deferral deferral(build_, around, group, promise);
     noteScope(part, promise);
     LineFrames frames{framesOf(entry, group, *promise.strategy), {}, {}};
     if (const double angle = promise.strategy->restrictionAngle; angle > 0)

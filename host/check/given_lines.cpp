@@ -31,7 +31,7 @@ std::optional<Vec> firstUnmatched(const Line& line, const LineIndex& others, dou
       if (others[id].isWithin(radius, place) && accept(id))
         run = std::max(run, others[id].runWithin(radius, place, line.along));
     });
-    if (run < 0) run = deferral.depthAt(place, 0);
+    if (run < 0 && deferral.takesLines()) run = deferral.depthAt(place, 0);
     if (run < 0) return place;
     if (at + run >= line.length) return std::nullopt;
     at = std::min(at + run + kSlack, line.length);

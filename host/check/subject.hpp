@@ -8,7 +8,6 @@
 
 namespace burin::checking {
 
-/// Those for something that is lacking come first.
 enum class Flaw : std::uint8_t {
   kLostContour,
   kLostLine,
@@ -29,15 +28,20 @@ class Flaws {
  public:
   explicit Flaws(const Deferral& deferral) : deferral_(deferral) {}
 
-  /// Nothing is lacking where a later layer is to melt it.
   void add(Flaw flaw, Vec place) {
-    if (has(flaw) || (flaw <= Flaw::kLostInputLine && deferral_.depthAt(place, 0) >= 0)) return;
-    places_[static_cast<std::size_t>(flaw)] = place;
+    if (!has(flaw) && !isDeferred(flaw, place)) places_[static_cast<std::size_t>(flaw)] = place;
   }
   [[nodiscard]] const std::optional<Vec>& placeOf(Flaw flaw) const { return places_[static_cast<std::size_t>(flaw)]; }
   [[nodiscard]] bool has(Flaw flaw) const { return placeOf(flaw).has_value(); }
 
  private:
+  /// The searches for gaps and for lines of the input ask the deferral themselves.
+  [[nodiscard]] bool isDeferred(Flaw flaw, Vec place) const {
+    const bool ofFill = flaw == Flaw::kLostLine || flaw == Flaw::kLostRing || flaw == Flaw::kVoid;
+    const bool ofRim = flaw == Flaw::kLostContour || flaw == Flaw::kLostWall;
+    return (ofFill || (ofRim && deferral_.takesLines())) && deferral_.takesFillAt(place);
+  }
+
   const Deferral& deferral_;
   std::array<std::optional<Vec>, static_cast<std::size_t>(Flaw::kCount)> places_{};
 };

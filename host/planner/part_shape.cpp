@@ -16,15 +16,13 @@ namespace burin {
 namespace {
 
 /// A thin wall takes the beam of its region. The core's is thin_wall's, which small and large pieces keep if it is set.
-Ground groundOf(const StrategyStyles& styles, const LayerStrategy& strategy, const Territory& territory,
-                bool thinCore) {
+Ground groundOf(const StrategyStyles& styles, const LayerStrategy& strategy, const Territory& territory) {
   const Exposure& exposure = *territory.exposure;
   Ground ground{territory.area,
                 spacingOf(exposure),
                 blockFor(BlockKind::kPolyline, territory.region, Stage::kFill, territory.rowsIn(styles).fill),
                 {},
                 {}};
-  if (thinCore && territory.region == Region::kCore) ground.fill.style = styles.thinCore;
   ground.thinWall = ground.fill;
   if (ground.spacing.contoured) ground.contourStyle = territory.rowsIn(styles).contour;
   const bool sized = territory.region == Region::kSmall || territory.region == Region::kLarge;
@@ -114,9 +112,14 @@ void ShapeMaker::addSolid(const Area& solid, std::span<Territory> territories, P
   const StageTimer timer(ProfileStage::kOrder);
   const LayerStrategy& strategy = *shape.strategy;
   rim_.start(solid, territories, gridLength(strategy.sliverWidth));
+  // The core's own beam is for its thick layers alone, and for the gaps in those.
+  std::optional<StrategyStyles> thin;
+  if (strategy.every > 1 && !shape.entry->support())
+    thin.emplace(*shape.styles).regions.at({}).fill = shape.styles->thinCore;
+  const StrategyStyles& ofLines = thin ? *thin : *shape.styles;
   bool oneHatch = true;
   for (const Territory& territory : territories) {
-    shape.grounds.push_back(groundOf(*shape.styles, strategy, territory, strategy.every > 1 && !thick_.isDue()));
+    shape.grounds.push_back(groundOf(thick_.isDue() ? *shape.styles : ofLines, strategy, territory));
     oneHatch = oneHatch && (&territory == &territories.back() ||
                             sameLines(territory.exposure->hatch, territories.back().exposure->hatch));
   }
@@ -124,14 +127,13 @@ void ShapeMaker::addSolid(const Area& solid, std::span<Territory> territories, P
   rim_.insets().computeForeseen(shape.tally);
   const bool scanned = strategy.thinWall.enabled;
   Leftovers leftovers(shape.grounds, scanned);
-  addContours(*shape.styles, shape.frame.layer, territories, Stage::kPreContour, rim_, leftovers.cutter(), shape.lines);
+  addContours(ofLines, shape.frame.layer, territories, Stage::kPreContour, rim_, leftovers.cutter(), shape.lines);
   addFills(territories, shape, leftovers);
   cover.addLines(leftovers);
   (scanned ? shape.lines : shape.leftOut).add(leftovers.lines);
   shape.tally.add(scanned ? Count::kThinWallArea : Count::kThinArea, leftovers.thinArea);
   shape.findings = std::move(leftovers.findings);
-  addContours(*shape.styles, shape.frame.layer, territories, Stage::kPostContour, rim_, leftovers.cutter(),
-              shape.lines);
+  addContours(ofLines, shape.frame.layer, territories, Stage::kPostContour, rim_, leftovers.cutter(), shape.lines);
   if (std::ranges::none_of(shape.grounds, [](const Ground& ground) { return ground.spacing.filled; })) return;
 
   const StageTimer searchTimer(ProfileStage::kThinWalls);

@@ -101,7 +101,7 @@ class Skin {
   /// A file may start with an empty layer that only marks the bottom of the next.
   [[nodiscard]] bool onPlate(int offset) const {
     const Height& height = window_.at(offset)->height();
-    if (height.layer == 1) return true;
+    if (height.layer <= window_.entry->layerStep) return true;
     return height.z - height.thickness <= kSameHeight &&
            (window_.at(offset - 1) == nullptr || stack_.solid(offset - 1).empty());
   }

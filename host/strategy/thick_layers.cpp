@@ -48,7 +48,7 @@ Area findThickCore(const Stack& stack, const CopyGroup& group, int first, int la
   for (int offset = first; offset < last && !core.empty(); ++offset)
     core = commonPartOf(std::move(core), hatchedAsCore(window, offset, stack.part(), group));
   const Height& lowest = window.at(first)->height();
-  const bool onPlate = lowest.layer == 1 || lowest.bottom() <= kSameHeight;
+  const bool onPlate = lowest.layer <= window.entry->layerStep || lowest.bottom() <= kSameHeight;
   if (core.empty() || stack.sameSolids(first - 1, first) || (onPlate && stack.solid(first - 1).empty())) return core;
   return intersect(core.view(), stack.solid(first - 1).view());
 }

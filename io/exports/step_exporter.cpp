@@ -122,7 +122,7 @@ class Emitter {
 
 class JobWriter {
  public:
-  JobWriter(Emitter& emit, const Job& job) : emit_(emit), job_(jobToJson(job)) {}
+  JobWriter(Emitter& emit, const Job& job) : emit_(emit), settings_(job), job_(jobToJson(job)) {}
 
   /// Returns the core's operation.
   Id write() {
@@ -139,19 +139,28 @@ class JobWriter {
       emit_.properties(functions[function.description], {&function.property, 1}, rest);
     }
     emit_.attachItem(core, step::kOtherSettings, emit_.words("", dumpJson(rest)));
-    writeVariants(job_["strategy"]["overrides"], "/strategy/overrides", nullptr);
-    writeVariants(job_["parts"], "/parts", "strategy");
+    for (const auto& other : job_["strategy"]["overrides"].items())
+      writeVariant(other.value(), settings_.layerThickness, "/strategy/overrides/" + other.key());
+    for (std::size_t part = 0; part < settings_.parts.size(); ++part)
+      writePart(settings_.parts[part], fmt::format("/parts/{}", part));
     return core;
   }
 
  private:
-  void writeVariants(const Json& list, const char* pointer, const char* key) {
-    for (std::size_t i = 0; i < list.size(); ++i) {
-      Json variant{{"layer_thickness", job_["layer_thickness"]}, {"strategy", key == nullptr ? list[i] : list[i][key]}};
-      if (key != nullptr && !list[i]["layer_thickness"].is_null())
-        variant["layer_thickness"] = list[i]["layer_thickness"];
-      if (!variant["strategy"].is_null()) writeStrategy(variant, fmt::format("{}/{}", pointer, i));
-    }
+  void writeVariant(const Json& strategy, const Json& thickness, const std::string& purpose) {
+    Json variant{{"layer_thickness", thickness}, {"strategy", strategy}};
+    writeStrategy(variant, purpose);
+  }
+
+  void writePart(const PartSettings& part, const std::string& purpose) {
+    Job holder;
+    const auto write = [&](std::size_t copy, const std::string& own) {
+      holder.strategy = settings_.strategyOf(part, copy);
+      writeVariant(jobToJson(holder)["strategy"], part.layerThickness.value_or(settings_.layerThickness), own);
+    };
+    const std::size_t varied = part.array.vary.strategies.size();
+    for (std::size_t copy = 0; copy < varied; ++copy) write(copy, fmt::format("{}/copies/{}", purpose, copy));
+    if (varied == 0 && (part.strategy || part.layerThickness)) write(0, purpose);
   }
 
   Id writeStrategy(Json& job, const std::string& purpose) {
@@ -215,6 +224,7 @@ class JobWriter {
   }
 
   Emitter& emit_;
+  const Job& settings_;
   Json job_;
 };
 

@@ -116,11 +116,10 @@ Variation readVariation(Json& part, const Json& jobStrategy, const std::string& 
   if (!part.is_object() || !part.contains("array") || !part["array"].contains("vary")) return {};
   Json& array = part["array"];
   if (array["vary"].is_null()) return {};
-  PartArray given;
-  readValue(array["vary"], place + ".vary", {}, given.vary);
   const VariedKeys varied(std::exchange(array["vary"], Json()), place);
   if (varied.empty()) return {};
   if (array["count"].is_null()) array["count"] = varied.count();
+  PartArray given;
   readValue(Json{{"count", array["count"]}}, place, {}, given);
   varied.checkCount(given.count);
 

@@ -100,6 +100,13 @@ std::string dottedPath(std::string_view typed) {
 }
 
 VariedKeys::VariedKeys(const Json& vary, std::string array) : array_(std::move(array)) {
+  constexpr const char* kExample = R"({"x": {"beam.power": [200, 250]}})";
+  if (!vary.is_object()) throw KeyError(array_ + ".vary", fmt::format("must be an object, as in {}", kExample));
+  for (const auto& item : vary.items()) {
+    if (std::ranges::find(kVaryNames, std::string_view(item.key())) != kVaryNames.end()) continue;
+    throw KeyError(fmt::format("{}.vary.{}", array_, printable(item.key())),
+                   fmt::format("unknown key; the keys here are x, y, copies, as in {}", kExample));
+  }
   for (const Along along : {Along::kColumns, Along::kRows, Along::kCopies}) {
     const char* name = kVaryNames.at(static_cast<std::size_t>(along));
     const Json keys = vary.value(name, Json());

@@ -102,6 +102,7 @@ class Dice(random.Random):
         straight = ["chess", "chess", "stripes", "meander", "hexagons"]
         return {
             "pattern": self.choice([*straight, *straight, "concentric", "spiral", "hilbert", "concentric", "none"]),
+            "anchor": "plate",
             "space": self.choice([0.05, 0.1, 0.1, 0.11, 0.2]),
             "island_length": self.choice([0.7, 1.53, 5]),
             "island_width": self.choice([0.7, 1.53, 5]),
@@ -148,6 +149,8 @@ class Dice(random.Random):
             "initial_layer_rotation": self.choice([0, self.between(0, 180)]),
             "interlayer_rotation": self.choice([67, 90]),
             "restriction_angle": self.mostly(0, 10),
+            "every": 1,
+            "thin_core": {},
             "downskin": [] if can else self.zones(),
             "upskin": [] if can else self.zones(),
             "support": self.region(),
@@ -161,3 +164,14 @@ class Dice(random.Random):
             "cleanup": maybe(0.3, {"tolerance": self.choice([0.002, 0.01]), "min_length": self.choice([0.05, 0.5])}),
             "overrides": self.mostly([], [{"layers": [2, 3], "hatch": self.hatch()}]),
         }
+
+    def layered_strategy(self):
+        """With thick layers, and some hatches anchored to the part."""
+        strategy = self.strategy() | {"every": self.choice([2, 2, 3])}
+        strategy["thin_core"] = {"beam": {"power": self.between(50, 400)}}
+        strategy["support"]["every"] = self.choice([2, 3])
+        for region in (strategy, strategy["support"], *strategy["downskin"], *strategy["overrides"]):
+            region["hatch"]["anchor"] = self.choice(["plate", "part"])
+        for override in strategy["overrides"]:
+            override["every"] = self.mostly(strategy["every"], 1, 4)
+        return strategy
