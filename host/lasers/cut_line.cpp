@@ -7,6 +7,11 @@ namespace {
 constexpr std::size_t kJudgedLoads = 300;
 /// A cut across the gas counts as so much longer.
 constexpr double kAcrossGasCost = 2.5;
+/// So does one along the marks. It divides stripes, where the other follows their borders.
+constexpr double kAlongMarksCost = 1.4;
+/// Loads go whole, so a line through more than this share of them says nothing of their border.
+constexpr double kMostCrossed = 0.6;
+constexpr double kThinnestLoad = 0.05;
 
 bool ranksLower(const RankedLoad& a, const RankedLoad& b) {
   return a.rank < b.rank || (a.rank == b.rank && a.index < b.index);
@@ -96,14 +101,19 @@ std::optional<Vec> shortestCut(std::span<const Load> loads, std::span<const Rank
     for (const double side : {1.0, -1.0}) {
       const std::size_t taken = takeLowest(some, total * (side > 0 ? share : 1 - share));
       const double line = some[std::min(taken, some.size() - 1)].rank;
-      // The time of the loads on the line stands for their area, and so for its length.
       double crossed = 0;
+      double length = 0;
       for (const RankedLoad& each : some) {
-        const double reach = std::max(reachOf(loads[each.index], direction) + blur, 1e-9);
-        crossed += each.time * std::clamp(1.5 - std::abs(each.rank - line) / reach, 0.0, 1.0);
+        const Load& load = loads[each.index];
+        const double reach = std::max(reachOf(load, direction) + blur, kThinnestLoad);
+        const double weight = std::clamp(1.5 - std::abs(each.rank - line) / reach, 0.0, 1.0);
+        crossed += weight * each.time;
+        length += weight * lengthOf(load.along) * std::max(lengthOf(load.across), kThinnestLoad) / reach;
       }
-      const double cost = crossed * (gas ? 1 + (kAcrossGasCost - 1) * std::abs(dot(direction, *gas)) : 1);
-      if (crossed < 0.8 * total && cost < least * (1 - 1e-6)) {
+      // A border follows the sides of the loads, in steps.
+      const double steps = kAlongMarksCost * std::abs(cross(direction, along)) + std::abs(dot(direction, along));
+      const double cost = length * steps * (gas ? 1 + (kAcrossGasCost - 1) * std::abs(dot(direction, *gas)) : 1);
+      if (crossed < kMostCrossed * total && cost < least * (1 - 1e-6)) {
         least = cost;
         best = direction * side;
       }

@@ -8,7 +8,7 @@ namespace burin {
 namespace {
 
 /// A part is not cut to correct less than this of one laser's time.
-constexpr double kNeedlessCut = 0.015;
+constexpr double kNeedlessCut = 0.02;
 
 class Bisection {
  public:

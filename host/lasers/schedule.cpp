@@ -73,7 +73,7 @@ class Scheduler {
       // Taking the laser that is free first means that only the last block of each other laser can still be running.
       LaserState* next = nullptr;
       for (LaserState& laser : lasers_) {
-        if (laser.next < laser.queue.size() && !laser.blocked && (next == nullptr || laser.free < next->free))
+        if (laser.next < laser.queue.size() && !laser.blocked && (next == nullptr || laser.turn() < next->turn()))
           next = &laser;
       }
       if (next == nullptr) throw std::logic_error("the lasers wait for each other");
@@ -126,6 +126,9 @@ class Scheduler {
     std::size_t next = 0;                    ///< where the rest of the queue begins
     double free = 0;                         ///< when it can next choose
     bool blocked = false;                    ///< until some stage is scheduled to its end
+    double asleepUntil = 0;
+
+    [[nodiscard]] double turn() const { return std::max(free, asleepUntil); }
   };
   struct StageState {
     std::size_t unscheduled = 0;
@@ -171,7 +174,7 @@ class Scheduler {
   double clearOfSmoke(const LaserState& laser, std::uint32_t index, double start, double limit) {
     if (!trails_) return start;
     // A laser that was blocked may lag the others; it must not start beside a block that is no longer their last.
-    start = std::max(start, clock_);
+    start = std::max({start, clock_, laser.asleepUntil});
     for (std::size_t i = 0, clear = 0; clear < lasers_.size() && start <= limit; i = (i + 1) % lasers_.size()) {
       ++clear;
       if (&lasers_[i] == &laser || lasers_[i].done.empty()) continue;
@@ -233,6 +236,11 @@ class Scheduler {
     const Candidate chosen = choose(laser);
     if (chosen.afterPlume == kNever) {
       laser.blocked = true;
+      return false;
+    }
+    // Were it to book a later start now, lasers that could go at once would have to make way for it.
+    if (!links_.empty() && chosen.afterPlume > std::max(chosen.arrival, laser.turn())) {
+      laser.asleepUntil = chosen.afterPlume;
       return false;
     }
     const auto front = laser.queue.begin() + static_cast<std::ptrdiff_t>(laser.next);

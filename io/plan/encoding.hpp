@@ -16,7 +16,7 @@ struct LayerRecord {
   std::uint64_t storedChecksum = 0;  ///< of the header, and then the pieces as they are stored
   Findings findings;
   LaserShares shares;
-  std::vector<std::uint64_t> chunkSizes;  ///< of the points, if they are compressed
+  std::vector<std::uint64_t> chunkSizes{};  ///< of the points, if they are compressed
 
   /// The points (whole, or chunk by chunk), and then the blocks.
   [[nodiscard]] std::vector<std::uint64_t> pieceSizes() const;

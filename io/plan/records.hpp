@@ -22,7 +22,7 @@ struct Provenance {
   std::string version, backend;
   std::vector<Input> inputs;
   std::vector<std::string> warnings;  ///< about the inputs
-  std::optional<double> seamLength;   ///< over all layers; older plans have none
+  std::optional<double> seamLength{};   ///< over all layers; older plans have none
   std::uint64_t fingerprint = 0;      ///< of all that decides the plan's contents
 };
 
