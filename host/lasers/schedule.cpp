@@ -185,7 +185,7 @@ class Scheduler {
     return start;
   }
 
-  /// Its start is only known to be later, if it is later than `limit`.
+  /// If it has to wait beyond `limit`, its start is only some time after that.
   Candidate consider(const LaserState& laser, std::size_t place, double limit) {
     const std::uint32_t index = laser.queue[place];
     const Block& block = blocks_[index];
@@ -214,7 +214,7 @@ class Scheduler {
       }
     }
     candidate.afterNeighbours = start;
-    candidate.afterPlume = clearOfSmoke(laser, index, start, limit);
+    candidate.afterPlume = clearOfSmoke(laser, index, start, std::max(limit, candidate.arrival));
     return candidate;
   }
 

@@ -8,9 +8,14 @@
 namespace burin {
 namespace {
 
+/// A part is about this many cells across, if that makes them of a size between these, in mm.
+constexpr double kCellsAcross = 250;
 constexpr double kFinestCell = 0.25;
-constexpr double kMostCellsAcross = 800;
-constexpr int kCellsPerTile = 8;
+constexpr double kCoarsestCell = 1;
+constexpr double kMostCellsAcross = 2000;
+constexpr int kCellsPerTile = 4;
+/// A block up to this size is taken to be near all of its box.
+constexpr double kLargestIsland = 10;
 
 /// Between the first neighbouring lines of a hatch, or 0.
 double spaceOf(const Block& block, const LayerPlan& layer) {
@@ -32,7 +37,10 @@ class SeamRaster {
     Bounds extent;
     for (const Block* block : blocks) extent.add(boxes_.emplace_back(boundsOf(layer.pointsOf(*block))));
     const double space = spaceOf(*std::ranges::max(blocks, {}, &Block::count), layer);
-    cell_ = std::max({kFinestCell, 1.5 * space, std::max(extent.size().x, extent.size().y) / kMostCellsAcross});
+    const double size = std::max(extent.size().x, extent.size().y);
+    cell_ =
+        std::max({std::clamp(size / kCellsAcross, kFinestCell, kCoarsestCell), 1.5 * space, size / kMostCellsAcross});
+    perCell_ = 1 / cell_;
     tile_ = cell_ * kCellsPerTile;
     // Two tiles of margin spare all tests for the raster's edge.
     origin_ = extent.low - Vec{2 * tile_, 2 * tile_};
@@ -43,7 +51,7 @@ class SeamRaster {
     for (std::size_t i = 0; i < blocks.size(); ++i) claim(*blocks[i], boxes_[i]);
     for (std::size_t i = 0; i < blocks.size(); ++i) {
       bool shared = false;
-      forEachTile(boxes_[i], [&](LaserSet& lasers) { shared = shared || std::popcount(lasers) > 1; });
+      forEachTile(boxes_[i], [&](LaserSet& lasers) { shared = shared || areSeveral(lasers); });
       if (shared) paint(*blocks[i]);
     }
   }
@@ -54,7 +62,7 @@ class SeamRaster {
     double straight = 0;
     double slanted = 0;
     for (std::ptrdiff_t tile = 0; tile < std::ssize(near_); ++tile) {
-      if (std::popcount(near_[static_cast<std::size_t>(tile)]) < 2) continue;
+      if (!areSeveral(near_[static_cast<std::size_t>(tile)])) continue;
       const std::uint8_t* const corner = cells_.data() + (tile / columns_ * width + tile % columns_) * kCellsPerTile;
       for (int i = 0; i < kCellsPerTile * kCellsPerTile; ++i) {
         const std::uint8_t* const cell = corner + i / kCellsPerTile * width + i % kCellsPerTile;
@@ -71,17 +79,22 @@ class SeamRaster {
   }
 
  private:
-  [[nodiscard]] std::size_t indexOf(Vec place, double size, int width) const {
-    const Vec at = (place - origin_) * (1 / size);
-    return static_cast<std::size_t>(static_cast<int>(at.y) * width + static_cast<int>(at.x));
+  /// Of the cell, or of the tile, as `kCells` is 1 or kCellsPerTile.
+  template <int kCells>
+  [[nodiscard]] std::size_t indexOf(Vec place) const {
+    const Vec at = (place - origin_) * perCell_;
+    const auto row = static_cast<std::uint32_t>(at.y) / kCells;
+    return std::size_t{row} * static_cast<std::size_t>(columns_ * (kCellsPerTile / kCells)) +
+           static_cast<std::uint32_t>(at.x) / kCells;
   }
+  [[nodiscard]] std::size_t tileAt(Vec place) const { return indexOf<kCellsPerTile>(place); }
+  static bool areSeveral(LaserSet lasers) { return (lasers & (lasers - 1)) != 0; }
 
   template <class Visit>
   void forEachTile(const Bounds& box, const Visit& visit) {
-    const std::size_t first = indexOf(box.low, tile_, columns_);
-    const std::size_t across = indexOf({box.high.x, box.low.y}, tile_, columns_) - first;
-    for (std::size_t row = first, last = indexOf(box.high, tile_, columns_); row <= last;
-         row += static_cast<std::size_t>(columns_)) {
+    const std::size_t first = tileAt(box.low);
+    const std::size_t across = tileAt({box.high.x, box.low.y}) - first;
+    for (std::size_t row = first, last = tileAt(box.high); row <= last; row += static_cast<std::size_t>(columns_)) {
       for (std::size_t tile = row; tile <= row + across; ++tile) visit(near_[tile]);
     }
   }
@@ -98,32 +111,33 @@ class SeamRaster {
       if (dot(moved, moved) < apart * apart) return;
       last = from + along * 0.5;
       const double length = lengthOf(along);
-      for (double gone = 0; gone < length;) gone += visit(from + along * (gone / length));
+      const Vec direction = along * (1 / length);
+      for (double gone = 0; gone < length;) gone += visit(from + direction * gone);
       visit(from + along);
     });
   }
 
   void claim(const Block& block, const Bounds& box) {
     const auto add = [&](LaserSet& lasers) { lasers |= onlyLaser(block.laser); };
-    if (std::max(box.size().x, box.size().y) <= 4 * tile_) return forEachTile(box.grown(2 * cell_), add);
+    if (std::max(box.size().x, box.size().y) <= kLargestIsland) return forEachTile(box.grown(2 * cell_), add);
     follow(block, tile_ / 2, [&](Vec place) {
-      forEachTile(Bounds{place, place}.grown(0.9 * tile_), add);
+      forEachTile(Bounds{place, place}.grown(1.1 * tile_), add);
       return tile_;
     });
   }
 
   void paint(const Block& block) {
-    follow(block, 0.3 * cell_, [&](Vec place) {
-      if (std::popcount(near_[indexOf(place, tile_, columns_)]) < 2) return tile_ / 2;
-      cells_[indexOf(place, cell_, columns_ * kCellsPerTile)] = block.laser;
-      return 0.6 * cell_;
+    follow(block, 0.45 * cell_, [&](Vec place) {
+      if (!areSeveral(near_[tileAt(place)])) return 2 * cell_;
+      cells_[indexOf<1>(place)] = block.laser;
+      return 0.7 * cell_;
     });
   }
 
   const LayerPlan& layer_;
   std::vector<Bounds> boxes_;
   Vec origin_;
-  double cell_ = 0, tile_ = 0;
+  double cell_ = 0, perCell_ = 0, tile_ = 0;
   int columns_ = 0;
   std::vector<LaserSet> near_;
   std::vector<std::uint8_t> cells_;

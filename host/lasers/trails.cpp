@@ -110,7 +110,8 @@ std::span<const Trails::Step> Trails::stepsOf(std::uint32_t index) {
   }
   Follower follower(rule_, pace_, steps);
   Motion(plan_.job.machine).walk(block.kind, layer_.pointsOf(block), plan_.styles[block.style].beam, follower);
-  for (Step& step : steps) step = {step.from, step.to + rule_.afterglow(), step.box.grown(marginOf(block))};
+  for (Step& step : steps)
+    step = {step.from, step.to + rule_.afterglow() + kFrameTime, step.box.grown(marginOf(block))};
   return steps;
 }
 
@@ -124,7 +125,7 @@ double Trails::firstClear(std::uint32_t block, double start, std::uint32_t other
   // A conflict tends to last, so the search goes on from where it was, and round, until all steps are clear.
   double lag = given;
   auto first = theirs.begin();
-  for (std::size_t at = 0, clear = 0; clear < own.size() && otherStart + lag <= limit; at = (at + 1) % own.size()) {
+  for (std::size_t at = 0, clear = 0; clear < own.size(); at = (at + 1) % own.size()) {
     const Step& step = own[at];
     const auto isOver = [&](const Step& each) { return each.to - step.from <= lag; };
     if (at == 0) first = std::partition_point(theirs.begin(), theirs.end(), isOver);
@@ -135,6 +136,7 @@ double Trails::firstClear(std::uint32_t block, double start, std::uint32_t other
       lag = each->to - step.from;
       clear = 1;
     }
+    if (lag > given && otherStart + lag > limit) break;
   }
   // A nanosecond more, as the sum is rounded.
   return lag == given ? start : otherStart + lag + 1e-9;
