@@ -57,6 +57,7 @@ burin COMMAND --help lists a command's options.
 Exit status: 0 done, 2 bad usage or input, 1 any other failure.)");
     addHatch();
     addExport();
+    addInfo();
     addReaders();
     addPlot();
     addCompare();
@@ -114,6 +115,10 @@ Exit status: 0 done, 2 bad usage or input, 1 any other failure.)");
         ->type_name("XMIN,YMIN,XMAX,YMAX");
   }
 
+  void addQuiet(CLI::App& command) {
+    command.add_flag("-q,--quiet", arguments_.quiet, "No progress or notes; warnings still show");
+  }
+
   void addCommon(CLI::App& command) {
     command
         .add_option_function<std::string>(
@@ -121,7 +126,7 @@ Exit status: 0 done, 2 bad usage or input, 1 any other failure.)");
             "Only these layers, both ends included")
         ->type_name("A:B");
     command.add_option("--threads", arguments_.run.threads, "Default: all cores")->check(CLI::Range(1, kMostThreads));
-    command.add_flag("-q,--quiet", arguments_.quiet, "No progress or notes; warnings still show");
+    addQuiet(command);
   }
 
   void addBackend(CLI::App& command) {
@@ -133,6 +138,30 @@ Exit status: 0 done, 2 bad usage or input, 1 any other failure.)");
     addRepeatable(command, "--set", arguments_.settings, "KEY=VALUE", "Override a key of the job; repeatable");
     addBackend(command);
     addCommon(command);
+  }
+
+  /// Returns `--layer` and `--z`.
+  std::array<CLI::Option*, 2> addLayerChoice(CLI::App& command, const std::string& help) {
+    const auto takeHeight = [this](const std::string& text) {
+      arguments_.layer.z = parseNumber(text);
+      if (!arguments_.layer.z) throw CLI::ValidationError("--z", whyNotANumber(text));
+    };
+    CLI::Option* number = command.add_option("--layer", arguments_.layer.number, help)->check(CLI::PositiveNumber);
+    return {number, command.add_option_function<std::string>("--z", takeHeight, "Or the layer at this height")
+                        ->type_name("MM")
+                        ->excludes(number)};
+  }
+
+  void addFormatOptions(CLI::App& command) {
+    ExportOptions& options = arguments_.exporting;
+    addRectangle(command, "--field", options.field, "For frames, if the job gave the lasers no field");
+    command.add_option("--laser", options.laser, "Only this laser")->check(CLI::Range(1, 64));
+    command.add_flag("--z", options.zChannel, "Frames: add the focus channel");
+    command.add_flag("--with-power", options.withPower, "cli: add $$POWER and $$SPEED");
+    command.add_flag("--with-paths", options.withPaths, "ap238: add the paths to the strategy");
+    command.add_flag_callback(
+        "--no-thickness", [&options] { options.withThickness = false; },
+        "scan-2016: leave out <Thickness>, which the published schema lacks");
   }
 
   void addHatch() {
@@ -169,28 +198,30 @@ Exit status: 0 done, 2 bad usage or input, 1 any other failure.)");
         ->required();
     addBackend(command);
     addCommon(command);
-    addRectangle(command, "--field", options.field, "For frames, if the job gave the lasers no field");
-    command.add_option("--laser", options.laser, "Only this laser")->check(CLI::Range(1, 64));
-    command.add_flag("--z", options.zChannel, "Frames: add the focus channel");
-    command.add_flag("--with-power", options.withPower, "cli: add $$POWER and $$SPEED");
-    command.add_flag("--with-paths", options.withPaths, "ap238: add the paths to the strategy");
-    command.add_flag_callback(
-        "--no-thickness", [&options] { options.withThickness = false; },
-        "scan-2016: leave out <Thickness>, which the published schema lacks");
+    addFormatOptions(command);
     addRepeatable(
         command, "--set", arguments_.settings, "KEY=VALUE",
         "Override a key of the job; of a plan, only an alignment, a correction, the focus or the transport delay");
     command.add_flag("--resume", arguments_.resume, "Keep what an interrupted export finished");
   }
 
-  void addReaders() {
+  void addInfo() {
     CLI::App& info = addCommand(Command::kInfo, "info", "Describe slices, a mesh, a plan or a job",
-                                "burin info part.cli\n  burin info plan.h5 --json");
+                                "burin info part.cli\n  burin info plan.h5 --json\n  burin info plan.h5 --layer 20\n"
+                                "  burin info job.json --parts --csv");
     addPaths(info, "FILE", "A file or folder", false);
-    info.add_flag("--json", arguments_.json, "Print JSON");
+    CLI::Option* json = info.add_flag("--json", arguments_.json, "Print JSON");
+    CLI::Option* parts = info.add_flag("--parts", arguments_.parts,
+                                       "A table of each part's place, settings, volume, time and energy density");
+    info.add_flag("--csv", arguments_.csv, "Print that table as CSV")->needs(parts)->excludes(json);
+    for (CLI::Option* choice : addLayerChoice(info, "Describe this layer")) choice->excludes(parts);
     addRepeatable(info, "--set", arguments_.settings, "KEY=VALUE",
                   "Override a key, such as layer_thickness or parts.0.unit");
+    addCommon(info);
+    info.get_option("--layers")->needs(parts);
+  }
 
+  void addReaders() {
     CLI::App& check =
         addCommand(Command::kCheck, "check", "Verify a plan before it goes to a machine", "burin check plan.h5");
     addPaths(check, "PLAN", "A plan from burin hatch, or a job file", false);
@@ -204,18 +235,33 @@ Exit status: 0 done, 2 bad usage or input, 1 any other failure.)");
     addPaths(report, "PLAN", "A plan from burin hatch, or a job file", false);
     addOutput(report, "The HTML file to write")->required();
     addPlanning(report);
+    report.add_flag("--no-inputs", arguments_.skipInputs,
+                    "Leave out the outlines and the places of repairs, for which the inputs are read");
   }
 
   void addPlot() {
     CLI::App& command = addCommand(Command::kPlot, "plot", "Draw one layer",
-                                   "burin plot plan.h5 --layer 20 -o layer.png\n  burin plot plan.h5 --layer 20 "
-                                   "--window 0,0,10,10 --jumps -o detail.svg");
-    addPaths(command, "PLAN", "A plan from burin hatch, or a job file", false);
-    command.add_option("--layer", arguments_.layer, "Default: the middle one")->check(CLI::PositiveNumber);
+                                   "burin plot plan.h5 --layer 20 -o layer.png\n"
+                                   "  burin plot plan.h5 --z 0.8 --window 0,0,10,10 --outline --arrows -o detail.svg\n"
+                                   "  burin plot part.stl --z 12.5 -o section.png");
+    PlotOptions& options = arguments_.plot;
+    addPaths(command, "INPUT", "A plan or a job file; or slice or mesh files, which are drawn as they are", true);
+    addLayerChoice(command, "Default: the middle one");
     addOutput(command, "A .png or .svg file")->required();
-    addChoice(command, "--colour,--color", arguments_.plot.colour, {"auto", "laser", "region", "style", "time"},
+    addChoice(command, "--colour,--color", options.colour,
+              {"auto", "laser", "region", "style", "time", "power", "speed", "part"},
               "Default: by laser if there are several, else by style");
-    command.add_flag("--jumps", arguments_.plot.jumps, "Draw the jumps too");
+    command.add_flag("--jumps", options.jumps, "Draw the jumps too");
+    command.add_flag("--outline", options.outline, "Draw the input's outline, as it was before any repair");
+    command.add_flag("--findings", options.findings, "Mark and list each repair and warning");
+    command.add_flag("--arrows", options.arrows, "Show which way the lines run");
+    command.add_flag("--names", options.names, "Write each part's name on it");
+    command.add_flag("--plate", options.plate, "Draw the plate, and widen the picture to hold it");
+    command.add_flag("--gas", options.gas, "Show which way the gas flows");
+    command.add_flag_callback(
+        "--no-marks", [&options] { options.marks = false; }, "Draw only the input, and plan nothing");
+    addRepeatable(command, "--set", arguments_.settings, "KEY=VALUE", "Override a key of the job; repeatable");
+    addQuiet(command);
     command.add_option("--size", arguments_.plot.width, "Pixels along the longer side")->check(CLI::Range(100, 16000));
     addRectangle(command, "--window", arguments_.plot.window, "Draw only this part of the plate");
   }
@@ -232,7 +278,10 @@ Exit status: 0 done, 2 bad usage or input, 1 any other failure.)");
         ->check(CLI::PositiveNumber);
     CLI::Option* json = command.add_flag("--json", arguments_.json, "An array, with one object a variant");
     CLI::Option* csv = command.add_flag("--csv", arguments_.csv, "CSV")->excludes(json);
-    command.add_flag("--html", arguments_.html, "An HTML page")->excludes(json)->excludes(csv);
+    command.add_flag("--html", arguments_.html, "An HTML page, with charts and pictures")
+        ->excludes(json)
+        ->excludes(csv);
+    addLayerChoice(command, "For the page's pictures; default: the middle one that has marks");
     addOutput(command, "Write to this file, in the form that its name ends in");
     command
         .add_option_function<std::string>(
@@ -242,12 +291,30 @@ Exit status: 0 done, 2 bad usage or input, 1 any other failure.)");
   }
 
   void addBatch() {
-    CLI::App& command = addCommand(Command::kBatch, "batch", "Plan many jobs; run it again to go on where it stopped",
-                                   "burin batch jobs/*.json -o plans");
+    CLI::App& command =
+        addCommand(Command::kBatch, "batch", "Plan, check and export many jobs; run it again to go on where it stopped",
+                   "burin batch jobs/*.json -o plans\n"
+                   "  burin batch jobs -o plans --check --export scan-2020 --scn --export ovf");
     addPaths(command, "JOB", "Job files, folders of them, or slice files", true);
-    addOutput(command, "A folder for the plans and batch-log.json; default: beside each job, and here");
+    addOutput(command, "A folder for the outputs and batch-log.json; default: beside each job, and here");
     addPlanning(command);
     command.add_flag("--compress", arguments_.hatch.compress, "Deflate the points");
+    command.add_flag("--dry-run", arguments_.dryRun,
+                     "Try each job and export, and estimate the results; write nothing");
+    CLI::Option* check =
+        command.add_flag("--check", arguments_.check, "Check each plan; one with faults is not exported");
+    command
+        .add_flag("--no-geometry", arguments_.skipGeometry, "In that check, do not compare the marks with the inputs")
+        ->needs(check);
+    CLI::Option* formats =
+        command.add_option("--export", arguments_.formats, "Export each plan, as NAME-FORMAT; repeatable")
+            ->allow_extra_args(false)
+            ->transform(CLI::IsMember(exportFormats(), CLI::ignore_case));
+    const std::size_t others = command.get_options().size();
+    command.add_flag("--scn", arguments_.zipped, "SCAN XML: a .scn archive in place of a folder");
+    addFormatOptions(command);
+    const std::vector<CLI::Option*> all = command.get_options();
+    for (CLI::Option* option : std::span(all).subspan(others)) option->needs(formats);
   }
 
   Arguments arguments_;

@@ -8,6 +8,7 @@
 #include "io/exports/exporter.hpp"
 #include "io/plot/plot.hpp"
 #include "run/hatch.hpp"
+#include "run/layer_choice.hpp"
 
 namespace burin::cli {
 
@@ -25,8 +26,11 @@ struct Arguments {
   HatchOptions hatch;  ///< its layers are those of every command
   ExportOptions exporting;
   PlotOptions plot;
-  int layer = 0;
-  bool skipGeometry = false;
+  LayerChoice layer;
+  bool skipGeometry = false, skipInputs = false;
+  bool parts = false;
+  bool check = false, zipped = false;
+  std::vector<std::string> formats;
   std::vector<std::string> variations;
   int sample = 0;
   bool csv = false, html = false;

@@ -2,16 +2,21 @@
 
 #include <nlohmann/json.hpp>
 
+#include "cli/batch_summary.hpp"
 #include "cli/check_summary.hpp"
 #include "cli/hatch_summary.hpp"
+#include "cli/layer_summary.hpp"
+#include "cli/phrases.hpp"
 #include "cli/summaries.hpp"
 #include "io/files/output.hpp"
 #include "io/files/text.hpp"
-#include "io/report/table.hpp"
+#include "io/report/part_table.hpp"
 #include "kernels/parallel.hpp"
 #include "run/check.hpp"
 #include "run/compare.hpp"
 #include "run/describe.hpp"
+#include "run/describe_layer.hpp"
+#include "run/describe_parts.hpp"
 #include "run/dry_run.hpp"
 #include "run/export.hpp"
 #include "run/outputs.hpp"
@@ -71,7 +76,23 @@ int exportCommand(const Arguments& arguments, Context& context) {
   return 0;
 }
 
+int infoOnLayer(const Arguments& arguments, Context& context) {
+  const JobRequest request = requestOf(arguments);
+  const Json layer = describeLayer(*openSource(request), arguments.layer, !isBareGeometry(request), context);
+  print(arguments.json ? dumpJson(layer, 1) + "\n" : layerAsText(layer));
+  return 0;
+}
+
+int infoOnParts(const Arguments& arguments, Context& context) {
+  const Json table = describeParts(*openSource(requestOf(arguments)), arguments.hatch.layers, context);
+  if (arguments.csv && table["remark"] != "") context.note(table["remark"]);
+  print(arguments.json ? dumpJson(table, 1) + "\n" : arguments.csv ? partsAsCsv(table) : partsAsText(table));
+  return 0;
+}
+
 int info(const Arguments& arguments, Context& context) {
+  if (arguments.layer.given()) return infoOnLayer(arguments, context);
+  if (arguments.parts) return infoOnParts(arguments, context);
   const fs::path& path = arguments.inputs[0];
   if (isPlanFile(path)) {
     StoredSource source(path);
@@ -104,35 +125,49 @@ int check(const Arguments& arguments, Context& context) {
 }
 
 int plot(const Arguments& arguments, Context& context) {
-  const LayerSummary layer =
-      writePlot(*openPlanOrJob(requestOf(arguments)), arguments.layer, arguments.plot, arguments.output, context);
-  print(fmt::format("{}: layer {}, {:.0f} vectors\n", printable(arguments.output.string()), layer.header.number,
-                    layer.tally[Count::kVectors]));
+  const JobRequest request = requestOf(arguments);
+  PlotOptions options = arguments.plot;
+  options.marks = options.marks && !isBareGeometry(request);
+  if (!options.marks && (options.jumps || (options.colour != PlotColour::kAuto && options.colour != PlotColour::kPart)))
+    context.note("only the input is drawn, in the colours of its parts; --colour and --jumps need a plan or a job");
+  const std::unique_ptr<PlanSource> source = openSource(request);
+  const PlotResult drawn = writePlot(*source, arguments.layer, options, arguments.output, context);
+  print(fmt::format("{}: layer {}, {}\n{}", printable(arguments.output.string()), drawn.layer.header.number,
+                    options.marks ? fmt::format("{:.0f} vectors", drawn.layer.tally[Count::kVectors])
+                                  : counted(static_cast<double>(drawn.inputPaths), "path") + " of the input",
+                    findingsAsText(describeFindings(source->header(), drawn.findings))));
   return 0;
 }
 
 int report(const Arguments& arguments, Context& context) {
-  const std::size_t bytes =
-      writeReport(*openPlanOrJob(requestOf(arguments)), arguments.hatch.layers, arguments.output, context);
+  const std::size_t bytes = writeReport(*openPlanOrJob(requestOf(arguments)), arguments.hatch.layers,
+                                        !arguments.skipInputs, arguments.output, context);
   print(fmt::format("{}: {}\n", printable(arguments.output.string()), formatBytes(static_cast<double>(bytes))));
   return 0;
 }
 
 int compare(const Arguments& arguments, Context& context) {
-  const CompareRequest request{arguments.inputs, arguments.settings, arguments.variations, arguments.sample,
-                               arguments.planFolder};
+  const CompareRequest request{arguments.inputs, arguments.settings,   arguments.variations,
+                               arguments.sample, arguments.planFolder, arguments.layer};
   const std::vector<fs::path> inputs = filesOf(request);
   if (!arguments.output.empty()) checkOutputPath(resolveOutput(arguments.output), inputs);
-  const Json rows = compareVariants(request, arguments.hatch, context);
-  context.checkpoint();
   const bool chosen = arguments.json || arguments.csv || arguments.html;
   const auto wants = [&](bool flag, const char* extension) {
     return flag || (!chosen && endsWithWord(arguments.output.string(), extension));
   };
+  const bool page = wants(arguments.html, ".html");
+  if (!page && arguments.layer.given())
+    throw InputError("--layer and --z choose the pictures of --html; --layers A:B chooses what is measured");
+  std::vector<VariantPictures> pictures;
+  const Json rows = compareVariants(request, arguments.hatch, context, page ? &pictures : nullptr);
+  context.checkpoint();
   std::string text = comparisonAsText(rows);
   if (wants(arguments.json, ".json")) text = dumpJson(rows, 1) + "\n";
-  if (wants(arguments.csv, ".csv")) text = comparisonAsCsv(rows);
-  if (wants(arguments.html, ".html")) text = comparisonAsHtml(rows);
+  if (wants(arguments.csv, ".csv")) {
+    text = comparisonAsCsv(rows);
+    if (const std::string remark = remarkOnRecoating(rows); !remark.empty()) context.note(remark);
+  }
+  if (page) text = comparisonAsHtml(rows, pictures);
   if (arguments.output.empty()) {
     print(text);
   } else {
@@ -142,9 +177,12 @@ int compare(const Arguments& arguments, Context& context) {
 }
 
 int batch(const Arguments& arguments, Context& context) {
-  const BatchRequest request{arguments.inputs, arguments.output, arguments.settings};
+  const BatchRequest request{arguments.inputs,  arguments.output,    arguments.settings,
+                             arguments.dryRun,  arguments.check,     !arguments.skipGeometry,
+                             arguments.formats, arguments.exporting, arguments.zipped};
   const std::vector<BatchEntry> entries = runBatch(request, arguments.hatch, context);
-  print(fmt::format("{}log: {}\n", summaryOf(entries), printable(logPathOf(request).string())));
+  print(summaryOf(entries) + (request.dryRun ? "dry run: the figures are estimates, and nothing was written\n"
+                                             : fmt::format("log: {}\n", printable(logPathOf(request).string()))));
   return std::ranges::count(entries, BatchEntry::Status::kFailed, &BatchEntry::status) == 0 ? 0 : 1;
 }
 

@@ -29,24 +29,6 @@ std::string extentOf(const Json& box) {
 
 }  // namespace
 
-std::string summaryOf(const std::vector<BatchEntry>& entries) {
-  Table table{{"job", "status", "layers", "vectors", "build time", "size", "took"}};
-  std::vector<std::string> errors;
-  for (const BatchEntry& entry : entries) {
-    std::vector<std::string>& row =
-        table.emplace_back(std::vector<std::string>{printable(entry.job.string()), nameOf(entry.status)});
-    const HatchResult& result = entry.result;
-    if (entry.status == BatchEntry::Status::kFailed) {
-      errors.push_back(printable(entry.error));
-    } else {
-      row.insert(row.end(),
-                 {std::to_string(result.totals.layers), fmt::format("{:.0f}", result.totals.tally[Count::kVectors]),
-                  formatDuration(result.buildTime), formatBytes(result.bytes), formatDuration(entry.seconds)});
-    }
-  }
-  return asText(table, 2) + indented(errors);
-}
-
 std::string slicesAsText(const Json& slices) {
   const auto number = [&](const char* key) { return slices[key].get<double>(); };
   const auto flagged = [&](const char* flag) { return slices["polylines_by_dir"].value(flag, 0); };
@@ -77,8 +59,9 @@ std::string planAsText(const Json& plan) {
               {"extent", extentOf(plan["bbox_mm"])},
               {"vectors", fmt::format("{:.0f}; {} marked, {} jumped", number("vectors"), metres(number("mark_length")),
                                       metres(number("jump_length")))},
-              {"build time", fmt::format("{}, of which {} scanning", formatDuration(number("build_time")),
-                                         formatDuration(number("scan_time")))}};
+              {"build time", fmt::format("{}, of which {} scanning{}", formatDuration(number("build_time")),
+                                         formatDuration(number("scan_time")),
+                                         number("recoating_time") == 0 ? fmt::format("; {}", kNoRecoating) : "")}};
   for (const Json& laser : plan["lasers"]) {
     table.push_back(
         {"laser " + laser["laser"].dump(),

@@ -3,11 +3,11 @@
 
 #include <string>
 
-#include "run/batch.hpp"
+#include "host/profile.hpp"
+#include "io/job/job_json.hpp"
 
 namespace burin::cli {
 
-std::string summaryOf(const std::vector<BatchEntry>& entries);
 /// Of describeSlices() and describePlan().
 std::string slicesAsText(const Json& slices);
 std::string planAsText(const Json& plan);

@@ -9,6 +9,7 @@
 #include "io/files/output.hpp"
 #include "run/job_source.hpp"
 #include "run/stored_source.hpp"
+#include "run/variant_painter.hpp"
 
 namespace burin {
 namespace {
@@ -28,6 +29,7 @@ struct Measured {
   int layers = 0;
   std::size_t sampled = 0;
   std::optional<double> computingTime;
+  std::vector<LayerHeader> filledLayers;
 
   /// How many layers each sampled one stands for.
   [[nodiscard]] double weight() const { return layers / static_cast<double>(sampled); }
@@ -115,7 +117,10 @@ Measured measure(PlanSource& source, LayerRange range, int sample, Context& cont
   const std::vector<int> layers = sampleOf(range, sample > 0 ? sample : measured.layers);
   measured.sampled = layers.size();
   visitLayers(source, layers, context, [&](const LayerPlan& layer) {
-    return [&, metrics = metricsOf(source.header(), layer)] { measured.metrics.add(metrics, measured.weight()); };
+    return [&, metrics = metricsOf(source.header(), layer)] {
+      measured.metrics.add(metrics, measured.weight());
+      if (!layer.blocks.empty()) measured.filledLayers.push_back(layer.header);
+    };
   });
   return measured;
 }
@@ -143,6 +148,7 @@ Json rowOf(const Variant& variant, const Measured& measured) {
           {"layers_measured", measured.sampled},
           {"build_time", PlanTotals{measured.layers, metrics.scanTime, {}}.buildTime(measured.machine)},
           {"scan_time", metrics.scanTime},
+          {"recoating_time", measured.layers * measured.machine.timeBetweenLayers()},
           {"mark_length", tally[Count::kMarkLength]},
           {"jump_length", tally[Count::kJumpLength]},
           {"vectors", std::llround(tally[Count::kVectors])},
@@ -167,11 +173,17 @@ std::vector<fs::path> filesOf(const CompareRequest& request) {
   return files;
 }
 
-Json compareVariants(const CompareRequest& request, const HatchOptions& options, Context& context) {
+Json compareVariants(const CompareRequest& request, const HatchOptions& options, Context& context,
+                     std::vector<VariantPictures>* pictures) {
   const std::vector<Variant> variants = listVariants(request);
   auto jobsLeft = std::ranges::count(variants, fs::path(), &Variant::plan);
   KeyUse keyUse;
   Json rows = Json::array();
+  VariantPainter painter(request.pictured, variants.size());
+  const auto addRow = [&](const Variant& variant, PlanSource& source, const Measured& measured) -> Json& {
+    if (pictures != nullptr) pictures->push_back(painter.paint(source, measured.filledLayers, context));
+    return rows.emplace_back(rowOf(variant, measured));
+  };
   const auto addJob = [&](const Variant& variant) {
     JobSource source(variant.job);
     // A key is idle only if no variant has a use for it, which the last one settles.
@@ -186,7 +198,7 @@ Json compareVariants(const CompareRequest& request, const HatchOptions& options,
     measured.computingTime = (planningSeconds(context.profile()) - before) * measured.weight();
     if (measured.metrics.tally[Count::kVectors] == 0)
       throw InputError("{}", whyNothingToScan(source.build(), measured.metrics.tally));
-    Json& row = rows.emplace_back(rowOf(variant, measured));
+    Json& row = addRow(variant, source, measured);
     if (request.planFolder.empty()) return;
     fs::create_directories(request.planFolder);
     const fs::path plan = request.planFolder / fmt::format("variant_{:03}.h5", rows.size());
@@ -199,7 +211,7 @@ Json compareVariants(const CompareRequest& request, const HatchOptions& options,
       addJob(variant);
     } else {
       StoredSource source(variant.plan);
-      rows.push_back(rowOf(variant, measure(source, source.clamp(options.layers), request.sample, context)));
+      addRow(variant, source, measure(source, source.clamp(options.layers), request.sample, context));
     }
     context.note(fmt::format("measured {} of {}: {}", rows.size(), variants.size(), variant.name));
   }

@@ -142,7 +142,8 @@ Json describePlan(const PlanSource& source, const PlanOverview& overview, Contex
             {"first_layer", layers.front().header.number},
             {"last_layer", layers.back().header.number},
             {"build_time", totals.buildTime(header.job.machine)},
-            {"scan_time", totals.scanTime}};
+            {"scan_time", totals.scanTime},
+            {"recoating_time", totals.layers * header.job.machine.timeBetweenLayers()}};
   json["bbox_mm"] = extent.empty() ? Json() : Json{extent.low.x,  extent.low.y,  layers.front().header.z,
                                                    extent.high.x, extent.high.y, layers.back().header.z};
   addCounts(totals.tally, json);

@@ -1,5 +1,7 @@
 #include "io/report/page.hpp"
 
+#include <boost/archive/iterators/base64_from_binary.hpp>
+#include <boost/archive/iterators/transform_width.hpp>
 #include <stdexcept>
 
 #include "io/files/embedded.hpp"
@@ -28,6 +30,13 @@ std::string fillPage(std::string_view path, const std::map<std::string, std::str
     page += values.contains(name) ? std::string_view(values.at(name)) : contentsOf(folder + name);
     rest.remove_prefix(close + 2);
   }
+}
+
+std::string base64Of(std::string_view bytes) {
+  using Encoder =
+      boost::archive::iterators::base64_from_binary<boost::archive::iterators::transform_width<const char*, 6, 8>>;
+  return std::string(Encoder(bytes.data()), Encoder(bytes.data() + bytes.size()))
+      .append((3 - bytes.size() % 3) % 3, '=');
 }
 
 }  // namespace burin

@@ -10,4 +10,6 @@ namespace burin {
 /// the page. What is put in is never searched for further names.
 std::string fillPage(std::string_view path, const std::map<std::string, std::string>& values);
 
+std::string base64Of(std::string_view bytes);
+
 }  // namespace burin

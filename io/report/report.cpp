@@ -1,12 +1,12 @@
 #include "io/report/report.hpp"
 
-#include <boost/archive/iterators/base64_from_binary.hpp>
-#include <boost/archive/iterators/transform_width.hpp>
 #include <nlohmann/json.hpp>
+#include <set>
 
-#include "host/layer_stream.hpp"
+#include "host/parts/finding_log.hpp"
 #include "io/files/descriptor.hpp"
 #include "io/files/text.hpp"
+#include "io/plot/labels.hpp"
 #include "io/report/page.hpp"
 
 namespace burin {
@@ -15,17 +15,12 @@ namespace {
 /// Each layer has a little text besides its geometry, and each bar of the chart a number or two.
 constexpr int kMostLayers = 5000;
 constexpr std::size_t kMostBars = 2000;
-/// Of geometry, which base64 makes a third larger.
-constexpr std::size_t kBudgetBytes = 30'000'000;
+/// Of geometry, which base64 makes a third larger. The outlines get what the marks leave of the first.
+constexpr std::size_t kGeometryBytes = 31'000'000;
+constexpr std::size_t kBudgetBytes = 25'000'000;
+constexpr std::size_t kMostFindings = 50'000;
 constexpr int kFewestLayers = 3;
 constexpr std::size_t kMostPartNames = 20000;
-
-std::string base64Of(std::string_view bytes) {
-  using Encoder =
-      boost::archive::iterators::base64_from_binary<boost::archive::iterators::transform_width<const char*, 6, 8>>;
-  return std::string(Encoder(bytes.data()), Encoder(bytes.data() + bytes.size()))
-      .append((3 - bytes.size() % 3) % 3, '=');
-}
 
 std::size_t bytesIn(const LayerSummary& layer) {
   return layer.pointCount * sizeof(PlatePoint) + layer.blockCount * sizeof(Block);
@@ -63,20 +58,33 @@ Json timeBars(std::span<const LayerSummary> layers) {
   return bars;
 }
 
-Json findingsOf(std::span<const LayerSummary> all, const std::vector<std::string>& warnings) {
-  Json findings = Json::array();
-  for (std::size_t i = 0; i < kCountNames.size(); ++i) {
-    double total = 0;
-    Json layers = Json::array();
-    for (const LayerSummary& layer : all) {
-      total += layer.tally.values[i];
-      if (layer.tally.values[i] > 0 && layers.size() < 8) layers.push_back(layer.header.number);
-    }
-    if (kCountNames[i].sentence != nullptr && total > 0)
-      findings.push_back({{"text", sentenceOf(i, total)}, {"layers", layers}});
+/// Spread evenly from the first layer to the last. Then each notable layer takes the place of the nearest plain one.
+std::vector<int> sampleWithEnds(LayerRange range, int count, const std::vector<int>& notable) {
+  std::set<int> plain;
+  for (std::int64_t i = 1; i + 1 < count; ++i)
+    plain.insert(range.first + static_cast<int>(i * (range.count() - 1) / (count - 1)));
+  std::set<int> kept{range.first, range.last};
+  for (const int number : notable) {
+    if (plain.empty() || number < range.first || number > range.last || !kept.insert(number).second) continue;
+    plain.erase(std::ranges::min(plain, {}, [&](int other) { return std::abs(other - number); }));
   }
-  for (const std::string& warning : warnings) findings.push_back({{"text", warning}, {"layers", Json::array()}});
-  return findings;
+  kept.merge(plain);
+  return {kept.begin(), kept.end()};
+}
+
+Json machineForPage(const Machine& machine) {
+  const Bounds box = extentOfPlate(machine);
+  return {{"plate", box.empty() ? Json() : Json{box.low.x, box.low.y, box.high.x, box.high.y}},
+          {"plate_centre", machine.plateCentre()},
+          {"plate_diameter", machine.plateDiameter ? Json(*machine.plateDiameter) : Json()},
+          {"gas_direction", machine.gasDirection}};
+}
+
+Json oddityKinds() {
+  Json kinds = Json::array();
+  for (auto code = 0U; code <= static_cast<unsigned>(Oddity::kGapNotFilled); ++code)
+    kinds.push_back({{"name", oddityLabel(Oddity{code})}, {"grave", isGrave(Oddity{code})}});
+  return kinds;
 }
 
 /// With no `<` in it, the text cannot end the script element that holds it.
@@ -94,52 +102,74 @@ std::string embeddable(const Json& json) {
 
 }  // namespace
 
-ReportPage::ReportPage(const PlanOverview& overview, LayerRange range) : overview_(overview), range_(range) {
-  const auto bytesOfSample = [&](int count) {
-    std::size_t bytes = 0;
-    for (const int number : sampleOf(range, count))
-      bytes += bytesIn(inRange()[static_cast<std::size_t>(number - range.first)]);
-    return bytes;
-  };
-  int count = std::min(range.count(), kMostLayers);
-  while (count > kFewestLayers && bytesOfSample(count) > kBudgetBytes) count -= count / 16 + 1;
-  layerBudget_ = bytesOfSample(count) > kBudgetBytes ? kBudgetBytes / static_cast<std::size_t>(count) : kBudgetBytes;
-  sample_ = sampleOf(range, count);
+ReportPage::ReportPage(const PlanOverview& overview, LayerRange range, const std::vector<std::string>& warnings)
+    : overview_(overview), range_(range), remarks_(remarksOf(overview.layers, warnings)) {
+  const std::vector<int> notable = firstLayersOf(remarks_);
+  std::size_t bytes = 0;
+  for (int count = std::min(range.count(), kMostLayers);; count -= count / 16 + 1) {
+    sample_ = sampleWithEnds(range, count, notable);
+    bytes = 0;
+    for (const int number : sample_) bytes += bytesIn(summaryAt(number));
+    if (bytes <= kBudgetBytes || count <= kFewestLayers) break;
+  }
+  layerBudget_ = bytes > kBudgetBytes ? kBudgetBytes / sample_.size() : kBudgetBytes;
+  sampleBytes_ = bytes;
 }
 
-std::span<const LayerSummary> ReportPage::inRange() const {
-  return std::span(overview_.layers)
-      .subspan(static_cast<std::size_t>(range_.first - overview_.layers[0].header.number),
-               static_cast<std::size_t>(range_.count()));
+const LayerSummary& ReportPage::summaryAt(int number) const {
+  return overview_.layers[static_cast<std::size_t>(number - overview_.layers[0].header.number)];
 }
 
-Json ReportPage::encode(const LayerPlan& whole) const {
+std::size_t ReportPage::roomForOutline(int number) const {
+  // Mostly by the size of the marks, which follow the outline; but a layer with none may have one too.
+  const double share = 0.8 * static_cast<double>(bytesIn(summaryAt(number))) / static_cast<double>(sampleBytes_ + 1) +
+                       0.2 / static_cast<double>(sample_.size());
+  return static_cast<std::size_t>(share * static_cast<double>(kGeometryBytes - std::min(sampleBytes_, kBudgetBytes)));
+}
+
+Json ReportPage::encode(const LayerPlan& whole, Backdrop backdrop) const {
   LayerPlan thinned;
-  const std::string remark = bytesIn(summaryOf(whole)) > layerBudget_ ? thinOut(whole, layerBudget_, thinned) : "";
-  const LayerPlan& shown = remark.empty() ? whole : thinned;
+  const bool thins = bytesIn(summaryOf(whole)) > layerBudget_;
+  std::vector<std::string> remarks;
+  if (thins) remarks.push_back(thinOut(whole, layerBudget_, thinned));
+  if (!backdrop.remark.empty()) remarks.push_back(backdrop.remark);
+  if (Findings& findings = backdrop.findings; findings.size() > kMostFindings / sample_.size()) {
+    remarks.push_back(fmt::format("{} of {} findings marked", kMostFindings / sample_.size(), findings.size()));
+    std::stable_partition(findings.begin(), findings.end(), [](const Finding& found) { return isGrave(found.kind); });
+    findings.resize(kMostFindings / sample_.size());
+  }
+  const LayerPlan& shown = thins ? thinned : whole;
   return {{"number", whole.header.number},
           {"z", whole.header.z},
           {"scan_time", whole.header.scanTime},
           {"vectors", whole.tally[Count::kVectors]},
-          {"remark", remark},
+          {"thinned", thins},
+          {"remark", fmt::format("{}", fmt::join(remarks, ", "))},
           {"points", base64Of(bytesOf<PlatePoint>(shown.points))},
-          {"blocks", base64Of(bytesOf<Block>(shown.blocks))}};
+          {"blocks", base64Of(bytesOf<Block>(shown.blocks))},
+          {"outline_points", base64Of(bytesOf<PlatePoint>(backdrop.outline.points))},
+          {"outline_paths", base64Of(bytesOf<InputPath>(backdrop.outline.paths))},
+          {"findings", base64Of(bytesOf<Finding>(backdrop.findings))}};
 }
 
-std::string ReportPage::fill(Json data, const Machine& machine, Json layers) const {
+std::string ReportPage::fill(Json data, const Machine& machine, Json layers, const InputsShown& inputs) const {
   data["file"] = fs::path(data["file"].get<std::string>()).filename().string();
   data.erase("inputs");
-  if (data["parts"].size() > kMostPartNames)
-    data["parts"].erase(data["parts"].begin() + kMostPartNames, data["parts"].end());
-  for (Json& name : data["parts"]) name = name.get<std::string>().substr(0, 200);
+  std::vector<std::string> names = data["parts"];
+  names.resize(std::min(names.size(), kMostPartNames));
+  data["parts"] = distinctLabels(std::move(names), "part", 120);
   data["regions"] = kRegionNames;
-  data["bars"] = timeBars(inRange());
-  Json findings = findingsOf(overview_.layers, data["warnings"]);
-  data["findings"] = std::move(findings);
+  data["kinds"] = oddityKinds();
+  data["bars"] = timeBars({&summaryAt(range_.first), static_cast<std::size_t>(range_.count())});
+  data["findings"] = Json::array();
+  for (const auto& [text, numbers, place] : remarks_)
+    data["findings"].push_back({{"text", text}, {"layers", numbers}, {"place", place ? Json(*place) : Json()}});
+  data["machine"] = machineForPage(machine);
   for (const Laser& laser : machine.lasers) data["fields"].push_back(laser.field ? Json(*laser.field) : Json());
-  const auto thinned = std::count_if(layers.begin(), layers.end(), [](const Json& layer) {
-    return !layer["remark"].get_ref<const std::string&>().empty();
-  });
+  data["has_inputs"] = inputs.found;
+  data["inputs_remark"] = inputs.remark;
+  const auto thinned =
+      std::count_if(layers.begin(), layers.end(), [](const Json& layer) { return layer["thinned"] == true; });
   data["shown"] = std::move(layers);
   std::string omitted;
   if (sample_.size() < overview_.layers.size())

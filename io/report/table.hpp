@@ -3,8 +3,6 @@
 #include <string>
 #include <vector>
 
-#include "io/job/job_json.hpp"
-
 namespace burin {
 
 /// Rows of cells, the first row being the headings.
@@ -12,10 +10,12 @@ using Table = std::vector<std::vector<std::string>>;
 
 /// The first `textColumns` are set to the left, and the others to the right.
 std::string asText(const Table& table, std::size_t textColumns = 1);
+std::string asHtml(const Table& table);
 
-/// The rows of compareVariants() in each form.
-std::string comparisonAsText(const Json& rows);
-std::string comparisonAsCsv(const Json& rows);
-std::string comparisonAsHtml(const Json& rows);
+/// A quoted cell. A spreadsheet would run text that starts like a formula, so that gets an apostrophe before it.
+std::string csvText(const std::string& anyText);
+
+/// Why a build time is only that of scanning, and of preheating if there is any.
+constexpr const char* kNoRecoating = "no recoating in it, as the machine gives no time for that (machine.recoat_time)";
 
 }  // namespace burin

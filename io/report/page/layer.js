@@ -1,6 +1,8 @@
 // Decodes a layer, and says where a laser is at a time.
 
 const BLOCK_BYTES = 56;
+const FINDING_BYTES = 28;
+const MM_PER_GRID = 1e-5;
 
 function bytesOf(base64) {
   const text = atob(base64);
@@ -22,6 +24,8 @@ function decodeLayer(stored) {
       step: kind === 0 || kind === 3 ? 2 : 1,
       laser: rows.getUint8(at + 9),
       region: rows.getUint8(at + 10),
+      hatch: kind === 0,
+      contour: kind === 1 || rows.getUint8(at + 11) !== 1, // one that is cut keeps only its stage
       part: rows.getUint32(at + 12, true),
       style: rows.getUint32(at + 16, true),
       start: rows.getFloat64(at + 40, true),
@@ -34,7 +38,33 @@ function decodeLayer(stored) {
     }
     blocks.push(block);
   }
-  return { ...stored, points, blocks };
+  return { ...stored, points, blocks, outline: decodeOutline(stored), findings: decodeFindings(stored) };
+}
+
+function decodeOutline(stored) {
+  const rows = new Uint32Array(bytesOf(stored.outline_paths));
+  const paths = [];
+  for (let at = 0; at < rows.length; at += 4) paths.push({ first: rows[at], count: rows[at + 1], step: 1 });
+  return { points: new Float32Array(bytesOf(stored.outline_points)), paths };
+}
+
+function decodeFindings(stored) {
+  const rows = new DataView(bytesOf(stored.findings));
+  const findings = [];
+  for (let at = 0; at < rows.byteLength; at += FINDING_BYTES) {
+    const [kind, part, other, count] = [0, 4, 8, 12].map((offset) => rows.getUint32(at + offset, true));
+    findings.push({ kind, part, other, count, place: [16, 20].map((offset) => rows.getInt32(at + offset, true) * MM_PER_GRID) });
+  }
+  return findings;
+}
+
+/** The box of each part's marks, by its row. */
+function partBoxesOf(layer) {
+  const boxes = new Map();
+  for (const { part, box } of layer.blocks) {
+    boxes.set(part, (boxes.get(part) ?? box).map((edge, side) => (side < 2 ? Math.min : Math.max)(edge, box[side])));
+  }
+  return boxes;
 }
 
 /** The point that a block has last passed at a time, and the spot's place. The block's time is spread by length. */

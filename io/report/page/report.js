@@ -1,20 +1,8 @@
-// Wires the page together. Text from the plan only ever goes in through textContent.
+// Wires the page together.
 
-const byId = (id) => document.getElementById(id);
 const plan = JSON.parse(byId("plan").textContent);
-const state = { plan, layer: null, colours: null, time: 0, showJumps: false, playing: false, drawPending: false };
+const state = { plan, layer: null, colours: null, time: 0, findings: [], shown: {}, playing: false, drawPending: false };
 const view = new LayerView(byId("view"), redraw);
-
-function addElement(parent, tag, text = "") {
-  const element = parent.appendChild(document.createElement(tag));
-  element.textContent = text;
-  return element;
-}
-
-function addRow(table, cells, tag = "td") {
-  const row = addElement(table, "tr");
-  cells.forEach((cell) => addElement(row, tag, cell));
-}
 
 function draw() {
   state.drawPending = false;
@@ -33,11 +21,12 @@ function redraw() {
 function recolour() {
   state.colours = colouring(byId("colour").value, plan, state.layer);
   byId("legend").replaceChildren();
-  for (const [colour, name] of state.colours.legend.slice(0, 24)) {
+  for (const [colour, name] of state.colours.legend) {
     const entry = addElement(byId("legend"), "div");
     addElement(entry, "i").style.background = colour;
     entry.append(name);
   }
+  if (state.colours.unlisted) addElement(byId("legend"), "div", `and ${state.colours.unlisted} more`);
   redraw();
 }
 
@@ -45,6 +34,10 @@ function showLayer(index) {
   byId("layer").value = index;
   const layer = (state.layer = decodeLayer(plan.shown[index]));
   byId("layer-text").value = [`${layer.number}: z ${layer.z} mm`, `${layer.vectors.toLocaleString("en")} vectors`, layer.remark].filter(Boolean).join(", ");
+  byId("layer-number").value = layer.number;
+  byId("absent").textContent = "";
+  state.findings = findingsOf(plan, layer);
+  listLayerFindings(plan, state.findings, goTo);
   state.time = state.playing ? 0 : layer.scan_time;
   recolour();
 }
@@ -52,6 +45,33 @@ function showLayer(index) {
 function showNearest(number) {
   const distances = plan.shown.map((layer) => Math.abs(layer.number - number));
   showLayer(distances.indexOf(Math.min(...distances)));
+}
+
+/** The arrows of the box step by one, so they must be able to get past the layers that were left out. */
+function showNumbered(number) {
+  const [before, index] = [state.layer.number, Number(byId("layer").value)];
+  if (!Number.isFinite(number)) return showLayer(index);
+  if (Math.abs(number - before) === 1) showLayer(Math.min(Math.max(index + number - before, 0), plan.shown.length - 1));
+  else showNearest(number);
+  if (state.layer.number === number) return;
+  const inPlan = Number.isInteger(number) && number >= plan.first_layer && number <= plan.last_layer;
+  byId("absent").textContent = `${inPlan ? `Layer ${number} was left out of this page` : `There is no layer ${number}`}; this is layer ${state.layer.number}.`;
+}
+
+function goTo(place, number = state.layer.number) {
+  if (number !== state.layer.number) showNumbered(number);
+  if (place && number === state.layer.number) view.goTo(place);
+  redraw();
+}
+
+function readSwitches() {
+  for (const box of byId("switches").querySelectorAll("input")) state.shown[box.name || box.id] = box.checked;
+  redraw();
+}
+
+function disable(id, why) {
+  Object.assign(byId(id), { checked: false, disabled: true });
+  (byId(id).closest("label") ?? byId(id)).title = why;
 }
 
 function setTime(time) {
@@ -77,25 +97,13 @@ function setPlaying(playing) {
   step();
 }
 
-function fillSidebar() {
-  byId("omitted").textContent = plan.omitted;
-  const metres = (mm) => `${(mm / 1000).toLocaleString("en", { maximumFractionDigits: 1 })} m`;
-  [["Layers", plan.layers], ["Build time", formatTime(plan.build_time)], ["Scan time", formatTime(plan.scan_time)],
-   ["Vectors", plan.vectors.toLocaleString("en")], ["Marked", metres(plan.mark_length)], ["Jumped", metres(plan.jump_length)],
-  ].forEach((row) => addRow(byId("figures"), row));
-  addRow(byId("lasers"), ["Laser", "Busy", "Idle"], "th");
-  plan.lasers.forEach((laser) => addRow(byId("lasers"), [laser.laser, formatTime(laser.busy_time), formatTime(laser.idle_time)]));
-  for (const { text, layers } of plan.findings) addElement(byId("findings"), "li", text + (layers.length ? ` (first in layers ${layers.join(", ")})` : ""));
-  if (!plan.findings.length) addElement(byId("findings"), "li", "None.");
-  plan.parts.slice(0, 500).forEach((name) => addElement(byId("parts"), "li", name));
-  if (plan.parts.length > 500) addElement(byId("parts"), "li", "and more");
-}
-
 function describePlace(event) {
   const [x, y] = view.placeOf(event);
   const block = state.layer.blocks.find(({ box, step }) => step === 2 && x >= box[0] && y >= box[1] && x <= box[2] && y <= box[3]);
   const style = block && plan.styles[block.style];
-  const details = block ? `${plan.parts[block.part] ?? ""}: ${style.name}, ${style.power} W, ${style.scan_speed} mm/s. ` : "";
+  const near = state.shown.findings ? state.findings.filter(({ place }) => Math.hypot(place[0] - x, place[1] - y) * view.scale < 9) : [];
+  const marks = block ? `${partName(plan, block.part)}: ${style.name}, ${style.power} W, ${style.scan_speed} mm/s, laser ${block.laser}. ` : "";
+  const details = near.length ? near.slice(0, 3).map(({ text }) => `${text}. `).join("") : marks;
   byId("place").textContent = `${details}${x.toFixed(3)}, ${y.toFixed(3)} mm`;
 }
 
@@ -107,8 +115,11 @@ function fit() {
 byId("layer").max = plan.shown.length - 1;
 byId("layer").addEventListener("input", (event) => showLayer(Number(event.target.value)));
 byId("colour").addEventListener("change", recolour);
-byId("jumps").addEventListener("change", (event) => {
-  state.showJumps = event.target.checked;
+byId("layer-number").addEventListener("change", (event) => showNumbered(event.target.valueAsNumber));
+byId("switches").addEventListener("change", readSwitches);
+byId("fit-plate").addEventListener("click", () => {
+  const [left, bottom, right, top] = plan.machine.plate;
+  view.fit([left, bottom, 0, right, top]);
   redraw();
 });
 byId("fit").addEventListener("click", fit);
@@ -121,7 +132,10 @@ byId("bars").addEventListener("click", (event) => {
 byId("view").addEventListener("pointermove", describePlace);
 window.addEventListener("resize", redraw);
 
-fillSidebar();
+fillSidebar(plan, goTo);
+if (!plan.has_inputs) disable("outline", plan.inputs_remark);
+if (!plan.machine.plate) ["plate", "fit-plate"].forEach((id) => disable(id, "The machine has no plate."));
+readSwitches();
 if (plan.lasers.length === 1) byId("colour").value = "region";
 showLayer(Math.max(plan.shown.findIndex((layer) => layer.vectors > 0), 0));
 drawTimeline(byId("timeline"), state); // takes its height, so that the view is fitted to what is left

@@ -56,64 +56,53 @@ class LayerView {
     this.scale = 0.92 * Math.min(this.canvas.clientWidth / (right - left || 1), this.canvas.clientHeight / (top - bottom || 1));
   }
 
+  /** Close enough to see single vectors. */
+  goTo(place) {
+    this.centre = [...place];
+    this.scale = Math.max(this.scale, 80);
+  }
+
   x(mm) { return (mm - this.centre[0]) * this.scale + this.canvas.clientWidth / 2; }
   y(mm) { return this.canvas.clientHeight / 2 - (mm - this.centre[1]) * this.scale; }
 
-  /** Draws what has been scanned by `time`, and each laser's spot. */
-  draw({ plan, layer, colours, time, showJumps }) {
-    const context = freshContext(this.canvas);
+  /** Where things are in this frame. Reading the canvas's size for every point would be slow. */
+  frame() {
+    const [left, top, scale] = [this.x(0), this.y(0), this.scale];
     const [width, height] = [this.canvas.clientWidth, this.canvas.clientHeight];
-    // Reading the canvas's size for every point would be slow.
-    const [left, top, scale, points] = [this.x(0), this.y(0), this.scale, layer.points];
-    const x = (i) => left + points[2 * i] * scale;
-    const y = (i) => top - points[2 * i + 1] * scale;
-    const line = (from, to) => {
-      context.moveTo(x(from), y(from));
-      context.lineTo(x(to), y(to));
-    };
-    const trackWidth = Math.min(Math.max(0.05 * scale, 0.4), 2);
-    const spots = [];
-    this.drawFields(context, plan.fields);
-    layer.blocks.forEach((block, row) => {
-      if (block.start >= time) return;
-      const spot = block.start + block.duration > time ? progressOf(layer, block, time) : null;
-      const end = spot ? spot.passed : block.first + block.count - 1;
-      const visible = left + block.box[2] * scale >= 0 && left + block.box[0] * scale <= width &&
-                      top - block.box[3] * scale <= height && top - block.box[1] * scale >= 0;
-      if (spot) spots.push([spot, block.laser]);
-      if (showJumps) {
-        const previous = layer.blocks[row - 1];
-        context.beginPath();
-        if (previous?.laser === block.laser) line(previous.first + previous.count - 1, block.first);
-        for (let i = block.first + 1; visible && block.step === 2 && i < end; i += 2) line(i, i + 1);
-        context.strokeStyle = "#00000070";
-        context.lineWidth = 0.6;
-        context.stroke();
-      }
-      if (!visible) return;
-      context.beginPath();
-      for (let i = block.first; i < end; i += block.step) line(i, i + 1);
-      if (spot) {
-        context.moveTo(x(end), y(end));
-        context.lineTo(left + spot.x * scale, top - spot.y * scale);
-      }
-      context.strokeStyle = colours.of(block);
-      context.lineWidth = trackWidth;
-      context.stroke();
-    });
-    for (const [spot, laser] of spots) this.drawSpot(context, spot, laser);
-    this.drawScale(context);
-    this.canvas.dataset.spots = spots.length;
+    const x = (mm) => left + mm * scale;
+    const y = (mm) => top - mm * scale;
+    const shows = (box) => x(box[2]) >= 0 && x(box[0]) <= width && y(box[3]) <= height && y(box[1]) >= 0;
+    return { x, y, scale, width, height, shows };
   }
 
-  drawFields(context, fields) {
-    context.setLineDash([4, 6]);
-    fields.forEach((field, index) => {
-      if (!field) return;
-      context.strokeStyle = paletteColour(index) + "60";
-      context.strokeRect(this.x(field[0]), this.y(field[3]), (field[2] - field[0]) * this.scale, (field[3] - field[1]) * this.scale);
-    });
-    context.setLineDash([]);
+  /** Draws what has been scanned by `time`, the rest faintly, and each laser's spot. */
+  draw(state) {
+    const { plan, layer, time, shown } = state;
+    const context = freshContext(this.canvas);
+    const frame = this.frame();
+    if (shown.plate) drawPlate(context, frame, plan.machine);
+    drawFields(context, frame, plan.fields);
+    if (shown.outline) drawOutline(context, frame, layer.outline); // first, or from afar it would hide thin walls
+    const spots = new Map(); // by the block that each is in
+    for (const block of layer.blocks) {
+      if (block.start < time && block.start + block.duration > time) spots.set(block, progressOf(layer, block, time));
+    }
+    /** The last point of a block that has been passed. */
+    const endOf = (block) => (block.start >= time ? block.first : spots.get(block)?.passed ?? block.first + block.count - 1);
+    const visible = layer.blocks.filter((block) => frame.shows(block.box));
+    if (shown.jumps) drawJumps(context, frame, layer, time, endOf);
+    for (const contours of [false, true]) {
+      for (const block of visible) {
+        if (block.contour === contours) drawMarks(context, frame, state, block, endOf(block), spots.get(block));
+      }
+    }
+    if (shown.arrows) drawArrows(context, frame, layer, visible, endOf);
+    if (shown.gas) drawGas(context, frame, plan.machine.gas_direction);
+    if (shown.names) drawNames(context, frame, plan, partBoxesOf(layer));
+    if (shown.findings) drawFindings(context, frame, state.findings);
+    spots.forEach((spot, block) => this.drawSpot(context, spot, block.laser));
+    this.drawScale(context);
+    this.canvas.dataset.spots = spots.size;
   }
 
   drawSpot(context, spot, laser) {
