@@ -33,7 +33,7 @@ class Drafter {
     loadOfPortion_.reserve(work.units().size());
     bool allWhole = true;
     for (const Part& part : work.parts()) {
-      const bool whole = part.lasers != 0 && (part.time <= longestWhole || std::has_single_bit(part.lasers));
+      const bool whole = part.lasers != 0 && part.time <= longestWhole;
       allWhole = allWhole && whole;
       whole ? addWhole(part) : addShared(part);
       portionEnds_.push_back(draft_.portions.size());

@@ -216,7 +216,10 @@ def test_the_length_of_seams_is_that_of_the_borders_between_territories(pattern,
     for laser in np.unique(fills["laser"]):
         marks = marks_of(points, fills[fills["laser"] == laser]).reshape(-1, 2, 2)
         grounds.append(unary_union([LineString(mark).buffer(0.16, cap_style=3) for mark in marks]).buffer(0.2).buffer(-0.2))
-    borders = sum(a.boundary.intersection(b).length for a in grounds for b in grounds if a is not b) / 2
+    taken, borders = grounds[0], 0
+    for ground in grounds[1:]:
+        borders += taken.boundary.intersection(ground.buffer(-0.01)).length
+        taken = taken.union(ground)
     assert said == pytest.approx(borders, rel=0.15)
     assert info("plan.h5")["seam_length"] == said
 
