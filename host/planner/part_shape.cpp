@@ -62,6 +62,22 @@ void addGapLines(const PartShape& shape, std::size_t copy, GridPoint shift, std:
   layer.blocks.insert(contours, blocks.begin(), blocks.end());
 }
 
+/// Only the marks count that melt as deep as the core's.
+Leftovers mendThickCore(const PartShape& shape, std::span<const Capsule> doubts, double slack, const LayerPlan& layer,
+                        std::size_t firstBlock, GridPoint shift) {
+  const std::span<const Ground> core = std::span(shape.grounds).last(1);
+  std::vector<Block> blocks;
+  std::ranges::copy_if(
+      std::span(layer.blocks).subspan(firstBlock), std::back_inserter(blocks), [&](const Block& block) {
+        return block.style == core[0].fill.style || (shape.contoursMeltDeep && block.style == core[0].contourStyle);
+      });
+  Mender mender(shape.thickToCover, core, doubts, slack);
+  mender.add(layer, blocks, shift);
+  Leftovers leftovers(core, true);
+  mender.mend(0, leftovers);
+  return leftovers;
+}
+
 }  // namespace
 
 void ShapeMaker::make(const LevelWindow& window, const Outline& outline, const CopyGroup& group, double gasDirection,
@@ -88,6 +104,7 @@ void ShapeMaker::make(const LevelWindow& window, const Outline& outline, const C
   shape.findings.clear();
   shape.grounds.clear();
   shape.toCover.clear();
+  shape.thickToCover.clear();
   shape.doubts.clear();
   shape.leftOut.clear();
   std::vector<Territory> territories = findTerritories(window, outline, strategy);
@@ -141,6 +158,8 @@ void ShapeMaker::addSolid(const Area& solid, std::span<Territory> territories, P
   if (shape.doubts.empty() && leftovers.doubts.empty() && !strategy.cleanup) return;
   shape.toCover = areaToCover(solid, territories, shape.grounds);
   if (thick_.waits()) shape.toCover = subtract(shape.toCover.view(), thick_.area->view());
+  if (thick_.isDue() && scanned && shape.grounds.back().spacing.filled) shape.thickToCover = *thick_.area;
+  shape.contoursMeltDeep = thick_.sameContours;
   shape.mendingInset = firstInset(rim_.holders().back().exposure->contour);
   if (leftovers.doubts.empty()) return;
   // Most of these the lines settle, once for all copies.
@@ -253,6 +272,11 @@ void finishCopy(const PartShape& shape, std::size_t copy, GridPoint shift, std::
     std::vector<Capsule> doubts = shape.doubts;
     for (std::size_t i = 0; i < dropped.size(); i += 2)
       doubts.push_back({dropped[i] * kGridPerMm - vecOf(shift), dropped[i + 1] * kGridPerMm - vecOf(shift), reach});
+    if (!shape.thickToCover.empty()) {
+      const Leftovers thick = mendThickCore(shape, doubts, slack, layer, firstBlock, shift);
+      addGapLines(shape, copy, shift, firstBlock, thick.lines, layer);
+      for (const Finding& found : thick.findings) addFinding(findings, found);
+    }
     Mender mender(shape.toCover, shape.grounds, doubts, slack);
     mender.add(layer, std::span(layer.blocks).subspan(firstBlock), shift);
     mender.add(shape.leftOut);

@@ -43,9 +43,11 @@ struct PartShape {
 
   // What it takes to find the gaps of a copy, once that is hatched.
   std::vector<Ground> grounds;
-  Area toCover;                 ///< empty if no gap can open
-  std::vector<Capsule> doubts;  ///< outside these, the lines and the hatch are known to cover it
-  TaggedLines leftOut;          ///< what thin_wall would have added: counted already, so no gap any more
+  Area toCover;                   ///< empty if no gap can open
+  Area thickToCover;              ///< what lower layers have left to this one's thick core, the last ground
+  bool contoursMeltDeep = false;  ///< as they lie on those of the lower layers
+  std::vector<Capsule> doubts;    ///< outside these, the lines and the hatch are known to cover it
+  TaggedLines leftOut;            ///< what thin_wall would have added: counted already, so no gap any more
   double mendingInset = 0;
 };
 

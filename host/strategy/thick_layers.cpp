@@ -101,7 +101,13 @@ ThickCore thickCoreOf(const LevelWindow& window, std::uint32_t part, const CopyG
   const Area& area = window.at(last)->thickCore(part, group).get([&] {
     return findThickCore(Stack(window, part), group, first, last);
   });
-  return {area.empty() ? nullptr : &area, last == 0};
+  bool sameContours = true;
+  for (int offset = first; offset < last; ++offset) {
+    sameContours = sameContours && Stack(window, part).sameSolids(offset, last) &&
+                   group.strategy->variantAt(window.at(offset)->height().layer) ==
+                       group.strategy->variantAt(window.at(last)->height().layer);
+  }
+  return {area.empty() ? nullptr : &area, last == 0, sameContours};
 }
 
 CoreShares divideCore(const Area& core, const ThickCore& thick, const LayerStrategy& strategy) {

@@ -15,6 +15,7 @@ inline int thickLayerOf(int ownLayer, int every) { return (ownLayer + every - 1)
 struct ThickCore {
   const Area* area = nullptr;  ///< null if there is none; it lives as long as the window
   bool onLastLayer = false;
+  bool sameContours = false;  ///< on all those layers, so that together they melt as deep as the core
 
   [[nodiscard]] bool isDue() const { return area != nullptr && onLastLayer; }
   [[nodiscard]] bool waits() const { return area != nullptr && !onLastLayer; }

@@ -17,6 +17,7 @@ from shapely.ops import unary_union
 from solids import Run, cuboid, join, sheet, stl
 
 SEEDS = range(*map(int, os.environ.get("BURIN_TEST_SEEDS", "0:10").split(":")))
+DROPPED_BESIDE_SKIN = [86]
 MEANDER = {"hatch": {"pattern": "meander"}, "interlayer_rotation": 30}
 THICK = MEANDER | {"every": 2, "beam": {"power": 400}, "thin_core": {"beam": {"power": 200}}}
 
@@ -96,6 +97,10 @@ def test_a_thick_core_waits_for_its_layer_and_turns_only_then():
     assert plan.styles["power"][blocks_in(plan, 6, "thin core")["style"]].tolist() == [200]
 
 
+def test_upright_walls_need_no_extra_lines_beside_their_contours():
+    assert Run(stl(cuboid(0, 0, 0, 8, 8, 2)), thickness=0.04, strategy={"every": 2}).summary["repairs"] == []
+
+
 def test_check_finds_what_no_later_layer_melts():
     """A pocket opens in layer 4, and an overhang starts in layer 3."""
     square, wide = Polygon(box(0, 0, 6, 6)), Polygon(box(0, 0, 8, 6))
@@ -124,7 +129,7 @@ def last_of(index, every):
     return index + -(index + 1) % every
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", [*SEEDS, *DROPPED_BESIDE_SKIN])
 def test_a_thick_core_leaves_nothing_unmelted_and_lies_on_solid(seed):
     dice = Dice(seed)
     solids, strategy, shift = dice.solids(7), dice.layered_strategy(), np.round(dice.place(50), 3).tolist()
