@@ -1,6 +1,7 @@
 #include "run/dry_run.hpp"
 
 #include "host/parts/inspection.hpp"
+#include "host/planner/survey.hpp"
 #include "io/files/output.hpp"
 #include "run/job_source.hpp"
 #include "run/layer_log.hpp"
@@ -22,7 +23,7 @@ HatchResult dryRun(const JobRequest& request, const fs::path& output, const Hatc
 
   // The layers that have anything in them are the ones worth sampling.
   const std::vector<int>& layers = inspection.filledLayers;
-  std::vector<int> sample = sampleOf({0, static_cast<int>(layers.size()) - 1}, kSampledLayers);
+  std::vector<int> sample = fairSampleOf(source.header().job, {0, static_cast<int>(layers.size()) - 1}, kSampledLayers);
   for (int& index : sample) index = layers[static_cast<std::size_t>(index)];
   const double weight =
       static_cast<double>(layers.size()) / static_cast<double>(std::max<std::size_t>(sample.size(), 1));

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <numeric>
 #include <set>
 
 #include "host/layer_stream.hpp"
@@ -51,7 +52,37 @@ void adviseOnUnits(const BuildEntry& entry, const Box& box, std::vector<std::str
   }
 }
 
+/// After how many layers a job scans the same parts and regions again.
+int layerPeriodOf(const Job& job) {
+  constexpr int kLongestPeriod = 120;
+  int period = 1;
+  for (const PartSettings& part : job.parts) {
+    const auto add = [&](const LayerStrategy& strategy) {
+      for (const bool support : {false, true})
+        period = std::min(std::lcm(period, job.layerStepOf(part) * everyOf(strategy, support)), kLongestPeriod);
+    };
+    for (std::size_t copy = 0; copy < std::max<std::size_t>(part.array.vary.strategies.size(), 1); ++copy) {
+      add(job.strategyOf(part, copy));
+      std::ranges::for_each(job.strategyOf(part, copy).overrides, add);
+    }
+  }
+  return period;
+}
+
 }  // namespace
+
+std::vector<int> fairSampleOf(const Job& job, LayerRange range, int count) {
+  const int period = layerPeriodOf(job);
+  if (period == 1) return sampleOf(range, count);
+  constexpr int kFewestRuns = 6;
+  const int runs = std::max(count / period, std::min(count, kFewestRuns));
+  if (count >= range.count() || runs >= range.count() / period) return layersIn(range);
+  std::vector<int> layers;
+  for (const int run : sampleOf({0, range.count() / period - 1}, runs)) {
+    for (int step = 0; step < period; ++step) layers.push_back(range.first + run * period + step);
+  }
+  return layers;
+}
 
 Survey survey(const Build& build, LayerRange range) {
   Survey result{0, 0, build.warnings()};

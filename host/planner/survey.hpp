@@ -15,6 +15,10 @@ struct Survey {
 
 Survey survey(const Build& build, LayerRange range);
 
+/// As sampleOf(). But where a job scans something only on every n-th layer, it takes runs of n, and at least a few: an
+/// even stride could meet all such layers, or none.
+std::vector<int> fairSampleOf(const Job& job, LayerRange range, int count);
+
 /// Explains a build that gave no vectors.
 std::string whyNothingToScan(const Build& build, const Tally& totals);
 

@@ -101,6 +101,13 @@ def test_upright_walls_need_no_extra_lines_beside_their_contours():
     assert Run(stl(cuboid(0, 0, 0, 8, 8, 2)), thickness=0.04, strategy={"every": 2}).summary["repairs"] == []
 
 
+def test_a_dry_run_samples_the_layers_that_wait_and_those_that_do_not():
+    """24 of its 96 layers, evenly spread, would all be odd."""
+    whole = Run(stl(cuboid(0, 0, 0, 8, 8, 3.84)), thickness=0.04, strategy={"every": 2}).summary
+    estimate = json.loads(burin("hatch", "job.json", "--dry-run", "--json").stdout)
+    assert estimate["energy"] == approx(whole["energy"], rel=0.02)
+
+
 def test_check_finds_what_no_later_layer_melts():
     """A pocket opens in layer 4, and an overhang starts in layer 3."""
     square, wide = Polygon(box(0, 0, 6, 6)), Polygon(box(0, 0, 8, 6))
