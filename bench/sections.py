@@ -1,6 +1,5 @@
 """The measurements. Every figure is a ratio of two things measured in the same run."""
 
-import json
 from pathlib import Path
 
 import gyroid
@@ -8,6 +7,7 @@ import numpy as np
 from cores import ranks, threads
 from gpu import gpu
 from harness import LAYERS, Bench, Row, Section, real_files, run
+from many_lasers import lasers, sharing
 from mesh_jobs import jobs, scaling
 
 
@@ -138,37 +138,6 @@ def skins(bench: Bench) -> list[Row]:
     return rows
 
 
-def laser_grid(side: float, columns: int, rows: int) -> str:
-    width, height = side / columns, side / rows
-    fields = [
-        [i * width - 60, j * height - 60, (i + 1) * width + 60, (j + 1) * height + 60]
-        for j in range(rows)
-        for i in range(columns)
-    ]
-    return "machine.lasers=" + json.dumps([{"field": field} for field in fields])
-
-
-def lasers(bench: Bench) -> list[Row]:
-    rows = []
-    for name, side in (("discs", 400), ("solid", 1000)):
-        source = bench.plate(name)
-        alone = bench.summary(bench.hatch(source))["scan_time"]
-        for grid in ((2, 2), (4, 3)):
-            count = grid[0] * grid[1]
-            shared = bench.summary(bench.hatch(source, laser_grid(side, *grid)))["scan_time"]
-            rows.append(
-                Row(
-                    f"scan time of {count} lasers on {name}",
-                    100 * (shared * count / alone - 1),
-                    "% over ideal",
-                    at_most=3,
-                )
-            )
-        one, twelve = bench.seconds(bench.hatch(source), bench.hatch(source, laser_grid(side, 4, 3)))
-        rows.append(Row(f"computing 12 lasers on {name}", twelve / one, "x one laser", at_most=1.5))
-    return rows
-
-
 def safety(bench: Bench) -> list[Row]:
     rows = []
     for name in ("discs", "solid"):
@@ -211,10 +180,11 @@ SECTIONS: dict[str, Section] = {
         kernel,
         memory,
         growth,
+        sharing,
         lasers,
         safety,
         check,
         gpu,
     )
 }
-QUICK_SECTIONS = [each.__name__ for each in (jobs, scaling, pyslm, writing, threads, ranks)]
+QUICK_SECTIONS = [each.__name__ for each in (jobs, scaling, pyslm, writing, threads, ranks, sharing)]
