@@ -202,3 +202,11 @@ def test_a_comparison_has_true_charts_with_units_and_a_picture_of_each_variant(b
     assert blue / blue[0] == pytest.approx([1, 0.5, 0.25], abs=0.06)
     assert "Layer 3," in burin(*words, "--html", "--z", 0.1).stdout
     assert "--html" in burin(*words, "--layer", 1, status=2).stderr
+
+
+def test_each_variant_of_a_large_grid_has_one_small_picture():
+    powers = ",".join(map(str, range(100, 201)))
+    slices = write_slices("a.cli", [[(1, box(0, 0, 1, 1))]])
+    page = burin("compare", slices, "--vary", f"strategy.beam.power={powers}", "--html").stdout
+    pictures = [base64.b64decode(png) for png in re.findall(r'png;base64,([^"]*)', page)]
+    assert len(pictures) == 101 and pixels_of(pictures[-1]).shape[1] <= 240
