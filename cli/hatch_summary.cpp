@@ -4,6 +4,7 @@
 
 #include "cli/phrases.hpp"
 #include "io/files/text.hpp"
+#include "io/report/table.hpp"
 
 namespace burin::cli {
 namespace {
@@ -40,11 +41,13 @@ std::string summaryOf(const HatchResult& result, const fs::path& plan, double se
       fmt::format("{}: {}, {}, {}{}, {}\n", estimated ? "dry run" : printable(plan.string()),
                   counted(result.totals.layers, "layer"), counted(static_cast<double>(result.parts), "part"),
                   estimated ? "about " : "", counted(tally[Count::kVectors], "vector"), formatBytes(result.bytes));
-  text += fmt::format("  build time {} with {}{}; {} marked, {} jumped\n", formatDuration(result.buildTime),
+  text += fmt::format("  build time {} with {}; {} marked, {} jumped\n", formatDuration(result.buildTime),
                       counted(static_cast<double>(result.lasers), "laser"),
-                      result.countsRecoating ? "" : ", without recoating (see machine.recoat_time)",
+
                       metres(tally[Count::kMarkLength]), metres(tally[Count::kJumpLength]));
+  if (!result.countsRecoating) text += fmt::format("  the build time has {}\n", kNoRecoating);
   text += sharesAsText(result.shares);
+  if (!result.idleLasers.empty()) text += indented({result.idleLasers});
   if (estimated) {
     text +=
         fmt::format("  the job and its inputs are valid; the figures are estimated from {}, and nothing was written\n",

@@ -75,6 +75,7 @@ std::string layerAsText(const Json& layer) {
         {"time", fmt::format("{} scanning, {}", formatDuration(number("scan_time")),
                              number("recoating_time") > 0 ? formatDuration(number("recoating_time")) + " recoating"
                                                           : kNoRecoating)});
+    if (layer["lasers"].size() > 1) table.push_back({"seams", metres(number("seam_length")) + " between lasers"});
     for (std::size_t i = 0; i < kCountNames.size(); ++i) tally.values[i] = number(kCountNames[i].column);
   } else {
     table.push_back(

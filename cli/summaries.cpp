@@ -67,6 +67,7 @@ std::string planAsText(const Json& plan) {
         {"laser " + laser["laser"].dump(),
          fmt::format("busy {}, idle {}", formatDuration(laser["busy_time"]), formatDuration(laser["idle_time"]))});
   }
+  if (plan.contains("seam_length")) table.push_back({"seams", metres(number("seam_length")) + " between lasers"});
   for (const Json& style : plan["styles"]) {
     table.push_back({"style", fmt::format("{}: {} W, {} mm/s", printable(style["name"].get<std::string>()),
                                           style["power"].get<double>(), style["scan_speed"].get<double>())});

@@ -114,7 +114,7 @@ Measured measure(PlanSource& source, LayerRange range, int sample, Context& cont
   Measured measured;
   measured.machine = source.header().job.machine;
   measured.layers = range.count();
-  const std::vector<int> layers = sampleOf(range, sample > 0 ? sample : measured.layers);
+  const std::vector<int> layers = fairSampleOf(source.header().job, range, sample > 0 ? sample : measured.layers);
   measured.sampled = layers.size();
   visitLayers(source, layers, context, [&](const LayerPlan& layer) {
     return [&, metrics = metricsOf(source.header(), layer)] {
@@ -157,6 +157,7 @@ Json rowOf(const Variant& variant, const Measured& measured) {
           {"energy_per_volume", ratio(tally[Count::kEnergy], tally[Count::kVolume])},
           {"laser_use", ratio(busy, metrics.scanTime)},
           {"laser_use_each", shares},
+          {"seam_length", metrics.seamLength},
           {"computing_time", measured.computingTime ? Json(*measured.computingTime) : Json()},
           {"heat_peak", metrics.heatPeak},
           {"heat_unevenness", ratio(metrics.heatUnevenness, metrics.scanTime)}};

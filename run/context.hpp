@@ -52,6 +52,8 @@ class Context {
   void note(const std::string& message);
   /// The listener hears each warning once.
   void warn(const std::string& message);
+  /// A warning that the output is right but slow. A strict run takes it as a note, and goes on.
+  void advise(const std::string& message) { options_.strict ? note(message) : warn(message); }
   void progress(std::size_t layersDone, std::size_t layers);
   /// A run calls this where it can stop at little cost, and last before it publishes. It throws if the run is
   /// cancelled, or is strict and has had a warning.

@@ -151,6 +151,7 @@ Json describePlan(const PlanSource& source, const PlanOverview& overview, Contex
     json["lasers"].push_back(
         {{"laser", laser + 1}, {"busy_time", busyTimes[laser]}, {"idle_time", totals.scanTime - busyTimes[laser]}});
   }
+  if (provenance.seamLength) json["seam_length"] = *provenance.seamLength;
   for (const PartRow& part : header.parts) json["parts"].push_back(part.name);
   for (const Style& style : header.styles) {
     json["styles"].push_back({{"name", style.name},

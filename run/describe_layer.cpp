@@ -4,6 +4,7 @@
 
 #include "host/analysis/layer_input.hpp"
 #include "host/analysis/usage.hpp"
+#include "host/lasers/seam_length.hpp"
 #include "io/plot/labels.hpp"
 #include "run/describe.hpp"
 #include "run/plan_inputs.hpp"
@@ -41,6 +42,7 @@ std::map<std::uint32_t, Usage> addMarks(const PlanHeader& header, const LayerPla
                {"bbox_mm", edgesOf(all.box)},
                {"blocks", layer.blocks.size()}});
   addCounts(layer.tally, json);
+  json["seam_length"] = seamLengthOf(layer);
   for (const char* list : {"lasers", "regions", "styles"}) json[list] = Json::array();
   for (std::size_t laser = 0; laser < lasers.size(); ++laser)
     json["lasers"].push_back(withUsage({{"laser", laser + 1}}, lasers[laser]));

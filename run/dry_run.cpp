@@ -40,12 +40,12 @@ HatchResult dryRun(const JobRequest& request, const fs::path& output, const Hatc
   });
   source.feed(feedOf(sample), sink, context);
   if (sample.size() == layers.size()) source.checkNotEmpty(range, totals.tally, context);
-  warnOfIdleLasers(source.header().job, shares, context);
 
   HatchResult result(source.header(), totals, shares, inspection.findings.all());
   result.bytes = bytes + kMetadataPerLayer * range.count();
   result.layersSampled = static_cast<int>(sample.size());
   result.backend = backend;
+  warnOfIdleLasers(result, context);
   context.checkpoint();
   if (!output.empty()) checkRoomFor(resolveOutput(output), result.bytes);
   return result;

@@ -66,6 +66,7 @@ class PlanRun {
     result.bytes = static_cast<double>(fs::file_size(output_));
     result.layersKept = log_.layersKept();
     result.backend = provenance_.backend;
+    warnOfIdleLasers(result, context_);
     return result;
   }
 
@@ -94,7 +95,6 @@ class PlanRun {
       return std::nullopt;
     }
     if (leader_ != nullptr) leader_->wait();
-    warnOfIdleLasers(source_.header().job, shares, context_);
     context_.checkpoint();
     flushName(output_);
     HatchResult result = resultOf(totals, shares);
@@ -125,7 +125,6 @@ class PlanRun {
       context_.checkpoint();
       writeMissing(*writer);
       source_.checkNotEmpty(range_, log_.totals().tally, context_);
-      warnOfIdleLasers(source_.header().job, log_.shares(), context_);
       context_.checkpoint();
     } catch (const std::exception& error) {
       if (kindOf(error) == ErrorKind::kCancelled) writer->flush();
@@ -170,6 +169,7 @@ HatchResult::HatchResult(const PlanHeader& header, const PlanTotals& sums, Laser
                          const std::vector<LoggedFinding>& findings)
     : totals(sums),
       shares(std::move(work)),
+      idleLasers(idleLasersIn(header.job, shares).value_or("")),
       buildTime(sums.buildTime(header.job.machine)),
       countsRecoating(header.job.machine.timeBetweenLayers() > 0),
       parts(header.parts.size()),
@@ -179,8 +179,10 @@ HatchResult::HatchResult(const PlanHeader& header, const PlanTotals& sums, Laser
     repairs.push_back({finding, header.parts.at(finding.first.part).name, describe(finding, header, true)});
 }
 
-void warnOfIdleLasers(const Job& job, const LaserShares& shares, Context& context) {
-  if (const std::optional<std::string> warning = idleLasersIn(job, shares)) context.warn(*warning);
+void warnOfIdleLasers(const HatchResult& result, Context& context) {
+  constexpr double kSecondsWorthSharing = 0.5;
+  if (!result.idleLasers.empty() && result.totals.scanTime > kSecondsWorthSharing * result.totals.layers)
+    context.advise(result.idleLasers);
 }
 
 HatchResult writePlan(PlanSource& source, const fs::path& output, const HatchOptions& options, Context& context) {

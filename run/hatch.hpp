@@ -26,7 +26,8 @@ struct HatchResult {
               const std::vector<LoggedFinding>& findings);
 
   PlanTotals totals;
-  LaserShares shares;  ///< with a time for every laser
+  LaserShares shares;      ///< with a time for every laser
+  std::string idleLasers;  ///< a sentence, if some have next to nothing to do
   double buildTime = 0;
   bool countsRecoating = false;
   double bytes = 0;
@@ -38,8 +39,8 @@ struct HatchResult {
   std::vector<Repair> repairs;
 };
 
-/// If the lasers have anything to do, but some have next to nothing.
-void warnOfIdleLasers(const Job& job, const LaserShares& shares, Context& context);
+/// Unless the layers are too short for it to matter.
+void warnOfIdleLasers(const HatchResult& result, Context& context);
 
 /// Writes the layers of any source as a plan.
 HatchResult writePlan(PlanSource& source, const fs::path& output, const HatchOptions& options, Context& context);

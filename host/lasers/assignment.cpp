@@ -12,7 +12,7 @@ namespace {
 
 /// Parts that take less than this of a laser's time are never shared, if one laser reaches them.
 constexpr double kSmallPart = 0.02;
-/// A contour that takes less than this of a laser's time can go with the hatch round it.
+/// A compact contour that takes less than this of a laser's time can go with the hatch round it.
 constexpr double kSmallContour = 0.02;
 /// A draft that is this near the least possible time is not tried in other ways.
 constexpr double kGoodEnough = 1.03;
@@ -79,7 +79,7 @@ class Drafter {
     for (std::uint32_t index = part.first; index < part.end; ++index) {
       const Unit& unit = work_.units()[index];
       const bool isContour = stageOf(work_, index) != Stage::kFill && fill > 0;
-      if (isContour && (!contoursByPlace_ || unit.time > kSmallContour * work_.evenTime())) {
+      if (isContour && (!contoursByPlace_ || !unit.isCompact() || unit.time > kSmallContour * work_.evenTime())) {
         later += unit.time;
         add({index}, kLater);
       } else if (work_.isLong(unit)) {

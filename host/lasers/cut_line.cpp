@@ -83,9 +83,7 @@ std::optional<Vec> shortestCut(std::span<const Load> loads, std::span<const Rank
                                std::optional<Vec> gas) {
   std::vector<RankedLoad> some = someOf(chosen);
   const double blur = sparsenessOf(loads, some, chosen.size());
-  const auto longest = std::ranges::max(
-      some, {}, [&](const RankedLoad& each) { return dot(loads[each.index].along, loads[each.index].along); });
-  const Vec marks = loads[longest.index].along;
+  const Vec marks = loads[std::ranges::max(some, {}, &RankedLoad::time).index].along;
   if (dot(marks, marks) == 0) return std::nullopt;
   const Vec along = marks * (1 / lengthOf(marks));
   std::vector directions{leftOf(along), along, (along + leftOf(along)) * std::sqrt(0.5),

@@ -31,7 +31,7 @@ void addLegsOfLine(const Block& block, const PlanHeader& plan, const LayerPlan& 
 void addLegsOfPairs(const Block& block, const PlanHeader& plan, const LayerPlan& layer, Legs& legs) {
   std::optional<double> end;
   for (const Block& run : runsOf(block, plan, layer, paceOf(PlumeRule(plan.job.machine)))) {
-    legs.links.push_back(end ? Link{true, run.start - *end} : Link{});
+    legs.links.push_back(end ? LegLink{true, run.start - *end} : LegLink{});
     legs.blocks.push_back(run);
     end = run.end();
   }

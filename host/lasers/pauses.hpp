@@ -10,7 +10,7 @@
 namespace burin {
 
 /// How a block that is a leg of a longer one comes after the leg before it.
-struct Link {
+struct LegLink {
   bool isLeg = false;  ///< and not the first
   /// From the end of that one, if they can be one block. A line that is cut comes to rest at the cut.
   std::optional<double> gap;
@@ -18,7 +18,7 @@ struct Link {
 
 struct Legs {
   std::vector<Block> blocks;
-  std::vector<Link> links;  ///< for each block
+  std::vector<LegLink> links;  ///< for each block
   double addedEnergy = 0;
 };
 

@@ -310,7 +310,7 @@ class Scheduler {
   std::span<const Block> blocks_;
   std::vector<Item> items_;
   std::multimap<std::uint32_t, Attached> attached_;  ///< by the first piece
-  std::span<const Link> links_;
+  std::span<const LegLink> links_;
   std::optional<Trails> trails_;  ///< if smoke is heeded
   std::vector<std::vector<std::uint32_t>> adjacent_;
   std::vector<LaserState> lasers_;

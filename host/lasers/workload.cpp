@@ -11,8 +11,8 @@
 namespace burin {
 namespace {
 
-/// A seam through a block is not worth less than these: seconds for each laser, and for the block; and the block's
-/// share of a laser's time.
+/// A seam through a block is not worth less than these: seconds for each laser, and for the block; and a compact
+/// block's share of a laser's time.
 constexpr double kLeastSharedTime = 0.1;
 constexpr double kLeastSharedBlock = 0.05;
 constexpr double kLeastSharedFraction = 0.02;
@@ -21,8 +21,8 @@ constexpr double kLeastScatteredBlock = 0.5;
 
 constexpr double kCrumbsPerLaser = 160;
 constexpr double kLeastCrumbTime = 0.004;
-/// A block with a shorter side than this, in mm, lies in one place, like an island.
-constexpr double kCompactSize = 15;
+/// More would make a crumb of a stripe longer than wide, and the borders ragged.
+constexpr double kMostCrumbVectors = 48;
 /// Seams stay in the middle of the overlaps if less than this share of the time is cut at them.
 constexpr double kLittleCut = 0.03;
 
@@ -206,8 +206,8 @@ Load Workload::loadOf(const Unit& unit) const {
 
 bool Workload::isLong(const Unit& unit) const {
   if (unit.lasers == 0) return true;
-  return evenTime_ > kLeastSharedTime && unit.time > std::max(kLeastSharedBlock, kLeastSharedFraction * evenTime_) &&
-         isDivisible(blocks_[unit.first]);
+  return evenTime_ > kLeastSharedTime && unit.time > kLeastSharedBlock &&
+         (unit.time > kLeastSharedFraction * evenTime_ || !unit.isCompact()) && isDivisible(blocks_[unit.first]);
 }
 
 /// Halves a portion until a laser reaches it.
@@ -236,7 +236,8 @@ void Workload::addCrumbs(const Block& portion, const Block& whole, std::vector<C
 void Workload::crumble(const Unit& unit, std::vector<Crumb>& crumbs) const {
   const Block& block = blocks_[unit.first];
   const double grain = std::max(evenTime_ / kCrumbsPerLaser, kLeastCrumbTime);
-  const double step = std::max(block.vectors() * grain / block.duration, 1.0);
+  const double step = std::clamp(block.vectors() * grain / block.duration, 1.0,
+                                 block.kind == BlockKind::kHatch ? kMostCrumbVectors : Bounds::kFar);
   // The cuts move from layer to layer, so that seams do not lie on each other.
   double next = step * (0.5 + spreadOver(static_cast<int>(layer_.header.number)));
   crumbs.clear();
@@ -245,10 +246,9 @@ void Workload::crumble(const Unit& unit, std::vector<Crumb>& crumbs) const {
     addCrumbs(portionOf(block, std::exchange(first, end), end), block, crumbs);
   }
   const Load whole = loadOf(unit);
-  const bool compact = std::max(unit.box.size().x, unit.box.size().y) < kCompactSize;
   for (Crumb& crumb : crumbs) {
     crumb.load.lasers |= unit.lasers;
-    if (!compact) continue;
+    if (!unit.isCompact()) continue;
     // A cut through a row of islands then divides only one of them.
     crumb.load.centre = whole.centre + whole.across * (1e-3 * dot(crumb.load.centre - whole.centre, whole.across));
     crumb.load.along = whole.along;

@@ -17,6 +17,12 @@ class Workload {
     double time = 0;                   ///< with the jumps to them
     LaserSet lasers = 0;               ///< none if only its vectors each have a laser
     Bounds box;
+
+    /// Whether it lies in one place, as an island does.
+    [[nodiscard]] bool isCompact() const {
+      constexpr double kCompactSize = 20;
+      return std::max(box.size().x, box.size().y) < kCompactSize;
+    }
   };
 
   struct Part {

@@ -215,25 +215,18 @@ bool advancesDownwind(std::span<const PlatePoint> pairs, Vec gas) {
   return votes > 0;
 }
 
-/// Turns each block that advances with the gas. Hatch vectors keep their own directions.
+/// Reverses the order of the vectors in each hatch that advances with the gas. Each keeps its own direction.
 void turnUpwind(std::span<Block> blocks, const PlanHeader& plan, LayerPlan& layer) {
   const Motion motion(plan.job.machine);
   const Vec gas = vecOf(directionOf(plan.job.machine.gasDirection));
-  for (std::size_t first = 0, end = 1; first < blocks.size(); first = end++) {
-    while (end < blocks.size() && inOneCurve(blocks[first], blocks[end])) ++end;
-    const std::span<Block> island = blocks.subspan(first, end - first);
-    const bool pairs = isPairs(island[0].kind);
-    const Vec advance = vecOf(layer.pointsOf(island.back()).back()) - vecOf(layer.pointsOf(island[0]).front());
-    if (pairs ? !advancesDownwind(layer.pointsOf(island[0]), gas) : dot(advance, gas) <= 0) continue;
-    std::ranges::reverse(island);
-    for (Block& block : island) {
-      const Beam& beam = plan.styles[block.style].beam;
-      const std::span<PlatePoint> points = std::span(layer.points).subspan(block.first, block.count);
-      layer.tally.add(Count::kEnergy, -motion.measure(block, points, beam));
-      std::ranges::reverse(points);
-      for (std::size_t i = 0; pairs && i < points.size(); i += 2) std::swap(points[i], points[i + 1]);
-      layer.tally.add(Count::kEnergy, motion.measure(block, points, beam));
-    }
+  for (Block& block : blocks) {
+    if (!isPairs(block.kind) || !advancesDownwind(layer.pointsOf(block), gas)) continue;
+    const Beam& beam = plan.styles[block.style].beam;
+    const std::span<PlatePoint> points = std::span(layer.points).subspan(block.first, block.count);
+    layer.tally.add(Count::kEnergy, -motion.measure(block, points, beam));
+    std::ranges::reverse(points);
+    for (std::size_t i = 0; i < points.size(); i += 2) std::swap(points[i], points[i + 1]);
+    layer.tally.add(Count::kEnergy, motion.measure(block, points, beam));
   }
 }
 

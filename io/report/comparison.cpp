@@ -40,16 +40,25 @@ constexpr std::array kColumns{
     Column{"heat_unevenness", "unevenness", "Unevenness, K", 1, 1},
 };
 
+constexpr Column kSeams{"seam_length", "seams m", "Seams between lasers, m", 1e-3, 2};
+
+std::vector<Column> columnsFor(const Json& rows) {
+  std::vector<Column> columns(kColumns.begin(), kColumns.end());
+  if (std::any_of(rows.begin(), rows.end(), [](const Json& row) { return row["laser_use_each"].size() > 1; }))
+    columns.push_back(kSeams);
+  return columns;
+}
+
 std::string binName(std::size_t bin) {
   return bin < kLengthBins.size() ? fmt::format("<{}", kLengthBins[bin]) : fmt::format(">={}", kLengthBins.back());
 }
 
 Table figuresOf(const Json& rows, const char* Column::*heading) {
   Table table{{"variant"}};
-  for (const Column& column : kColumns) table[0].emplace_back(column.*heading);
+  for (const Column& column : columnsFor(rows)) table[0].emplace_back(column.*heading);
   for (const Json& row : rows) {
     std::vector<std::string>& cells = table.emplace_back(1, printable(row["name"].get<std::string>()));
-    for (const Column& column : kColumns) cells.push_back(column.textIn(row));
+    for (const Column& column : columnsFor(rows)) cells.push_back(column.textIn(row));
   }
   return table;
 }
@@ -141,10 +150,12 @@ std::string comparisonAsCsv(const Json& rows) {
   std::string csv = "name";
   for (const Column& column : kColumns) csv += fmt::format(",{}", column.key);
   for (std::size_t bin = 0; bin <= kLengthBins.size(); ++bin) csv += ",length" + binName(bin);
+  csv += fmt::format(",{}", kSeams.key);
   for (const Json& row : rows) {
     csv += "\n" + csvText(row["name"]);
     for (const Column& column : kColumns) csv += "," + (row[column.key].is_null() ? "" : row[column.key].dump());
     for (const Json& count : row["length_histogram"]["counts"]) csv += "," + count.dump();
+    csv += "," + row[kSeams.key].dump();
   }
   return csv + "\n";
 }
@@ -154,7 +165,7 @@ std::string comparisonAsHtml(const Json& rows, const std::vector<VariantPictures
   Table lengths = histogramOf(rows);
   std::string charts;
   std::string cards;
-  for (const Column& column : kColumns) {
+  for (const Column& column : columnsFor(rows)) {
     if (std::any_of(rows.begin(), rows.end(), [&](const Json& row) { return !row[column.key].is_null(); }))
       charts += chartOf(rows, column);
   }

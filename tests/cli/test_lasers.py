@@ -215,7 +215,9 @@ def test_the_length_of_seams_is_that_of_the_borders_between_territories(pattern,
     grounds = []
     for laser in np.unique(fills["laser"]):
         marks = marks_of(points, fills[fills["laser"] == laser]).reshape(-1, 2, 2)
-        grounds.append(unary_union([LineString(mark).buffer(0.16, cap_style=3) for mark in marks]).buffer(0.2).buffer(-0.2))
+        grounds.append(
+            unary_union([LineString(mark).buffer(0.16, cap_style=3) for mark in marks]).buffer(0.2).buffer(-0.2)
+        )
     taken, borders = grounds[0], 0
     for ground in grounds[1:]:
         borders += taken.boundary.intersection(ground.buffer(-0.01)).length
@@ -237,7 +239,9 @@ def test_the_summary_gives_each_share_and_warns_of_idle_lasers():
     job["parts"][0]["laser"] = 2
     for words in ([], ["--resume"], ["--dry-run"]):
         assert "warning: lasers 1, 3, 4 of 4 are idle, or nearly: parts are pinned" in summary(job, *words)["stderr"]
-    assert "without recoating" in burin("hatch", "a.cli", "-o", "plain.h5").stdout
+    strict = burin("hatch", "job.json", "-o", "strict.h5", "--strict")
+    assert "lasers 1, 3, 4 of 4 are idle" in strict.stdout and "warning" not in strict.stderr
+    assert "no recoating" in burin("hatch", "a.cli", "-o", "plain.h5").stdout
 
 
 @pytest.mark.parametrize("seed", range(4))
