@@ -48,6 +48,7 @@ std::size_t writeReport(PlanSource& source, LayerRange wanted, bool withInputs, 
   source.prepare(range, context);
   const PlanOverview overview = source.overview(range, context);
   Json described = describePlan(source, overview, context);
+  described.erase("seam_length");  // only a stored plan has it, and for all its layers
   const ReportPage page(overview, range, described["warnings"]);
 
   PlanInputs inputs = withInputs ? PlanInputs(source, context) : PlanInputs("--no-inputs was given");

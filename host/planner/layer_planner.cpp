@@ -68,7 +68,8 @@ void LayerPlanner::addFields(const PartShape& shape) {
 
 std::uint32_t LayerPlanner::timingFor(const PartShape& shape, const Fill& fill) {
   // These move the points once they are back.
-  if (shape.strategy->cleanup || fill.hatch->strictLineOrder || fill.hatch->anchor == Anchor::kPart)
+  if (shape.strategy->cleanup || fill.hatch->strictLineOrder || fill.hatch->anchor == Anchor::kPart ||
+      fill.hatch->islandOrder == IslandOrder::kAgainstGas)
     return kernels::kUntimed;
   const auto [known, isNew] = timedStyles_.try_emplace(fill.block.style, size32(task_.timings));
   if (isNew)
@@ -167,6 +168,8 @@ void LayerPlanner::placeRuns(const Fill& fill, const Block& island, GridPoint mo
       sortByLine(std::span(plan_.points).subspan(run.first, run.count), fill.lines->linesOf(run.i, run.j),
                  fill.hatch->space);
     }
+    if (fill.hatch->islandOrder == IslandOrder::kAgainstGas)
+      turnUpwind(std::span(plan_.points).subspan(run.first, run.count), build_.job().machine.gasDirection);
     if (move != GridPoint{0, 0}) moveBlocks({&block, 1}, move);
   }
   ++nextField_;

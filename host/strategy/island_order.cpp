@@ -215,26 +215,10 @@ bool advancesDownwind(std::span<const PlatePoint> pairs, Vec gas) {
   return votes > 0;
 }
 
-/// Reverses the order of the vectors in each hatch that advances with the gas. Each keeps its own direction.
-void turnUpwind(std::span<Block> blocks, const PlanHeader& plan, LayerPlan& layer) {
-  const Motion motion(plan.job.machine);
-  const Vec gas = vecOf(directionOf(plan.job.machine.gasDirection));
-  for (Block& block : blocks) {
-    if (!isPairs(block.kind) || !advancesDownwind(layer.pointsOf(block), gas)) continue;
-    const Beam& beam = plan.styles[block.style].beam;
-    const std::span<PlatePoint> points = std::span(layer.points).subspan(block.first, block.count);
-    layer.tally.add(Count::kEnergy, -motion.measure(block, points, beam));
-    std::ranges::reverse(points);
-    for (std::size_t i = 0; i < points.size(); i += 2) std::swap(points[i], points[i + 1]);
-    layer.tally.add(Count::kEnergy, motion.measure(block, points, beam));
-  }
-}
-
 }  // namespace
 
-void orderIslands(std::span<Block> blocks, const PlanHeader& plan, LayerPlan& layer, const HatchSettings& hatch,
+void orderIslands(std::span<Block> blocks, const PlanHeader& plan, const LayerPlan& layer, const HatchSettings& hatch,
                   int ownLayer) {
-  if (hatch.islandOrder == IslandOrder::kAgainstGas) turnUpwind(blocks, plan, layer);
   if (hatch.pattern == Pattern::kMeander) std::ranges::for_each(blocks, markUntiled);
   if (blocks.size() < 2 || (hatch.islandOrder == IslandOrder::kRows && !hatch.maxTimeBetweenAdjacent)) return;
   const std::vector<Block> before(blocks.begin(), blocks.end());
@@ -244,6 +228,12 @@ void orderIslands(std::span<Block> blocks, const PlanHeader& plan, LayerPlan& la
     order = keepNeighboursClose(std::move(order), islands, hatch, *hatch.maxTimeBetweenAdjacent);
   auto next = blocks.begin();
   for (const std::uint32_t island : order) next = std::ranges::copy(islands.pieces[island], next).out;
+}
+
+void turnUpwind(std::span<PlatePoint> points, double gasDirection) {
+  if (!advancesDownwind(points, vecOf(directionOf(gasDirection)))) return;
+  std::ranges::reverse(points);
+  for (std::size_t i = 0; i < points.size(); i += 2) std::swap(points[i], points[i + 1]);
 }
 
 void sortByLine(std::span<PlatePoint> points, Direction lines, double space) {

@@ -141,13 +141,15 @@ class Plan:
         sure = {name: prep(area) for name, area in grounds.sure(index, regions, margin).items()}
         solid, wrong, judged = grounds.solids[index], [], 0
         inside = prep(solid)
+        # The last micrometres of a spike are finer than any skin.
+        hairs = prep(solid.difference(solid.buffer(-0.005).buffer(0.03)))
         for block in blocks:
             marks = marks_of(points, [block])
             for mark in marks[:: len(marks) // 3 + 1]:
                 place = Point(0.3 * mark[:2] + 0.7 * mark[2:])
                 place = place if inside.contains(place) else nearest_points(solid, place)[0]
                 name = next((name for name, area in sure.items() if area.intersects(place)), None)
-                if name is None:
+                if name is None or hairs.intersects(place.buffer(1e-3)):
                     continue
                 beams = [regions[name]["beam"] if block["stage"] == 1 else regions[name]["contour"]["beam"]]
                 if block["kind"] == 2 and block["stage"] == 1 and name in ("core", "small", "large"):
