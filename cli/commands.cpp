@@ -85,7 +85,7 @@ int infoOnLayer(const Arguments& arguments, Context& context) {
 
 int infoOnParts(const Arguments& arguments, Context& context) {
   const Json table = describeParts(*openSource(requestOf(arguments)), arguments.hatch.layers, context);
-  if (arguments.csv && table["remark"] != "") context.note(table["remark"]);
+  if (arguments.csv && !table["remark"].get_ref<const std::string&>().empty()) context.note(table["remark"]);
   print(arguments.json ? dumpJson(table, 1) + "\n" : arguments.csv ? partsAsCsv(table) : partsAsText(table));
   return 0;
 }

@@ -88,6 +88,7 @@ struct Style {
   std::string name;
   Beam beam;
   Material material;
+  bool keepsOrder = false;  ///< its blocks are finished paths; a plan file does not hold this
 };
 
 struct PartRow {

@@ -17,11 +17,30 @@ std::vector<LayerHeader> layerHeadersOf(PlanSource& source, Context& context) {
   return headers;
 }
 
+/// The middle layer; or the next that has anything, as thicker layers leave some empty.
+int middleLayerOf(PlanSource& source, Context& context) {
+  const LayerRange all = source.clamp({});
+  const int middle = (all.first + all.last) / 2;
+  if (const auto* stored = dynamic_cast<const StoredSource*>(&source)) {
+    for (const LayerSummary& layer : stored->plan().layers()) {
+      if (layer.header.number >= middle && layer.blockCount > 0) return static_cast<int>(layer.header.number);
+    }
+    return middle;
+  }
+  std::string why;
+  std::optional<int> next;
+  for (const BuildEntry& entry : source.openInputs(context, why)->entries()) {
+    const auto own = std::ranges::lower_bound(entry.heights, middle, {}, &Height::layer);
+    if (own != entry.heights.end()) next = std::min(next.value_or(own->layer), own->layer);
+  }
+  return next.value_or(middle);
+}
+
 }  // namespace
 
 int chooseLayer(PlanSource& source, const LayerChoice& choice, Context& context) {
   const LayerRange all = source.clamp({});
-  if (!choice.given()) return (all.first + all.last) / 2;
+  if (!choice.given()) return middleLayerOf(source, context);
   if (!choice.z) {
     if (choice.number >= all.first && choice.number <= all.last) return choice.number;
     throw InputError("--layer {}: {} has layers {} to {}", choice.number, source.name(), all.first, all.last);

@@ -50,7 +50,8 @@ Deferral::Deferral(const Build& build, LayersAround& around, const CopyGroup& gr
   const int first = entry.support() ? 1 : last - every + 1;
   for (int offset = first; offset <= last; ++offset) {
     const Height* height = around.heightAt(offset);
-    if (height == nullptr || everyOf(group.strategy->at(height->layer), entry.support()) != every) return;
+    if (height == nullptr || group.strategy->variantAt(height->layer) != group.strategy->variantAt(around.own->layer))
+      return;
   }
   withLines_ = takesAll_ = entry.support();
   // The bound does not hold at the very edge of what is scanned.

@@ -4,6 +4,7 @@
 
 #include "host/lasers/balance.hpp"
 #include "host/lasers/dealing.hpp"
+#include "host/lasers/islands.hpp"
 #include "host/lasers/plume.hpp"
 #include "host/lasers/portions.hpp"
 
@@ -33,7 +34,7 @@ class Drafter {
     loadOfPortion_.reserve(work.units().size());
     bool allWhole = true;
     for (const Part& part : work.parts()) {
-      const bool whole = part.lasers != 0 && part.time <= longestWhole;
+      const bool whole = part.lasers != 0 && (part.time <= longestWhole || part.keepsOrder);
       allWhole = allWhole && whole;
       whole ? addWhole(part) : addShared(part);
       portionEnds_.push_back(draft_.portions.size());
@@ -75,11 +76,13 @@ class Drafter {
     double fill = 0;
     for (std::uint32_t unit = part.first; unit < part.end; ++unit)
       fill += stageOf(work_, unit) == Stage::kFill ? work_.units()[unit].time : 0;
+    const Unit* outerRing = nullptr;
     double later = 0;
     for (std::uint32_t index = part.first; index < part.end; ++index) {
       const Unit& unit = work_.units()[index];
+      const std::size_t before = loads_.size();
       const bool isContour = stageOf(work_, index) != Stage::kFill && fill > 0;
-      if (isContour && (!contoursByPlace_ || !unit.isCompact() || unit.time > kSmallContour * work_.evenTime())) {
+      if (isContour && (!contoursByPlace_ || !isCompact(unit.box) || unit.time > kSmallContour * work_.evenTime())) {
         later += unit.time;
         add({index}, kLater);
       } else if (work_.isLong(unit)) {
@@ -89,6 +92,12 @@ class Drafter {
         add({index}, size32(loads_));
         loads_.push_back(work_.loadOf(unit));
       }
+      if (const Block& block = work_.blocks()[unit.first]; isPairs(block.kind) || !mayPause(block)) continue;
+      // Rings within each other have no sides to be told apart by. With one ground, they are shared in their order.
+      if (outerRing == nullptr || !outerRing->box.holds(unit.box)) outerRing = &unit;
+      const Load ground = work_.loadOf(*outerRing);
+      for (Load& load : std::span(loads_).subspan(before))
+        load = {load.time, load.lasers, ground.centre, ground.along, ground.across, load.part};
     }
     // Those who get the hatch will have the other contours too.
     for (Load& load : std::span(loads_).subspan(firstLoad)) {
@@ -99,10 +108,8 @@ class Drafter {
 
   void addCrumbs(std::uint32_t unit) {
     work_.crumble(work_.units()[unit], crumbs_);
-    std::uint32_t first = 0;
-    for (const auto& [block, load] : crumbs_) {
-      add({unit, first, first + block.vectors()}, size32(loads_));
-      first += block.vectors();
+    for (const auto& [first, end, load] : crumbs_) {
+      add({unit, first, end}, size32(loads_));
       loads_.push_back(load);
     }
   }
@@ -190,7 +197,7 @@ class Drafter {
   std::vector<double> times_;  ///< of each load, without its share of the contours
   std::vector<std::uint32_t> loadOfPortion_;
   std::vector<std::size_t> portionEnds_;  ///< of each part
-  std::vector<Workload::Crumb> crumbs_;
+  std::vector<Crumb> crumbs_;
   double leastTime_ = 0;
 };
 

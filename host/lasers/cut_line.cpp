@@ -43,6 +43,26 @@ double sparsenessOf(std::span<const Load> loads, std::span<const RankedLoad> som
   return std::sqrt(area / judged * static_cast<double>(count) / judged) / 2;
 }
 
+double timeOf(std::span<const RankedLoad> loads) {
+  double time = 0;
+  for (const RankedLoad& each : loads) time += each.time;
+  return time;
+}
+
+/// Whether much of the work is in marks that span much of its width. Only a border along them is then straight.
+bool haveLongMarks(std::span<const Load> loads, std::span<const RankedLoad> some, Vec along) {
+  constexpr double kLongestShortMark = 12;
+  Bounds extent;
+  for (const RankedLoad& each : some) {
+    const Load& load = loads[each.index];
+    for (const double side : {-1.0, 1.0}) extent.add(Vec{dot(load.centre, along) + side * reachOf(load, along), 0});
+  }
+  double time = 0;
+  for (const RankedLoad& each : some)
+    time += 2 * reachOf(loads[each.index], along) > std::max(kLongestShortMark, extent.size().x / 8) ? each.time : 0;
+  return time > timeOf(some) / 4;
+}
+
 }  // namespace
 
 std::size_t takeLowest(std::span<RankedLoad> loads, double wanted) {
@@ -72,25 +92,23 @@ Vec slanted(Vec direction, std::span<const Load> loads, std::span<const RankedLo
     extent.add(Vec{cross(direction, loads[each.index].centre), 0});
     depth = std::max(depth, reachOf(loads[each.index], direction));
   }
-  // Loads that span the whole width lie in no rows.
-  const Load& first = loads[chosen[chosen.size() / 2].index];
-  if (extent.size().x < 2 * depth || reachOf(first, leftOf(direction)) > 8 * reachOf(first, direction))
-    return direction;
-  return direction + leftOf(direction) * (extent.size().x > 0 ? 1.5 * depth / extent.size().x : 0);
+  constexpr double kLeastSlant = 1e-3;
+  const bool inRows = extent.size().x > 2 * depth;
+  return direction + leftOf(direction) * std::max(inRows ? 1.5 * depth / extent.size().x : 0, kLeastSlant);
 }
 
-std::optional<Vec> shortestCut(std::span<const Load> loads, std::span<const RankedLoad> chosen, double share,
-                               std::optional<Vec> gas) {
+Vec shortestCut(std::span<const Load> loads, std::span<const RankedLoad> chosen, double wanted,
+                std::optional<Vec> gas) {
   std::vector<RankedLoad> some = someOf(chosen);
   const double blur = sparsenessOf(loads, some, chosen.size());
   const Vec marks = loads[std::ranges::max(some, {}, &RankedLoad::time).index].along;
-  if (dot(marks, marks) == 0) return std::nullopt;
-  const Vec along = marks * (1 / lengthOf(marks));
+  const Vec along = dot(marks, marks) > 0 ? marks * (1 / lengthOf(marks)) : Vec{1, 0};
+  if (haveLongMarks(loads, some, along)) return leftOf(along);
   std::vector directions{leftOf(along), along, (along + leftOf(along)) * std::sqrt(0.5),
                          (along - leftOf(along)) * std::sqrt(0.5)};
   if (gas) directions.push_back(leftOf(*gas));
-  double total = 0;
-  for (const RankedLoad& each : some) total += each.time;
+  const double total = timeOf(some);
+  const double share = wanted / timeOf(chosen);
 
   std::optional<Vec> best;
   double least = Bounds::kFar;
@@ -117,7 +135,7 @@ std::optional<Vec> shortestCut(std::span<const Load> loads, std::span<const Rank
       }
     }
   }
-  return best;
+  return best ? slanted(*best, loads, chosen) : leftOf(along);
 }
 
 }  // namespace burin

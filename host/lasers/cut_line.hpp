@@ -14,10 +14,8 @@ struct RankedLoad {
 /// Moves the loads of lowest rank to the front until their times come nearest to `wanted`. Returns how many.
 std::size_t takeLowest(std::span<RankedLoad> loads, double wanted);
 
-/// The direction in which to rank `chosen`, so that the first `share` of their time has the shortest border with the
-/// rest. None if every line crosses most of them, as with rings round one middle.
-std::optional<Vec> shortestCut(std::span<const Load> loads, std::span<const RankedLoad> chosen, double share,
-                               std::optional<Vec> gas);
+/// The direction in which to rank `chosen`, so that the first `wanted` seconds have a short border with the rest.
+Vec shortestCut(std::span<const Load> loads, std::span<const RankedLoad> chosen, double wanted, std::optional<Vec> gas);
 
 /// Turns a direction just so far that a cut passes from one row of islands to the next at one place. Straight along a
 /// row, it would take the islands in any order.

@@ -152,12 +152,9 @@ class Bisection {
     if (zones_ != nullptr) {
       if (!direction) direction = longerAxis();
     } else {
-      double total = 0;
-      for (const RankedLoad& each : chosen_) total += each.time;
-      if (!direction) direction = shortestCut(loads_, chosen_, wanted / total, gas_);
-      if (direction) direction = slanted(*direction, loads_, chosen_);
+      direction = direction ? slanted(*direction, loads_, chosen_) : shortestCut(loads_, chosen_, wanted, gas_);
     }
-    for (RankedLoad& each : chosen_) each.rank = direction ? dot(loads_[each.index].centre, *direction) : 0;
+    for (RankedLoad& each : chosen_) each.rank = dot(loads_[each.index].centre, *direction);
     const std::size_t taken = takeLowest(chosen_, wanted);
     for (const RankedLoad& each : std::span(chosen_).first(taken)) isLow_[each.index] = 1;
     return chosen_[std::min(taken, chosen_.size() - 1)].rank;
@@ -200,9 +197,10 @@ class Bisection {
       const auto axis = halves.direction.value_or(Vec{}).x > 0 ? &Vec::x : &Vec::y;
       low.high.*axis = high.low.*axis = line;
     }
-    const auto upper = std::ranges::stable_partition(indexes, [&](std::uint32_t index) { return isLow_[index] != 0; });
-    divide({indexes.begin(), upper.begin()}, halves.low, low);
-    divide(upper, halves.high, high);
+    const auto upper =
+        std::stable_partition(indexes.begin(), indexes.end(), [&](std::uint32_t index) { return isLow_[index] != 0; });
+    divide({indexes.begin(), upper}, halves.low, low);
+    divide({upper, indexes.end()}, halves.high, high);
   }
 
   std::span<Load> loads_;

@@ -44,7 +44,7 @@ class Scheduler {
       links_ = legs->links;
       tally_.add(Count::kEnergy, legs->addedEnergy);
     }
-    if (heedPlume) trails_.emplace(plan, layer, blocks_);
+    if (heedPlume) trails_.emplace(plan, layer, blocks_, links_);
     lasers_.resize(plan.job.machine.lasers.size());
     for (std::size_t i = 0; i < lasers_.size(); ++i) lasers_[i].free = plan.job.machine.lasers[i].syncDelayUs * 1e-6;
     stages_.resize(plan.parts.size() * kStageCount);
@@ -61,6 +61,10 @@ class Scheduler {
         continue;
       }
       if (!isLeg(index)) queue.push_back(index);
+      std::uint32_t& last = lasers_[block.laser - 1].lastListed;
+      if (plan.styles[block.style].keepsOrder && last != kNone && blocks_[last].part == block.part)
+        items_.back().after = last;
+      last = index;
       ++stageOf(block).unscheduled;
     }
     for (LaserState& laser : lasers_) laser.done.reserve(laser.queue.size());
@@ -111,11 +115,13 @@ class Scheduler {
   }
 
  private:
+  static constexpr std::uint32_t kNone = ~0U;
   struct Item {
     Vec entry, exit;
     double duration = 0;
     double start = kNever;
-    bool goesOn = false;  ///< from the leg before it, with no pause
+    bool goesOn = false;          ///< from the leg before it, with no pause
+    std::uint32_t after = kNone;  ///< the block that its laser must have scanned before
   };
   struct Attached {
     std::uint32_t index;
@@ -127,6 +133,7 @@ class Scheduler {
     double free = 0;                         ///< when it can next choose
     bool blocked = false;                    ///< until some stage is scheduled to its end
     double asleepUntil = 0;
+    std::uint32_t lastListed = kNone;
 
     [[nodiscard]] double turn() const { return std::max(free, asleepUntil); }
   };
@@ -190,6 +197,7 @@ class Scheduler {
     const std::uint32_t index = laser.queue[place];
     const Block& block = blocks_[index];
     Candidate candidate{place};
+    if (items_[index].after != kNone && items_[items_[index].after].start == kNever) return candidate;
     if (laser.done.empty()) {
       candidate.arrival = laser.free + motion_.transitTime(0);
     } else {

@@ -30,13 +30,33 @@ double spaceOf(const Block& block, const LayerPlan& layer) {
   return least < Bounds::kFar ? least : 0;
 }
 
+/// Between a ring and the next, a third of the way along it; or 0 if none is near.
+double spaceOfRings(const Block& ring, std::span<const Block* const> blocks, const LayerPlan& layer) {
+  constexpr double kWidestSpace = 2;
+  const auto points = layer.pointsOf(ring).subspan(ring.vectors() / 3);
+  const Vec middle = (vecOf(points[0]) + vecOf(points[1])) * 0.5;
+  const Vec along = vecOf(points[1]) - vecOf(points[0]);
+  double least = kWidestSpace;
+  for (const Block* block : blocks) {
+    layer.forEachMark(*block, [&](PlatePoint start, PlatePoint end) {
+      const double from = dot(vecOf(start) - middle, along);
+      const double to = dot(vecOf(end) - middle, along);
+      if ((from < 0) == (to < 0)) return;
+      const double away = lengthOf(vecOf(start) + (vecOf(end) - vecOf(start)) * (from / (from - to)) - middle);
+      if (away > 0.005) least = std::min(least, away);
+    });
+  }
+  return least < kWidestSpace ? least : 0;
+}
+
 /// Which laser has scanned each cell of one part. Only the tiles that two lasers come near are filled in.
 class SeamRaster {
  public:
   SeamRaster(const LayerPlan& layer, std::span<const Block* const> blocks) : layer_(layer) {
     Bounds extent;
     for (const Block* block : blocks) extent.add(boxes_.emplace_back(boundsOf(layer.pointsOf(*block))));
-    const double space = spaceOf(*std::ranges::max(blocks, {}, &Block::count), layer);
+    const Block& longest = *std::ranges::max(blocks, {}, &Block::markLength);
+    const double space = isPairs(longest.kind) ? spaceOf(longest, layer) : spaceOfRings(longest, blocks, layer);
     const double size = std::max(extent.size().x, extent.size().y);
     cell_ =
         std::max({std::clamp(size / kCellsAcross, kFinestCell, kCoarsestCell), 1.5 * space, size / kMostCellsAcross});

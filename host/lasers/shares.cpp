@@ -15,8 +15,7 @@ const char* whyIdle(const Job& job) {
     return "machine.assignment is zones, and the parts lie in the zones of others";
   if (job.machine.assignment == Assignment::kParts)
     return "machine.assignment is parts, which shares no part that one laser reaches";
-  return "the work is out of reach, too little to share, slower to share for its smoke, or has its lasers from the "
-         "input";
+  return "the work is out of reach, too little to share, slower to share for its smoke, or finished paths";
 }
 
 }  // namespace

@@ -1,5 +1,6 @@
 #include "host/lasers/trails.hpp"
 
+#include "host/lasers/islands.hpp"
 #include "host/lasers/portions.hpp"
 
 namespace burin {
@@ -9,6 +10,10 @@ namespace {
 constexpr double kFrameSlack = 0.03;
 /// A block within this many mm, as an island is, is not followed.
 constexpr double kUnfollowedSize = 8;
+/// Nor is a spiral of more mm than this, which keeps coming back to where it was. Its legs are.
+constexpr double kUnfollowedLine = 5000;
+/// A search for a start gives up after so many passes, and waits for the other block to end.
+constexpr std::size_t kMostPasses = 40;
 /// A vector of more paces than this is a run by itself.
 constexpr double kLongVectorPaces = 12;
 
@@ -77,18 +82,30 @@ class Trails::Follower final : public MoveSink {
   std::vector<Step>& steps_;
 };
 
-Trails::Trails(const PlanHeader& plan, const LayerPlan& layer, std::span<const Block> blocks)
-    : plan_(plan), layer_(layer), blocks_(blocks), rule_(plan.job.machine), pace_(paceOf(rule_)) {
+Trails::Trails(const PlanHeader& plan, const LayerPlan& layer, std::span<const Block> blocks,
+               std::span<const LegLink> links)
+    : plan_(plan),
+      layer_(layer),
+      blocks_(blocks),
+      links_(links),
+      motion_(plan.job.machine),
+      rule_(plan.job.machine),
+      pace_(paceOf(rule_)) {
   wholes_.reserve(blocks.size());
   for (const Block& block : blocks) {
     const Bounds box = rule_.boxOf(layer.pointsOf(block));
-    wholes_.push_back({0, block.duration, box.grown(marginOf(block))});
-    compact_.push_back(std::max(box.size().x, box.size().y) <= kUnfollowedSize);
+    wholes_.push_back({0, block.duration, box.grown(marginOf(block, mayGoOn(wholes_.size())))});
+    compact_.push_back(std::max(box.size().x, box.size().y) <= kUnfollowedSize ||
+                       (mayPause(block) && !isPairs(block.kind) && block.markLength > kUnfollowedLine));
   }
 }
 
-double Trails::marginOf(const Block& block) const {
-  return kFrameSlack + rule_.overrunOf(plan_.styles[block.style].beam);
+/// A laser that is late to go off lights some of the run-out; and, if the vectors go on, of the jump to the next.
+double Trails::marginOf(const Block& block, bool goesOn) const {
+  const Beam& beam = plan_.styles[block.style].beam;
+  const PlatePoint* const end = layer_.points.data() + block.first + block.count;
+  const double jump = goesOn ? distanceBetween(end[-1], end[0]) : 0;
+  return kFrameSlack + std::min(rule_.overrunOf(beam), motion_.runOut(beam) + jump);
 }
 
 void Trails::join(std::uint32_t first, std::uint32_t piece, double duration) {
@@ -104,14 +121,16 @@ std::span<const Trails::Step> Trails::stepsOf(std::uint32_t index) {
   if (!isNew) return steps;
   const Block& block = blocks_[index];
   if (isPairs(block.kind) && block.vectors() > 1) {
-    for (const Block& run : runsOf(block, plan_, layer_, pace_))
-      steps.push_back({run.start, run.end(), rule_.boxOf(layer_.pointsOf(run)).grown(marginOf(block))});
+    for (const Block& run : runsOf(block, plan_, layer_, pace_)) {
+      const bool goesOn = run.first + run.count < block.first + block.count || mayGoOn(index);
+      steps.push_back({run.start, run.end(), rule_.boxOf(layer_.pointsOf(run)).grown(marginOf(run, goesOn))});
+    }
     return steps;
   }
   Follower follower(rule_, pace_, steps);
-  Motion(plan_.job.machine).walk(block.kind, layer_.pointsOf(block), plan_.styles[block.style].beam, follower);
-  for (Step& step : steps)
-    step = {step.from, step.to + rule_.afterglow() + kFrameTime, step.box.grown(marginOf(block))};
+  motion_.walk(block.kind, layer_.pointsOf(block), plan_.styles[block.style].beam, follower);
+  const double margin = marginOf(block, mayGoOn(index));
+  for (Step& step : steps) step = {step.from, step.to + rule_.afterglow() + kFrameTime, step.box.grown(margin)};
   return steps;
 }
 
@@ -124,8 +143,10 @@ double Trails::firstClear(std::uint32_t block, double start, std::uint32_t other
   const std::span<const Step> theirs = stepsOf(other);
   // A conflict tends to last, so the search goes on from where it was, and round, until all steps are clear.
   double lag = given;
+  std::size_t effort = kMostPasses * (own.size() + theirs.size());
   auto first = theirs.begin();
   for (std::size_t at = 0, clear = 0; clear < own.size(); at = (at + 1) % own.size()) {
+    if (--effort == 0) return otherStart + wholes_[other].to + 1e-9;
     const Step& step = own[at];
     const auto isOver = [&](const Step& each) { return each.to - step.from <= lag; };
     if (at == 0) first = std::partition_point(theirs.begin(), theirs.end(), isOver);

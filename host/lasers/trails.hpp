@@ -4,6 +4,7 @@
 #include <unordered_map>
 #include <vector>
 
+#include "host/lasers/pauses.hpp"
 #include "host/lasers/plume.hpp"
 #include "host/motion/motion.hpp"
 
@@ -19,7 +20,8 @@ std::vector<Block> runsOf(const Block& block, const PlanHeader& plan, const Laye
 /// The trails of a layer's blocks. Each is worked out when it is first needed.
 class Trails {
  public:
-  Trails(const PlanHeader& plan, const LayerPlan& layer, std::span<const Block> blocks);
+  /// `links` is empty, or has one for each block.
+  Trails(const PlanHeader& plan, const LayerPlan& layer, std::span<const Block> blocks, std::span<const LegLink> links);
 
   /// Makes the first block stand for both, which then take `duration`.
   void join(std::uint32_t first, std::uint32_t piece, double duration);
@@ -38,12 +40,15 @@ class Trails {
   };
   class Follower;
 
+  [[nodiscard]] bool mayGoOn(std::size_t index) const { return index + 1 < links_.size() && links_[index + 1].gap; }
   std::span<const Step> stepsOf(std::uint32_t index);
-  [[nodiscard]] double marginOf(const Block& block) const;
+  [[nodiscard]] double marginOf(const Block& block, bool goesOn) const;
 
   const PlanHeader& plan_;
   const LayerPlan& layer_;
   std::span<const Block> blocks_;
+  std::span<const LegLink> links_;
+  Motion motion_;
   PlumeRule rule_;
   double pace_;
   std::vector<Step> wholes_;

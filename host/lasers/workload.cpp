@@ -21,8 +21,6 @@ constexpr double kLeastScatteredBlock = 0.5;
 
 constexpr double kCrumbsPerLaser = 160;
 constexpr double kLeastCrumbTime = 0.004;
-/// More would make a crumb of a stripe longer than wide, and the borders ragged.
-constexpr double kMostCrumbVectors = 48;
 /// Seams stay in the middle of the overlaps if less than this share of the time is cut at them.
 constexpr double kLittleCut = 0.03;
 
@@ -35,7 +33,14 @@ const char* runInNote(double margin) { return margin > 0 ? ", counting the run-i
 
 }  // namespace
 
-Workload::Workload(const PlanHeader& plan, std::span<const kernels::RunMeasure> measures, LayerPlan& layer)
+bool hasLongMarks(const Block& block) {
+  constexpr double kLongMark = 20;
+  return block.laser == 0 && mayPause(block) &&
+         block.markLength > kLongMark * (isPairs(block.kind) ? block.vectors() : 4);
+}
+
+Workload::Workload(const PlanHeader& plan, std::span<const kernels::RunMeasure> measures, LayerPlan& layer,
+                   Cutting cutting)
     : plan_(plan), motion_(plan.job.machine), reach_(plan.job.machine), layer_(layer) {
   KnownMeasures known(measures);
   const bool byZone = plan.job.machine.assignment == Assignment::kZones;
@@ -48,8 +53,14 @@ Workload::Workload(const PlanHeader& plan, std::span<const kernels::RunMeasure> 
     const Unit& unit = units_.emplace_back(
         admit(size32(units_), measure != nullptr ? boundsOf(measure->box) : boundsOf(layer.pointsOf(block))));
     total += block.duration;
-    if (block.laser != 0 || (unit.lasers != 0 && !byZone)) continue;
-    if (!byZone && block.duration > kLeastScatteredBlock && isDivisible(block) && hasLasersForEachMark(block)) continue;
+    if (block.laser != 0) continue;
+    const bool forSpeed =
+        cutting == Cutting::kAlsoLongMarks && hasLongMarks(block) && !plan.styles[block.style].keepsOrder;
+    const auto isScattered = [&] {
+      return block.duration > kLeastScatteredBlock && isPairs(block.kind) && isDivisible(block) &&
+             hasLasersForEachMark(block);
+    };
+    if (!byZone && !forSpeed && (unit.lasers != 0 || isScattered())) continue;
     cut[unit.first] = true;
     cutTime += block.duration;
   }
@@ -88,8 +99,10 @@ Workload::Unit Workload::admit(std::uint32_t index, const Bounds& box) const {
   const Block& block = layer_.blocks[index];
   const auto points = layer_.pointsOf(block);
   if (const auto off = reach_.offPlate(box, points)) {
+    const std::optional<Rectangle>& plate = plan_.job.machine.plate;
     refuse(block, *off,
-           plan_.job.machine.plateDiameter ? "off the round plate (machine.plate_diameter)" : "off machine.plate");
+           plate && !Bounds::of(*plate).holds(*off) ? "off machine.plate"
+                                                    : "off the round plate (machine.plate_diameter)");
   }
   const LaserSet lasers = lasersFor(block, box);
   if (lasers == 0 && block.laser != 0) {
@@ -163,6 +176,7 @@ void Workload::gather() {
     part.time += unit.time;
     part.lasers &= unit.lasers;
     part.box.add(unit.box);
+    part.keepsOrder = plan_.styles[block.style].keepsOrder;
     evenTime_ += unit.time / static_cast<double>(reach_.laserCount());
     if (before != nullptr && inOneCurve(*before, block) && (units_[count - 1].lasers & unit.lasers) != 0) {
       Unit& curve = units_[count - 1];
@@ -178,27 +192,8 @@ void Workload::gather() {
   units_.resize(count);
 }
 
-/// Of a hatch, from its first and last vectors.
-Load Workload::groundOf(const Block& block, const Bounds& box) const {
-  Load load{
-      .centre = box.centre(), .along = {box.size().x / 2, 0}, .across = {0, box.size().y / 2}, .part = block.part};
-  if (block.kind != BlockKind::kHatch) return load;
-  const auto points = layer_.pointsOf(block);
-  const Vec first = vecOf(points[1]) - vecOf(points[0]);
-  const Vec last = vecOf(points.back()) - vecOf(points[points.size() - 2]);
-  const Vec longer = dot(first, first) > dot(last, last) ? first : last;
-  if (dot(longer, longer) == 0) return load;
-  const Vec along = longer * (1 / lengthOf(longer));
-  const Vec across{-along.y, along.x};
-  const Vec advance = vecOf(points.back()) - vecOf(points.front());
-  load.along = along * (block.markLength / block.vectors() / 2);
-  load.across = across * (dot(advance, across) / 2);
-  load.centre = load.centre + across * dot(vecOf(points.front()) + advance * 0.5 - load.centre, across);
-  return load;
-}
-
 Load Workload::loadOf(const Unit& unit) const {
-  Load load = groundOf(blocks_[unit.first], unit.box);
+  Load load = groundOf(blocks_[unit.first], layer_.pointsOf(blocks_[unit.first]), unit.box);
   load.time = unit.time;
   load.lasers = unit.lasers;
   return load;
@@ -207,53 +202,12 @@ Load Workload::loadOf(const Unit& unit) const {
 bool Workload::isLong(const Unit& unit) const {
   if (unit.lasers == 0) return true;
   return evenTime_ > kLeastSharedTime && unit.time > kLeastSharedBlock &&
-         (unit.time > kLeastSharedFraction * evenTime_ || !unit.isCompact()) && isDivisible(blocks_[unit.first]);
-}
-
-/// Halves a portion until a laser reaches it.
-void Workload::addCrumbs(const Block& portion, const Block& whole, std::vector<Crumb>& crumbs) const {
-  const Beam& beam = beamOf(whole);
-  std::vector<Block> open{portion};
-  while (!open.empty()) {
-    Block crumb = open.back();
-    open.pop_back();
-    const Bounds box = boundsOf(layer_.pointsOf(crumb));
-    // The whole margin, so that any crumbs that a laser gets can be joined.
-    const LaserSet lasers = reach_.lasersHolding(box.grown(motion_.runOut(beam)));
-    if (lasers == 0 && crumb.vectors() > 1) {
-      open.push_back(portionOf(crumb, crumb.vectors() / 2, crumb.vectors()));
-      open.push_back(portionOf(crumb, 0, crumb.vectors() / 2));
-      continue;
-    }
-    motion_.measure(crumb, layer_.pointsOf(crumb), beam);
-    Load load = groundOf(crumb, box);
-    load.time = crumb.duration + (isPairs(crumb.kind) ? motion_.transitTime(0) : 0);
-    load.lasers = lasers;
-    crumbs.push_back({crumb, load});
-  }
+         (unit.time > kLeastSharedFraction * evenTime_ || !isCompact(unit.box)) && isDivisible(blocks_[unit.first]);
 }
 
 void Workload::crumble(const Unit& unit, std::vector<Crumb>& crumbs) const {
-  const Block& block = blocks_[unit.first];
   const double grain = std::max(evenTime_ / kCrumbsPerLaser, kLeastCrumbTime);
-  const double step = std::clamp(block.vectors() * grain / block.duration, 1.0,
-                                 block.kind == BlockKind::kHatch ? kMostCrumbVectors : Bounds::kFar);
-  // The cuts move from layer to layer, so that seams do not lie on each other.
-  double next = step * (0.5 + spreadOver(static_cast<int>(layer_.header.number)));
-  crumbs.clear();
-  for (std::uint32_t first = 0; first < block.vectors(); next += step) {
-    const auto end = static_cast<std::uint32_t>(std::clamp<double>(next, first + 1, block.vectors()));
-    addCrumbs(portionOf(block, std::exchange(first, end), end), block, crumbs);
-  }
-  const Load whole = loadOf(unit);
-  for (Crumb& crumb : crumbs) {
-    crumb.load.lasers |= unit.lasers;
-    if (!unit.isCompact()) continue;
-    // A cut through a row of islands then divides only one of them.
-    crumb.load.centre = whole.centre + whole.across * (1e-3 * dot(crumb.load.centre - whole.centre, whole.across));
-    crumb.load.along = whole.along;
-    crumb.load.across = whole.across;
-  }
+  burin::crumble(blocks_[unit.first], loadOf(unit), unit.box, grain, plan_, reach_, layer_, crumbs);
 }
 
 }  // namespace burin

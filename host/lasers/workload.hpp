@@ -2,10 +2,13 @@
 
 #include <vector>
 
-#include "host/lasers/load.hpp"
+#include "host/lasers/crumbs.hpp"
 #include "kernels/task.hpp"
 
 namespace burin {
+
+/// Whether it is a meander or a ring whose marks are so long that fewer lasers may reach them than their ground.
+bool hasLongMarks(const Block& block);
 
 /// A layer's measured blocks, and which lasers can scan each. Those with a mark that no one laser reaches are cut at
 /// seams, as are all for `zones`.
@@ -17,12 +20,6 @@ class Workload {
     double time = 0;                   ///< with the jumps to them
     LaserSet lasers = 0;               ///< none if only its vectors each have a laser
     Bounds box;
-
-    /// Whether it lies in one place, as an island does.
-    [[nodiscard]] bool isCompact() const {
-      constexpr double kCompactSize = 20;
-      return std::max(box.size().x, box.size().y) < kCompactSize;
-    }
   };
 
   struct Part {
@@ -30,16 +27,14 @@ class Workload {
     double time = 0;
     LaserSet lasers = ~LaserSet{0};
     Bounds box{};
+    bool keepsOrder = false;
   };
 
-  /// Some vectors of a block.
-  struct Crumb {
-    Block block;
-    Load load;
-  };
+  enum class Cutting : std::uint8_t { kOnlyOutOfReach, kAlsoLongMarks };
 
   /// Takes the layer's blocks. Throws InputError, naming the part, if something is out of reach.
-  Workload(const PlanHeader& plan, std::span<const kernels::RunMeasure> measures, LayerPlan& layer);
+  Workload(const PlanHeader& plan, std::span<const kernels::RunMeasure> measures, LayerPlan& layer,
+           Cutting cutting = Cutting::kOnlyOutOfReach);
 
   [[nodiscard]] const Reach& reach() const { return reach_; }
   [[nodiscard]] std::span<const Block> blocks() const { return blocks_; }
@@ -59,9 +54,7 @@ class Workload {
   [[nodiscard]] const Beam& beamOf(const Block& block) const { return plan_.styles[block.style].beam; }
   [[nodiscard]] LaserSet lasersFor(const Block& block, const Bounds& box) const;
   [[nodiscard]] bool hasLasersForEachMark(const Block& block) const;
-  [[nodiscard]] Load groundOf(const Block& block, const Bounds& box) const;
-  void addCrumbs(const Block& portion, const Block& whole, std::vector<Crumb>& crumbs) const;
-  Unit admit(std::uint32_t index, const Bounds& box) const;
+  [[nodiscard]] Unit admit(std::uint32_t index, const Bounds& box) const;
   void cutAtSeams(const std::vector<bool>& cut, bool fairly);
   void gather();
 

@@ -281,7 +281,7 @@ void Build::addStyles(BuildEntry& entry) {
       beam.power = own.power.value_or(beam.power);
       beam.scanSpeed = own.speed.value_or(beam.scanSpeed);
       beam.diameter = own.diameter.value_or(beam.diameter);
-      group.sourceStyles.push_back(styles_.add({"imported", beam, group.strategy->material}));
+      group.sourceStyles.push_back(styles_.add({"imported", beam, group.strategy->material, true}));
     }
   }
   std::vector<Laser>& lasers = header_.job.machine.lasers;

@@ -249,12 +249,29 @@ void warnOfUnevenLayers(const Build& build, std::vector<std::string>& warnings) 
       cause == finest ? "most of its layers" : "those of " + nameOf(*finest), usual, count, build.layerCount()));
 }
 
+void warnOfShortSupports(const Build& build, std::vector<std::string>& warnings) {
+  std::vector<std::string> messages;
+  for (const BuildEntry& entry : build.entriesOfFiles()) {
+    const auto& body = entry.source->info().body;
+    if (!entry.support() || entry.layerStep == 1 || !body || entry.heights.empty()) continue;
+    const double top = (*body)[1] + entry.lift;
+    if (top - entry.heights.back().z <= build.job().layerThickness / 2 + kSameHeight) continue;
+    messages.push_back(
+        fmt::format("{}: the support reaches z = {:g} mm, but with its layer_thickness its last layer is at {:g} mm, "
+                    "so what stands "
+                    "on it starts on powder. Use strategy.support.every instead",
+                    partText(build.header(), entry.firstPart), tidyLength(top), entry.heights.back().z));
+  }
+  keepFirst(std::move(messages), "are supports that end short", warnings);
+}
+
 }  // namespace
 
 std::vector<std::string> plateWarnings(const Build& build) {
   std::vector<std::string> warnings;
   warnOfPlaces(build, warnings);
   warnOfUnevenLayers(build, warnings);
+  warnOfShortSupports(build, warnings);
   return warnings;
 }
 

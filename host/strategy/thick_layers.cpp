@@ -13,12 +13,16 @@ namespace {
 /// A support that leans or tapers goes on where the later layers come this near (0.1 mm).
 constexpr double kSupportDrift = 0.1 * kGridPerMm;
 
-/// Whether the part has the levels from one offset to another, and they agree on `every`.
-bool agreeOnEvery(const LevelWindow& window, const CopyGroup& group, int first, int last, int every) {
+/// Slivers between thick and thin core go to their neighbours only up to this width: a wider one would be melted on
+/// the wrong layers.
+constexpr double kWidestCoreSliver = 0.05;
+
+/// Whether the part has the levels from one offset to another, with no override starting or ending among them.
+bool haveOneStrategy(const LevelWindow& window, const CopyGroup& group, int first, int last) {
+  const std::size_t variant = group.strategy->variantAt(window.at(0)->height().layer);
   for (int offset = first; offset <= last; ++offset) {
     const Level* level = window.at(offset);
-    if (level == nullptr || everyOf(group.strategy->at(level->height().layer), window.entry->support()) != every)
-      return false;
+    if (level == nullptr || group.strategy->variantAt(level->height().layer) != variant) return false;
   }
   return true;
 }
@@ -97,16 +101,13 @@ ThickCore thickCoreOf(const LevelWindow& window, std::uint32_t part, const CopyG
   const int every = group.strategy->at(height.layer).every;
   const int last = thickLayerOf(height.ownLayer, every) * every - height.ownLayer;
   const int first = last - every + 1;
-  if (window.entry->isLabel || !agreeOnEvery(window, group, first, last, every)) return {};
+  if (window.entry->isLabel || !haveOneStrategy(window, group, first, last)) return {};
   const Area& area = window.at(last)->thickCore(part, group).get([&] {
     return findThickCore(Stack(window, part), group, first, last);
   });
   bool sameContours = true;
-  for (int offset = first; offset < last; ++offset) {
-    sameContours = sameContours && Stack(window, part).sameSolids(offset, last) &&
-                   group.strategy->variantAt(window.at(offset)->height().layer) ==
-                       group.strategy->variantAt(window.at(last)->height().layer);
-  }
+  for (int offset = first; offset < last; ++offset)
+    sameContours = sameContours && Stack(window, part).sameSolids(offset, last);
   return {area.empty() ? nullptr : &area, last == 0, sameContours};
 }
 
@@ -117,8 +118,9 @@ CoreShares divideCore(const Area& core, const ThickCore& thick, const LayerStrat
   // Lines that run along the border may lie a whole space within it, so the thick ones go half a space further.
   const double growth = thick.isDue() ? gridLength(strategy.hatch.space) / 2 : 0;
   const Area claim = offsetInwards(*thick.area, -std::max(std::min(growth, kGridPerMm), kSeal));
-  std::vector<Area> areas =
-      divide(core.view(), std::array{Claim{claim.view(), true}}, gridLength(strategy.sliverWidth)).areas;
+  std::vector<Area> areas = divide(core.view(), std::array{Claim{claim.view(), true}},
+                                   gridLength(std::min(strategy.sliverWidth, kWidestCoreSliver)))
+                                .areas;
   const double overlap = gridLength(strategy.regionOverlap) / 2;
   for (Area& area : areas) {
     if (overlap > 0) area = intersect(offsetInwards(area, -overlap).view(), core.view());
@@ -130,7 +132,7 @@ std::optional<Outline> endsOfSupport(const LevelWindow& window, const Outline& o
   const Height& height = window.at(0)->height();
   const int every = everyOf(group.strategy->at(height.layer), true);
   const int last = thickLayerOf(height.ownLayer, every) * every - height.ownLayer;
-  if (last == 0 || !agreeOnEvery(window, group, 1, last, every)) return std::nullopt;
+  if (last == 0 || !haveOneStrategy(window, group, 1, last)) return std::nullopt;
   const StageTimer timer(ProfileStage::kRegions);
   const Stack stack(window, outline.part);
   std::optional<Area> goesOn;

@@ -89,6 +89,28 @@ class KeyJudge {
     }
   }
 
+  /// A sweep is held to more: its keys must all act, and so must what the command line sets beneath them.
+  void findHiddenInSweep(const std::string& part, const Exposure& usual) {
+    const auto isHidden = [&](const std::string& place) {
+      return loaded_.given.contains(place) && !reached_.contains(place);
+    };
+    const std::string vary = part + "array.vary.";
+    for (const KeyValue& value : keyValuesOf(usual)) {
+      const std::string own = part + "strategy." + value.key;
+      if (isHidden(own) && loaded_.sourceOf(own) == KeySource::kCommandLine)
+        idle_.try_emplace(own, "every copy or region that is scanned sets its own");
+      // A resolved job also lists the keys that inherit from a varied one.
+      const auto varies = [&](const std::string& place) {
+        return place.starts_with(vary) && place.ends_with("." + value.key);
+      };
+      if (std::ranges::any_of(acting_, varies)) continue;
+      for (const char* axis : {"x.", "y.", "copies."}) {
+        if (const std::string place = vary + axis + value.key; isHidden(place))
+          idle_.try_emplace(place, "every region or override that is scanned sets its own");
+      }
+    }
+  }
+
  private:
   void blame(const std::string& place, const IdleRule& rule, const KeyScopes& scopes) {
     KeySource cause = KeySource::kIncluded;
@@ -125,6 +147,10 @@ void KeyUse::add(const LoadedJob& loaded, const Build& build) {
     judge.judge(*used.strategy, used.keys, idleRulesOf(used, job.machine), exposureKeys);
   }
   if (hatched) judge.findHidden(job.strategy);
+  for (std::size_t part = 0; hatched && part < job.parts.size(); ++part) {
+    if (job.parts[part].array.vary.strategies.size() > 1)
+      judge.findHiddenInSweep(fmt::format("parts.{}.", part), job.strategy);
+  }
   const KeyScopes machine(loaded, {"machine."});
   const IdleRules rules = idleRulesOf(job);
   judge.judge(job.machine, machine, rules);

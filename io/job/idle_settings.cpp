@@ -149,6 +149,16 @@ class IdleSettings {
     }
     for (std::size_t index = 0; index < strategy.overrides.size() && given_.contains(name + ".overrides"); ++index) {
       const auto [from, to] = strategy.overrides[index].layers;
+      const auto stepsOver = [&, from = from, to = to](const BuildEntry* entry) {
+        const auto next = std::ranges::lower_bound(entry->heights, from, {}, &Height::layer);
+        return entry->layerStep > 1 && next != entry->heights.end() && next->layer > to;
+      };
+      if (std::ranges::all_of(entries, stepsOver)) {
+        say(fmt::format("{}.overrides.{}", name, index),
+            fmt::format("it is for layers {} to {} of the build, and the layer_thickness of {} leaves those out", from,
+                        to, entries[0]->settings->file));
+        continue;
+      }
       if (from <= last && to >= first) continue;
       say(fmt::format("{}.overrides.{}", name, index),
           fmt::format("it is for layers {} to {}, which do not exist: {} has layers {} to {}", from, to,

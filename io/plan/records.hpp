@@ -21,9 +21,9 @@ struct Provenance {
 
   std::string version, backend;
   std::vector<Input> inputs;
-  std::vector<std::string> warnings;  ///< about the inputs
-  std::optional<double> seamLength{};   ///< over all layers; older plans have none
-  std::uint64_t fingerprint = 0;      ///< of all that decides the plan's contents
+  std::vector<std::string> warnings;   ///< about the inputs
+  std::optional<double> seamLength{};  ///< over all layers; older plans have none
+  std::uint64_t fingerprint = 0;       ///< of all that decides the plan's contents
 };
 
 /// A row of /statistics. It has no padding, so its bytes can be stored and hashed.

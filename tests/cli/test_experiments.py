@@ -303,3 +303,21 @@ def test_a_label_that_has_no_room_is_refused():
     assert len(layers_of(hatch({"parts": [{"file": PARTS / "star.cli", "array": {"label": False}}]}))) == len(
         layers_of(hatch({"parts": [{"file": PARTS / "star.cli"}]}))
     )
+
+
+@pytest.mark.parametrize(
+    ("part", "more"),
+    [
+        ({"support": True}, {"include": "generic-steel"}),
+        ({}, {"strategy": {"overrides": [{"layers": [1, 100], "beam": {"power": 111}}]}}),
+    ],
+)
+def test_a_varied_key_that_is_hidden_is_warned_of(part, more):
+    array = {"pitch": [4, 4], "vary": {"x": {"beam.power": [200, 250]}}}
+    hatch({"parts": [cube(array=array, **part)], **more})
+    assert "parts.0.array.vary.x.beam.power has no effect" in burin("hatch", "job.json", "--dry-run").stderr
+    hatch({"parts": [cube(array=array, support=True)]}, "plan.h5", "--strict")
+    Path("resolved.json").write_text(json.dumps(info("job.json")))
+    burin("hatch", "resolved.json", "--dry-run", "--strict")
+    hidden = burin("hatch", "job.json", "--dry-run", "--set", "parts.0.strategy.beam.power=100").stderr
+    assert "parts.0.strategy.beam.power has no effect" in hidden

@@ -205,6 +205,7 @@ def test_few_of_the_gears_island_borders_are_seams():
         ("meander", 40, {}),
         ("spiral", 30, {}),
         ("meander", 50, {"assignment": "zones"}),
+        ("concentric", 50, {"assignment": "zones"}),
         ("chess", 120, {"lasers": grid_of_fields(130, 3, 2, 20)}),
     ],
 )
@@ -294,5 +295,71 @@ def test_a_round_plate_holds_what_lies_within_its_diameter():
         refusal = burin("hatch", "job.json", "-o", "refused.h5", status=2).stderr
         assert all(word in refusal for word in ("layer 1", '"disc"', "machine.plate_diameter"))
         assert not list(Path().glob("refused*"))
+    Path("job.json").write_text(
+        json.dumps({"parts": parts, "machine": {"plate": [-9, -30, 9, 30], "plate_diameter": 99}})
+    )
+    assert "is off machine.plate\n" in burin("hatch", "job.json", "-o", "refused.h5", status=2).stderr
     stroke = summary({"parts": parts, "machine": {"plate_diameter": 80, "coating_speed": 100}})
     assert stroke["build_time"] - stroke["scan_time"] == pytest.approx(0.8)
+
+
+def neighbouring_lasers(space):
+    """At places 0.25 mm apart along the fill: its laser, and those of the tracks to either side, or 0."""
+    ((points, blocks, _),) = layers_of("plan.h5")
+    fills = blocks[blocks["stage"] == 1]
+    own = [marks_of(points, [block]).reshape(-1, 2, 2) @ [1, 1j] for block in fills]
+    lasers = np.repeat(fills["laser"], [len(marks) for marks in own])
+    starts, ends = np.vstack(own).T
+    reached = abs(ends - starts).cumsum()
+
+    def places(step):
+        along = np.arange(step / 2, reached[-1], step)
+        mark = np.searchsorted(reached, along)
+        direction = (ends - starts)[mark] / abs(ends - starts)[mark]
+        return ends[mark] - direction * (reached[mark] - along), direction, lasers[mark]
+
+    def cells(where):
+        return tuple(((axis + 40) / 0.04).astype(int) for axis in (where.real, where.imag))
+
+    raster = np.zeros((2000, 2000), np.uint8)
+    fine, _, fine_lasers = places(0.015)
+    raster[cells(fine)] = fine_lasers
+    where, direction, laser = places(0.25)
+    return laser, *(raster[cells(where + side * space * direction)] for side in (1j, -1j))
+
+
+@pytest.mark.parametrize("pattern", ["stripes", "meander", "concentric", "spiral"])
+@pytest.mark.parametrize(("file", "layer"), [("gear.cli", 2), ("gear.cli", 5), ("bridge.stl", 49), ("bridge.stl", 52)])
+def test_no_track_lies_between_those_of_another_laser(pattern, file, layer):
+    strategy = {"hatch": {"pattern": pattern, "stripe_overlap": 0}}
+    job = {"include": "four-lasers", "parts": [{"file": PARTS / file}], "strategy": strategy}
+    said = summary(job, "--layers", f"{layer}:{layer}")["seam_length"]
+    own, left, right = neighbouring_lasers(0.1)
+    assert 0.25 * ((left != own) & (left == right) & (left > 0)).sum() <= 0.02 * said
+    assert 0.25 * sum(((other != own) & (other > 0)).sum() for other in (left, right)) / 2 < 1.35 * said
+
+
+def test_marks_that_few_lasers_reach_are_cut_if_that_is_much_quicker():
+    job = square_job(300, "meander", ["twelve-lasers"], rotation=90, space=0.5)
+    assert summary(alone(job))["scan_time"] / summary(job)["scan_time"] > 9
+
+
+def test_a_late_laser_costs_no_waiting_where_it_stays_within_its_block():
+    pins = [(1, box(3 * x, 3 * y, 3 * x + 1.5, 3 * y + 1.5)) for x in range(4) for y in range(4)]
+    machine = {"min_spot_distance": 1, "laser_off_delay_us": 2000}
+    job = {"include": "four-lasers", "parts": [{"file": write_slices("a.cli", [pins])}], "machine": machine}
+    figures = summary(job)
+    assert figures["plume_cost"] < 0.1 * figures["scan_time"] < 0.1 * summary(alone(job))["scan_time"] / 3
+
+
+@pytest.mark.parametrize("machine", [{}, SMOKE])
+def test_finished_paths_keep_their_order(machine):
+    burin("export", hatch(square_job(15, "chess")), "--format", "ovf", "-o", "a.ovf")
+    ((points, blocks, _),) = layers_of("plan.h5")
+    parts = [{"file": "a.ovf", "array": {"count": [1, 3], "pitch": [0, 18]}}]
+    summary({"include": "four-lasers", "parts": parts, "machine": machine})
+    ((shared, rows, _),) = layers_of("plan.h5")
+    for copy in range(3):
+        own = np.sort(rows[rows["part"] == copy], order="start")
+        assert len(set(own["laser"])) == 1
+        assert marks_of(shared, own) == pytest.approx(marks_of(points, blocks) + [0, 18 * copy] * 2, abs=1e-4)

@@ -195,7 +195,8 @@ def test_a_support_leaves_to_a_later_layer_only_what_goes_on(seed):
     plan = Plan(hatch({"parts": [{"file": write_areas("part.cli", solids), "support": True}], "strategy": strategy}))
     for index, solid in enumerate(solids):
         last = last_of(index, strategy["support"]["every"])
-        if index < last < len(solids):
+        overridden = {bool(strategy["overrides"]) and n + 1 in (2, 3) for n in range(index, last + 1)}
+        if index < last < len(solids) and len(overridden) == 1:
             ends = unary_union([solid - later.buffer(0.106) for later in solids[index + 1 : last + 1]])
             assert places(plan.bare(index, ends)) == [], index + 1
             assert plan.stray(index, solid).is_empty, index + 1
@@ -219,3 +220,44 @@ def test_every_is_warned_of_where_it_cannot_act():
     Path("job.json").write_text(json.dumps({"strategy": {"upskin": [{"every": 2}]}}))
     assert 'did you mean "strategy.every"' in burin("info", "job.json", status=2).stderr
     assert len(layers_of("plan.h5")) == 5
+
+
+# Overrides, and the ends of supports
+
+
+def powers_by_layer(path):
+    plan = Plan(path)
+    return [set(plan.styles["power"][blocks["style"][blocks["stage"] == 1]]) for _, blocks in plan.layers]
+
+
+def test_an_override_within_a_thick_layer_acts():
+    block = stl(cuboid(0, 0, 0, 3, 3, 0.24))
+    bonding = {"every": 3, "overrides": [{"layers": [1, 2], "beam": {"power": 400}}]}
+    assert powers_by_layer(hatch({"parts": [block], "strategy": bonding})) == [{400}, {400}, {280}, set(), set(), {280}]
+    burin("check", "plan.h5", "--strict")
+    bonding = {"support": {"every": 2}, "overrides": [{"layers": [1, 1], "support": {"beam": {"power": 400}}}]}
+    powers = powers_by_layer(hatch({"parts": [block | {"support": True}], "strategy": bonding}))
+    assert powers[:4] == [{400}, {280}, set(), {280}]
+    burin("check", "plan.h5", "--strict")
+
+
+def test_an_override_between_the_layers_of_a_part_is_warned_of():
+    strategy = {"overrides": [{"layers": [4, 5], "beam": {"power": 400}}]}
+    (warning,) = Run(stl(cuboid(0, 0, 0, 3, 3, 0.36), layer_thickness=0.12), thickness=0.04, strategy=strategy).warnings
+    assert "strategy.overrides.0 has no effect" in warning and "layer_thickness" in warning
+    assert "layer 6, " in burin("plot", "plan.h5", "-o", "middle.png").stdout
+
+
+@pytest.mark.parametrize(("height", "short"), [(0.48, True), (0.4, False)])
+def test_a_support_whose_thicker_layers_end_short_is_warned_of(height, short):
+    support = stl(cuboid(0, 0, 0, 3, 3, height), support=True, layer_thickness=0.2)
+    assert ["support.every" in each for each in Run(support, thickness=0.04, strategy={}).warnings] == [True] * short
+
+
+def test_wide_slivers_leave_no_gap_beside_a_thick_core():
+    steps = join(*(cuboid(0, 0, 0.04 * n, 3 + 0.12 * n, 3, 0.04 * (n + 1)) for n in range(12)))
+    strategy = THICK | {"every": 3, "sliver_width": 0.5, "thin_wall": {"enabled": False}}
+    hatch({"parts": [stl(steps)], "strategy": strategy})
+    burin("check", "plan.h5")
+    plan = Plan("plan.h5")
+    assert marks_of(plan.layers[5][0], blocks_in(plan, 5, "core"))[:, ::2].max() < 3 + 0.12 * 2 + 0.11
