@@ -4,7 +4,7 @@ namespace burin {
 namespace {
 
 /// Directions are judged on about this many loads.
-constexpr std::size_t kJudgedLoads = 300;
+constexpr std::size_t kJudgedLoads = 160;
 /// A cut across the gas counts as so much longer.
 constexpr double kAcrossGasCost = 2.5;
 /// So does one along the marks. It divides stripes, where the other follows their borders.

@@ -10,8 +10,8 @@ constexpr int kSpotsPerLaser = 600;
 /// Other zones than the machine's must save more than sampling can feign.
 constexpr double kWorthMoving = 1.02;
 
-/// Where one laser would be at equal intervals of time. Only the lasers that a spot is pinned to are set.
-std::vector<Load> spotsOf(const LayerPlan& layer, int count) {
+/// Where one laser would be at equal intervals of time. Only the spots of whole blocks have their lasers set.
+std::vector<Load> spotsOf(const LayerPlan& layer, std::span<const LaserSet> bound, int count) {
   double total = 0;
   for (const Block& block : layer.blocks) total += block.duration;
   const double interval = total / count;
@@ -26,7 +26,7 @@ std::vector<Load> spotsOf(const LayerPlan& layer, int count) {
       // Equal steps along the marks could fall in with their lengths.
       for (ahead -= distanceBetween(from, to) / block.markLength * block.duration; ahead < 0; ahead += interval) {
         const Vec place = vecOf(from) + (vecOf(to) - vecOf(from)) * spreadOver(static_cast<int>(spots.size()) + 1);
-        spots.push_back({interval, block.laser != 0 ? onlyLaser(block.laser) : 0, place});
+        spots.push_back({interval, bound[static_cast<std::size_t>(&block - layer.blocks.data())], place});
       }
     });
   }
@@ -35,11 +35,12 @@ std::vector<Load> spotsOf(const LayerPlan& layer, int count) {
 
 }  // namespace
 
-std::vector<Zone> fairZones(const Machine& machine, const Reach& reach, const LayerPlan& layer, double margin) {
-  std::vector<Load> spots = spotsOf(layer, kSpotsPerLaser * static_cast<int>(reach.laserCount()));
-  std::vector<bool> pinned;
+std::vector<Zone> fairZones(const Machine& machine, const Reach& reach, const LayerPlan& layer,
+                            std::span<const LaserSet> bound, double margin) {
+  std::vector<Load> spots = spotsOf(layer, bound, kSpotsPerLaser * static_cast<int>(reach.laserCount()));
+  std::vector<LaserSet> allowed;
   for (Load& spot : spots) {
-    pinned.push_back(spot.lasers != 0);
+    allowed.push_back(spot.lasers != 0 ? spot.lasers : ~LaserSet{0});
     // A seam needs room to move and to be stitched.
     for (const double room : {margin + machine.seamShift + machine.stitchOverlap, margin, 0.0}) {
       if (spot.lasers == 0) spot.lasers = reach.lasersHolding(Bounds{spot.centre, spot.centre}.grown(room));
@@ -52,8 +53,9 @@ std::vector<Zone> fairZones(const Machine& machine, const Reach& reach, const La
   const auto timeWith = [&](std::span<const Zone> candidate) {
     const Seams seams(still, reach, candidate, 1, 0);
     for (std::size_t i = 0; i < spots.size(); ++i) {
+      const std::size_t owner = seams.ownerAt(spots[i].centre);
       spots[i].laser =
-          pinned[i] ? firstLaserOf(spots[i].lasers) : static_cast<std::uint8_t>(seams.ownerAt(spots[i].centre));
+          firstLaserOf(owner != 0 && (onlyLaser(owner) & allowed[i]) != 0 ? onlyLaser(owner) : spots[i].lasers);
     }
     return std::ranges::max(timesOf(spots, reach.laserCount()));
   };

@@ -119,7 +119,10 @@ void Workload::cutAtSeams(const std::vector<bool>& cut, bool fairly) {
   const Machine& machine = plan_.job.machine;
   double longestRunIn = 0;
   for (const Style& style : plan_.styles) longestRunIn = std::max(longestRunIn, motion_.runOut(style.beam));
-  const std::vector<Zone> zones = fairly ? fairZones(machine, reach_, layer_, longestRunIn) : zonesOf(machine);
+  std::vector<LaserSet> bound;
+  for (std::size_t i = 0; fairly && i < units_.size(); ++i)
+    bound.push_back(cut[i] || (isDivisible(layer_.blocks[i]) && !isCompact(units_[i].box)) ? 0 : units_[i].lasers);
+  const std::vector<Zone> zones = fairly ? fairZones(machine, reach_, layer_, bound, longestRunIn) : zonesOf(machine);
   std::map<double, Seams> seamsByMargin;
   std::vector<Block> blocks;
   std::vector<Unit> units;
