@@ -21,7 +21,7 @@ constexpr double kGoodEnough = 1.03;
 using Unit = Workload::Unit;
 using Part = Workload::Part;
 
-Stage stageOf(const Workload& work, std::uint32_t unit) { return work.blocks()[work.units()[unit].first].stage; }
+Stage stageOf(const Workload& work, std::uint32_t unit) { return work.units()[unit].stage; }
 
 class Drafter {
  public:
@@ -73,6 +73,10 @@ class Drafter {
 
   void addShared(const Part& part) {
     const std::size_t firstLoad = loads_.size();
+    if (firstLoad == 0) {
+      loads_.reserve(work_.units().size());
+      times_.reserve(work_.units().size());
+    }
     double fill = 0;
     for (std::uint32_t unit = part.first; unit < part.end; ++unit)
       fill += stageOf(work_, unit) == Stage::kFill ? work_.units()[unit].time : 0;
@@ -262,6 +266,7 @@ void applyDraft(const Draft& draft, const Workload& work, const PlanHeader& plan
   // Shared parts go stage by stage, and whole parts fill the time while the slowest laser ends its share.
   std::array<std::vector<Block>, kStageCount + 1> rounds;
   constexpr std::size_t kWholeRound = kStageCount - 1;
+  rounds[static_cast<std::size_t>(Stage::kFill)].reserve(work.blocks().size());
   auto next = draft.portions.begin();
   for (const Part& part : work.parts()) {
     const auto end = std::find_if(next, draft.portions.end(), [&](const auto& each) { return each.unit >= part.end; });

@@ -173,6 +173,7 @@ void Workload::gather() {
     const Block* const before = unit.first > 0 ? &blocks_[unit.first - 1] : nullptr;
     // The jump to a block is not known yet. The one from the middle of the block before it stands in.
     const double jump = before != nullptr ? lengthOf(unit.box.centre() - units_[count - 1].box.centre()) : 0;
+    unit.stage = block.stage;
     unit.time = block.duration + motion_.transitTime(jump);
     if (before == nullptr || before->part != block.part) parts_.push_back({static_cast<std::uint32_t>(count)});
     Part& part = parts_.back();
@@ -196,6 +197,11 @@ void Workload::gather() {
 }
 
 Load Workload::loadOf(const Unit& unit) const {
+  // Only the ends of blocks are read, and mostly in their order.
+  constexpr std::size_t kAhead = 12;
+  const std::uint32_t ahead = blocks_[std::min(unit.first + kAhead, blocks_.size() - 1)].first;
+  __builtin_prefetch(&layer_.points[ahead]);
+  __builtin_prefetch(&layer_.points[std::max(ahead, 2U) - 2]);
   Load load = groundOf(blocks_[unit.first], layer_.pointsOf(blocks_[unit.first]), unit.box);
   load.time = unit.time;
   load.lasers = unit.lasers;

@@ -20,6 +20,7 @@ class Workload {
     double time = 0;                   ///< with the jumps to them
     LaserSet lasers = 0;               ///< none if only its vectors each have a laser
     Bounds box;
+    Stage stage = Stage::kFill;
   };
 
   struct Part {

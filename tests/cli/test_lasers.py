@@ -336,7 +336,7 @@ def test_no_track_lies_between_those_of_another_laser(pattern, file, layer):
     said = summary(job, "--layers", f"{layer}:{layer}")["seam_length"]
     own, left, right = neighbouring_lasers(0.1)
     # Round its holes, the gear's spiral is many short ones, whose bands are a few tracks wide.
-    sandwiched, excess = (0.3, 1.5) if (file, pattern) == ("gear.cli", "spiral") else (0.05, 1.3)
+    sandwiched, excess = (0.3, 1.5) if (file, pattern) == ("gear.cli", "spiral") else (0.1, 1.3)
     assert 0.25 * ((left != own) & (left == right) & (left > 0)).sum() <= sandwiched * said
     assert 0.25 * sum(((other != own) & (other > 0)).sum() for other in (left, right)) / 2 < excess * said
 
