@@ -13,7 +13,7 @@ constexpr double kUnfollowedSize = 8;
 /// Nor is a spiral of more mm than this, which keeps coming back to where it was. Its legs are.
 constexpr double kUnfollowedLine = 5000;
 /// A search for a start gives up after so many passes, and waits for the other block to end.
-constexpr std::size_t kMostPasses = 40;
+constexpr std::size_t kMostSearchPasses = 40;
 /// A vector of more paces than this is a run by itself.
 constexpr double kLongVectorPaces = 12;
 
@@ -143,7 +143,7 @@ double Trails::firstClear(std::uint32_t block, double start, std::uint32_t other
   const std::span<const Step> theirs = stepsOf(other);
   // A conflict tends to last, so the search goes on from where it was, and round, until all steps are clear.
   double lag = given;
-  std::size_t effort = kMostPasses * (own.size() + theirs.size());
+  std::size_t effort = kMostSearchPasses * (own.size() + theirs.size());
   auto first = theirs.begin();
   for (std::size_t at = 0, clear = 0; clear < own.size(); at = (at + 1) % own.size()) {
     if (--effort == 0) return otherStart + wholes_[other].to + 1e-9;
