@@ -42,9 +42,8 @@ std::string summaryOf(const HatchResult& result, const fs::path& plan, double se
                   counted(result.totals.layers, "layer"), counted(static_cast<double>(result.parts), "part"),
                   estimated ? "about " : "", counted(tally[Count::kVectors], "vector"), formatBytes(result.bytes));
   text += fmt::format("  build time {} with {}; {} marked, {} jumped\n", formatDuration(result.buildTime),
-                      counted(static_cast<double>(result.lasers), "laser"),
-
-                      metres(tally[Count::kMarkLength]), metres(tally[Count::kJumpLength]));
+                      counted(static_cast<double>(result.lasers), "laser"), metres(tally[Count::kMarkLength]),
+                      metres(tally[Count::kJumpLength]));
   if (!result.countsRecoating) text += fmt::format("  the build time has {}\n", kNoRecoating);
   text += sharesAsText(result.shares);
   if (!result.idleLasers.empty()) text += indented({result.idleLasers});

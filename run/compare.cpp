@@ -138,9 +138,9 @@ Json rowOf(const Variant& variant, const Measured& measured) {
   for (const double count : metrics.lengths) counts.push_back(std::llround(count));
   Json shares = Json::array();
   double busy = 0;
-  for (const double time : metrics.busyTimes) {
+  for (const double time : metrics.shares.busyTimes) {
     shares.push_back(ratio(time, metrics.scanTime));
-    busy += time / static_cast<double>(metrics.busyTimes.size());
+    busy += time / static_cast<double>(metrics.shares.busyTimes.size());
   }
   return {{"name", variant.name},
           {"settings", settings},
@@ -157,7 +157,7 @@ Json rowOf(const Variant& variant, const Measured& measured) {
           {"energy_per_volume", ratio(tally[Count::kEnergy], tally[Count::kVolume])},
           {"laser_use", ratio(busy, metrics.scanTime)},
           {"laser_use_each", shares},
-          {"seam_length", metrics.seamLength},
+          {"seam_length", metrics.shares.seamLength},
           {"computing_time", measured.computingTime ? Json(*measured.computingTime) : Json()},
           {"heat_peak", metrics.heatPeak},
           {"heat_unevenness", ratio(metrics.heatUnevenness, metrics.scanTime)}};

@@ -7,9 +7,7 @@ void Metrics::add(const Metrics& other, double weight) {
   tally.add(other.tally, weight);
   for (std::size_t bin = 0; bin < lengths.size(); ++bin) lengths[bin] += other.lengths[bin] * weight;
   shortVectors += other.shortVectors * weight;
-  busyTimes.resize(other.busyTimes.size());
-  for (std::size_t laser = 0; laser < busyTimes.size(); ++laser) busyTimes[laser] += other.busyTimes[laser] * weight;
-  seamLength += other.seamLength * weight;
+  shares.add(other.shares, weight);
   heatPeak = std::max(heatPeak, other.heatPeak);
   heatUnevenness += other.heatUnevenness * weight;
 }
@@ -18,9 +16,8 @@ Metrics metricsOf(const PlanHeader& plan, const LayerPlan& layer) {
   Metrics metrics;
   metrics.scanTime = layer.header.scanTime;
   metrics.tally = layer.tally;
-  metrics.busyTimes.resize(plan.job.machine.lasers.size());
-  addBusyTimes(layer.blocks, metrics.busyTimes);
-  metrics.seamLength = seamLengthOf(layer);
+  metrics.shares = sharesOf(layer);
+  metrics.shares.busyTimes.resize(plan.job.machine.lasers.size());
   for (const Block& block : layer.blocks) {
     layer.forEachMark(block, [&](PlatePoint from, PlatePoint to) {
       const double length = distanceBetween(from, to);

@@ -20,8 +20,7 @@ struct Metrics {
   Tally tally;
   std::array<double, kLengthBins.size() + 1> lengths{};
   double shortVectors = 0;
-  std::vector<double> busyTimes;  ///< of each laser
-  double seamLength = 0;
+  LaserShares shares;  ///< with a time for every laser
   double heatPeak = 0;
   double heatUnevenness = 0;  ///< times the scan time
 

@@ -15,12 +15,8 @@ constexpr double kOneLine = 0.002;
 class TurnedHatch {
  public:
   explicit TurnedHatch(std::span<const PlatePoint> points) : points_(points) {
-    Vec longest{1e-9, 0};
-    for (std::size_t i = 0; i < points.size(); i += 2) {
-      const Vec own = vecOf(points[i + 1]) - vecOf(points[i]);
-      if (dot(own, own) > dot(longest, longest)) longest = own;
-    }
-    along_ = longest * (1 / lengthOf(longest));
+    const Vec longest = longestVectorOf(points);
+    along_ = dot(longest, longest) > 0 ? longest * (1 / lengthOf(longest)) : Vec{1, 0};
   }
 
   [[nodiscard]] Bounds boxOf(std::size_t first, std::size_t end) const {

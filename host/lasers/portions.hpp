@@ -12,11 +12,6 @@ inline Block portionOf(Block block, std::uint32_t first, std::uint32_t end) {
   return block;
 }
 
-/// Whether one portion starts where another ends.
-inline bool follows(const Block& portion, const Block& before) {
-  return portion.first == before.first + before.count - (isPairs(before.kind) ? 0 : 1);
-}
-
 inline void extend(Block& portion, const Block& next) { portion.count = next.first + next.count - portion.first; }
 
 }  // namespace burin

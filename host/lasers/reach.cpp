@@ -52,6 +52,15 @@ Bounds boundsOf(const kernels::PlateBox& box) { return {{box[0], box[1]}, {box[2
 
 Bounds boundsOf(std::span<const PlatePoint> points) { return boundsOf(kernels::boundsOf(points)); }
 
+Vec longestVectorOf(std::span<const PlatePoint> pairs) {
+  Vec longest;
+  for (std::size_t i = 0; i < pairs.size(); i += 2) {
+    const Vec own = vecOf(pairs[i + 1]) - vecOf(pairs[i]);
+    if (dot(own, own) > dot(longest, longest)) longest = own;
+  }
+  return longest;
+}
+
 Bounds travelOf(const Motion& motion, BlockKind kind, std::span<const PlatePoint> points, const Beam& beam) {
   struct Recorder final : MoveSink {
     Bounds box;

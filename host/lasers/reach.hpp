@@ -55,6 +55,9 @@ class Reach {
 Bounds boundsOf(const kernels::PlateBox& box);
 Bounds boundsOf(std::span<const PlatePoint> points);
 
+/// From start to end of the longest of some pairs of points, which shows their direction best.
+Vec longestVectorOf(std::span<const PlatePoint> pairs);
+
 /// Where the scanner goes during a block, run-ins included.
 Bounds travelOf(const Motion& motion, BlockKind kind, std::span<const PlatePoint> points, const Beam& beam);
 

@@ -312,11 +312,6 @@ const BuildEntry& Build::entryOfPart(std::uint32_t row) const {
   return std::ranges::upper_bound(entriesOfFiles(), row, {}, &BuildEntry::firstPart)[-1];
 }
 
-const Strategy& Build::strategyOfPart(std::uint32_t row) const {
-  const BuildEntry& entry = entryOfPart(row);
-  return *entry.groupOf((row - entry.firstPart) % entry.copies.size()).strategy;
-}
-
 double Build::layerThicknessOfPart(std::uint32_t row) const { return usualThickness(entryOfPart(row).heights); }
 
 LayerRange Build::clamp(LayerRange range) const {

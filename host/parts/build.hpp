@@ -73,9 +73,8 @@ class Build {
   /// Those of the job's files, and then the labels.
   [[nodiscard]] const std::vector<BuildEntry>& entries() const { return entries_; }
   [[nodiscard]] std::span<const BuildEntry> entriesOfFiles() const { return std::span(entries_).first(fileEntries_); }
-  /// These three take a row of the header's parts.
+  /// These two take a row of the header's parts.
   [[nodiscard]] const BuildEntry& entryOfPart(std::uint32_t row) const;
-  [[nodiscard]] const Strategy& strategyOfPart(std::uint32_t row) const;
   /// The usual one, if its layers differ.
   [[nodiscard]] double layerThicknessOfPart(std::uint32_t row) const;
   /// Of its files, and of how their heights were mended.

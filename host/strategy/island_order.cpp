@@ -200,11 +200,7 @@ Order keepNeighboursClose(Order order, const Islands& all, const HatchSettings& 
 /// Most steps from one vector to the next go the way that a hatch advances; the others start a new strip.
 bool advancesDownwind(std::span<const PlatePoint> pairs, Vec gas) {
   constexpr double kLeastSlant = 1e-3;
-  Vec along;
-  for (std::size_t i = 0; i < pairs.size(); i += 2) {
-    const Vec own = vecOf(pairs[i + 1]) - vecOf(pairs[i]);
-    if (dot(own, own) > dot(along, along)) along = own;
-  }
+  const Vec along = longestVectorOf(pairs);
   const double length = lengthOf(along);
   if (std::abs(cross(along, gas)) <= kLeastSlant * length) return false;
   int votes = 0;
